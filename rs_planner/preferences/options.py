@@ -1,0 +1,88 @@
+"""The driving preferences, as values that have checked themselves."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rs_planner import checks
+from rs_planner.errors import InvalidInputError
+
+
+def _not_negative(name: str, value: float) -> float:
+    """Return `value` as a float from zero up to and including infinity."""
+    if isinstance(value, (float, np.floating)) and value == math.inf:
+        return math.inf
+    if isinstance(value, (float, np.floating)) and not value >= 0.0:
+        raise InvalidInputError(f"{name} must be zero or more, got {value}")
+    number = checks.number(name, value)
+    if number < 0.0:
+        raise InvalidInputError(f"{name} must be zero or more, got {value}")
+    return number
+
+
+@dataclass(frozen=True)
+class Costs:
+    """What driving costs. `math.inf` forbids a direction, or any change of direction.
+
+    Attributes:
+        forward: The cost of a metre driven forward.
+        reverse: The cost of a metre driven in reverse.
+        cusp: The cost of each change of direction, in metres at a cost of 1.
+    """
+
+    forward: float = 1.0
+    reverse: float = 1.0
+    cusp: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in ("forward", "reverse", "cusp"):
+            object.__setattr__(self, name, _not_negative(f"costs.{name}", getattr(self, name)))
+        if self.forward == self.reverse == math.inf:
+            raise InvalidInputError(
+                "costs.forward=inf and costs.reverse=inf together forbid both directions"
+            )
+
+
+PLAIN_COSTS = Costs()
+
+
+@dataclass(frozen=True, init=False)
+class Preferences:
+    """The four options of a planning call. `costs` is never None once it is built."""
+
+    heading_tolerance: float
+    either_heading: bool
+    approach: float
+    costs: Costs
+
+    def __init__(
+        self,
+        heading_tolerance: float = 0.0,
+        either_heading: bool = False,
+        approach: float = 0.0,
+        costs: Costs | None = None,
+    ) -> None:
+        if not isinstance(either_heading, (int, np.bool_)) or either_heading not in (0, 1):
+            raise InvalidInputError(f"either_heading must be True or False, got {either_heading!r}")
+        if costs is None:
+            costs = PLAIN_COSTS
+        elif not isinstance(costs, Costs):
+            raise InvalidInputError(f"costs must be a Costs or None, got {costs!r}")
+        approach = checks.number("approach", approach)
+        if approach > 0.0 and costs.forward == math.inf:
+            raise InvalidInputError(
+                f"approach={approach} drives in forward, which costs.forward=inf forbids"
+            )
+        if approach < 0.0 and costs.reverse == math.inf:
+            raise InvalidInputError(
+                f"approach={approach} backs in, which costs.reverse=inf forbids"
+            )
+        vars(self).update(
+            heading_tolerance=_not_negative("heading_tolerance", heading_tolerance),
+            either_heading=bool(either_heading),
+            approach=approach,
+            costs=costs,
+        )
