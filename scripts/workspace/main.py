@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import shutil
 import signal
 import sys
 from pathlib import Path
@@ -36,7 +37,7 @@ def _on_sourced_ros(folder: Folder) -> dict[str, str]:
 
 def _on_ros_wheels(folder: Folder, testing: bool) -> dict[str, str]:
     host.require_build_tools(sourced=False)
-    groups = ["ros", "library"] if host.has_cmake() else ["ros", "library", "cmake"]
+    groups = ["ros", "library", "numba"] + ([] if host.has_cmake() else ["cmake"])
     venv = _install(folder, groups, testing)
     return colcon_build.build(folder, "wheels", venv.python, venv.identity(), venv.ros_variables())
 
@@ -44,6 +45,7 @@ def _on_ros_wheels(folder: Folder, testing: bool) -> dict[str, str]:
 def _install(folder: Folder, groups: list[str], testing: bool) -> VirtualEnvironment:
     venv = VirtualEnvironment(folder)
     venv.install([*groups, "test"] if testing else groups)
+    venv.install_if_possible("numba")
     if testing:
         venv.install_if_possible("peers")
     return venv
@@ -71,6 +73,10 @@ def _become(command: list[str], environment: dict[str, str]) -> NoReturn:
 
 def main() -> None:
     name, *arguments = sys.argv[1:]
+    if name == "clean":
+        with held(locate()) as folder:
+            shutil.rmtree(folder.path)
+        return
     parser = argparse.ArgumentParser(
         prog=f"scripts/{name}", description="Set up what a command needs, then run it."
     )

@@ -87,7 +87,7 @@ class VirtualEnvironment:
         except SetupError:
             if os.environ.get("CI") or not self._whole.exists():
                 raise
-            say(f"Going on without scripts/requirements/{group}.txt; tests that need it skip.")
+            say(f"Going on without scripts/requirements/{group}.txt. What needs it is left out.")
 
     def identity(self) -> str:
         """Changes whenever what was built on this environment is no longer valid."""

@@ -1,0 +1,49 @@
+# Each target sets up what it needs. docs/install.md says how.
+
+.PHONY: help demo test lint format bench validate pictures clean
+.SILENT:
+MAKEFLAGS += --no-print-directory
+
+ROS := scripts/with-ros
+TOOLS := scripts/with-tools
+
+help:
+	echo 'make demo      build, start the node, call it, save a picture'
+	echo 'make test      run every test; ARGS="-k word" goes to pytest'
+	echo 'make lint      check style and types; make format mends the layout'
+	echo 'make bench     measure speed beside the peers; DATA=folder adds maps and parking'
+	echo 'make validate  repeat the exactness experiments; FULL=1 at full size'
+	echo 'make pictures  redraw docs/images'
+	echo 'make clean     remove all that the set-up made'
+
+demo:
+	$(ROS) --lean python3 -m scripts.demo
+
+test:
+	$(ROS) python3 -m pytest $(ARGS)
+
+lint:
+	$(TOOLS) ruff check
+	$(TOOLS) ruff format --check
+	$(TOOLS) mypy
+
+format:
+	$(TOOLS) ruff check --select I --fix
+	$(TOOLS) ruff format
+
+bench:
+	$(TOOLS) python3 -m benchmarks.solvers
+	$(TOOLS) python3 -m benchmarks.preferences
+	$(TOOLS) python3 -m benchmarks.command_line
+	$(ROS) sh -c '[ -z "$$AMENT_PREFIX_PATH" ] || python3 -m benchmarks.node'
+	$(if $(DATA),$(TOOLS) python3 -m benchmarks.obstacles "$(DATA)")
+
+validate:
+	$(TOOLS) python3 -m benchmarks.validation $(if $(filter-out 0,$(FULL)),--full)
+
+pictures:
+	$(TOOLS) python3 -m scripts.pictures
+
+clean:
+	scripts/workspace/enter clean
+	rm -f demo.png
