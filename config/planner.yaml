@@ -1,0 +1,54 @@
+# The parameters of the rs_planner node, at their defaults. Metres, radians and seconds.
+# All can be changed while the node runs. "/**" matches it under any name and namespace.
+/**:
+  ros__parameters:
+    # The tightest circle that the middle of the rear axle can drive.
+    turning_radius: 1.0
+    # The largest gap between the poses of a path.
+    step: 0.05
+
+    # --- Driving preferences. A request's options override them.
+    # The path may end this far either side of the goal's heading.
+    heading_tolerance: 0.0
+    # The path may end in the goal's heading or in its opposite.
+    either_heading: false
+    # The path ends with at least this much straight; negative to back in.
+    approach: 0.0
+    costs:
+      # The cost of a metre in each direction. .inf forbids that direction.
+      forward: 1.0
+      reverse: 1.0
+      # The cost of each change of direction, in metres.
+      cusp: 0.0
+
+    # --- Frames
+    # The frame of planning and of every answer.
+    global_frame: map
+    # If set, a start without a frame_id is where this frame is now. It must lie at the middle of
+    # the rear axle.
+    robot_frame: ""
+    # The latest transform is refused when it is older than this.
+    max_transform_age: 1.0
+
+    # --- The maps of best heading and distance around the latest start
+    publish_maps: false
+    # The side of the maps, and of one cell.
+    map_size: 20.0
+    map_resolution: 0.05
+
+    # --- Obstacles, from the topic "map". This needs Numba.
+    avoid_obstacles: false
+    # The body around the middle of the rear axle: a circle's radius, or a polygon as Nav2 writes
+    # it, such as "[[0.5, 0.2], [0.5, -0.2], [-0.1, -0.2], [-0.1, 0.2]]".
+    footprint: "0.3"
+    # Clearance kept around the footprint.
+    padding: 0.0
+    # Cells at or above this value block. On a Nav2 costmap, 100 leaves out the inflation.
+    occupied_threshold: 100
+    # Let paths cross unknown cells.
+    allow_unknown: false
+    # The longest search.
+    timeout: 5.0
+    # A costmap's last whole grid is refused when it is older than this, since patches may have
+    # changed it. A map that has no topic of patches never grows old.
+    max_map_age: 3.0

@@ -1,0 +1,89 @@
+"""Turns stamped poses and points into plain numbers in the global frame, with tf2_ros."""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+from geometry_msgs.msg import Pose
+from rclpy.node import Node
+from rclpy.time import Time
+
+from rs_planner.ros import geometry
+from rs_planner.ros.failures import TransformError
+from rs_planner.ros.geometry import PlanarPose, Position, Transform
+from rs_planner.ros.settings import Settings, frame_name
+
+try:
+    import tf2_ros
+except ImportError:
+    tf2_ros = None
+
+# Seconds for which one request waits for all of its transforms, and between two tries.
+_PATIENCE = 0.5
+_RETRY_AFTER = 0.01
+
+
+def listen(node: Node) -> Any:
+    """Return a tf2_ros.TransformListener that fills its `buffer`, or None without tf2_ros."""
+    if tf2_ros is None:
+        return None
+    buffer = tf2_ros.Buffer()
+    return tf2_ros.TransformListener(buffer, node)
+
+
+class Frames:
+    """Reads the poses of one request, under the settings that hold for it."""
+
+    def __init__(self, node: Node, listener: Any, settings: Settings) -> None:
+        self._clock = node.get_clock()
+        self._listener = listener
+        self.settings = settings
+        self._deadline = time.monotonic() + _PATIENCE
+
+    def start(self, stamped: Any) -> PlanarPose:
+        """Read a start, which without a frame is where the robot is, if `robot_frame` is set."""
+        robot_frame = self.settings.robot_frame
+        if robot_frame and not stamped.header.frame_id:
+            return geometry.planar_pose("start", Pose(), self.transform("start", robot_frame))
+        return self.pose("start", stamped)
+
+    def pose(self, name: str, stamped: Any) -> PlanarPose:
+        """Read a geometry_msgs/PoseStamped."""
+        transform = self.transform(name, stamped.header.frame_id, stamped.header.stamp)
+        return geometry.planar_pose(name, stamped.pose, transform)
+
+    def position(self, name: str, header: Any, point: Any) -> Position:
+        """Read a geometry_msgs/Point in the frame of `header`."""
+        transform = self.transform(name, header.frame_id, header.stamp)
+        return geometry.planar_position(name, point, transform)
+
+    def transform(self, name: str, frame_id: str, stamp: Any = None) -> Transform | None:
+        """Return the transform at `stamp`, or the latest if that is zero; None if none is needed."""
+        source, target = frame_name(frame_id), self.settings.global_frame
+        if source in ("", target):
+            return None
+        failure = f"cannot transform {name} from frame '{source}' to frame '{target}'"
+        if self._listener is None:
+            raise TransformError(f"{failure}: tf2_ros is not installed")
+        while True:
+            try:
+                return geometry.read_transform("transform", self._look_up(target, source, stamp))
+            except (tf2_ros.TransformException, TransformError, ValueError) as error:
+                if time.monotonic() >= self._deadline:
+                    raise TransformError(f"{failure}: {error}") from error
+            time.sleep(_RETRY_AFTER)
+
+    def _look_up(self, target: str, source: str, stamp: Any) -> Any:
+        when = Time() if stamp is None else Time.from_msg(stamp)
+        found = self._listener.buffer.lookup_transform(target, source, when)
+        found_at = Time.from_msg(found.header.stamp).nanoseconds
+        # A static transform comes back with a stamp of zero, and never grows old.
+        if found_at and not when.nanoseconds:
+            age = 1e-9 * (self._clock.now().nanoseconds - found_at)
+            if age > self.settings.max_transform_age:
+                raise TransformError(
+                    f"the latest transform is stale: {age:.1f} s old, with "
+                    f"max_transform_age={self.settings.max_transform_age:g}"
+                )
+        return found.transform

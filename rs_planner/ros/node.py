@@ -1,0 +1,129 @@
+"""The node: joins parameters, services and topics, and turns every failure into an answer."""
+
+from __future__ import annotations
+
+import threading
+import traceback
+from collections.abc import Callable
+from typing import Any
+
+from geometry_msgs.msg import PointStamped, PoseStamped, PoseWithCovarianceStamped
+from nav_msgs.srv import GetPlan
+from rcl_interfaces.msg import SetParametersResult
+from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+from rclpy.qos import QoSProfile
+
+import rs_planner as rs
+from rs_planner import srv
+from rs_planner.ros import failures, frames
+from rs_planner.ros.avoidance import compile_planner
+from rs_planner.ros.map_input import MapInput
+from rs_planner.ros.outputs import Outputs
+from rs_planner.ros.parameters import Parameters
+from rs_planner.ros.routes import Router
+from rs_planner.ros.services import Services
+from rs_planner.ros.settings import Settings
+from rs_planner.ros.tools import Tools
+
+# ROS's default keeps ten requests, and drops the older ones unanswered during a long search.
+_SERVICE_QOS = QoSProfile(depth=1000)
+
+
+class PlannerNode(Node):
+    """The `rs_planner` node. It has parameters at once, and services after `offer`.
+
+    Attributes:
+        groups: The callback groups of paths and of distance maps. Each needs a thread of its own,
+            so that parameters, transforms and maps are served during a search.
+        stopping: Set to end searches and background work.
+    """
+
+    def __init__(self) -> None:
+        super().__init__("rs_planner")
+        self.groups = (MutuallyExclusiveCallbackGroup(), MutuallyExclusiveCallbackGroup())
+        self.stopping = threading.Event()
+        self._configuration = Parameters(self, _check_backend)
+        self._listener = frames.listen(self)
+        self._map_input = MapInput(self)
+        self._map_input.listen(self.settings.avoid_obstacles)
+        self.outputs = Outputs(self, self.settings, self.stopping)
+
+    @property
+    def settings(self) -> Settings:
+        """The parameters as they stand."""
+        return self._configuration.settings
+
+    def set_parameters_atomically(self, parameter_list: list[Parameter]) -> SetParametersResult:
+        """Check, convert and apply a change. Both of rclpy's parameter services end up here.
+
+        Humble has no callbacks before and after a change, which would otherwise serve.
+        """
+        result = self._configuration.change(parameter_list, super().set_parameters_atomically)
+        if result.successful:
+            self._map_input.listen(self.settings.avoid_obstacles)
+            self.outputs.configure(self.settings)
+        return result
+
+    def offer(self) -> None:
+        """Create the services and the subscriptions of RViz's tools."""
+        paths, distance_maps = self.groups
+        router = Router(self._map_input, self.outputs, self.stopping)
+        tools = Tools(self._begin, router, self.outputs)
+        self._subscribe(PoseWithCovarianceStamped, tools.start, paths)
+        self._subscribe(PoseStamped, tools.goal, paths)
+        self._subscribe(PointStamped, tools.goal_point, paths)
+        services = Services(self._begin, router, self.outputs)
+        self._serve(srv.ComputePath, services.compute_path, paths)
+        self._serve(srv.ComputeUnderspecified, services.compute_underspecified, paths)
+        self._serve(srv.ComputePathThrough, services.compute_path_through, paths)
+        self._serve(srv.ComputeDistanceMap, services.compute_distance_map, distance_maps)
+        self._serve(GetPlan, services.get_plan, paths)
+
+    def _begin(self, options: Any = None) -> frames.Frames:
+        settings = self.settings if options is None else self.settings.with_options(options)
+        return frames.Frames(self, self._listener, settings)
+
+    def _serve(self, kind: Any, fill: Callable[[Any, Any], None], group: Any) -> None:
+        def callback(request: Any, response: Any) -> Any:
+            error = self._attempt(fill, request, response)
+            if error is None:
+                if kind is not GetPlan:
+                    response.success = True
+                return response
+            if kind is GetPlan:
+                response.plan.header = self.outputs.header(self.settings.global_frame)
+                return response
+            return kind.Response(
+                error_code=failures.error_code(error), message=failures.reason(error)
+            )
+
+        name = f"~/{fill.__name__}"
+        self.create_service(kind, name, callback, qos_profile=_SERVICE_QOS, callback_group=group)
+
+    def _subscribe(self, kind: Any, take: Callable[[Any], None], group: Any) -> None:
+        def callback(message: Any) -> None:
+            self._attempt(take, message)
+
+        self.create_subscription(kind, f"~/{take.__name__}", callback, 10, callback_group=group)
+
+    def _attempt(self, work: Callable[..., None], *arguments: Any) -> Exception | None:
+        """Do the work; if it fails, log why and return the error."""
+        try:
+            work(*arguments)
+        except rs.PlanningError as error:
+            self.get_logger().warning(f"{work.__name__} failed: {failures.reason(error)}")
+            return error
+        except Exception as error:
+            self.get_logger().error(f"{work.__name__} failed: {traceback.format_exc()}")
+            return error
+        return None
+
+
+def _check_backend(settings: Settings) -> None:
+    if settings.avoid_obstacles and rs.backend() != "numba":
+        try:
+            compile_planner(settings)
+        except rs.MissingDependencyError as error:
+            raise rs.InvalidInputError(f"avoid_obstacles cannot be true: {error}") from error
