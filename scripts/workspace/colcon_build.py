@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from folder import ROOT, Folder, SetupError, is_stamped, prepend
+from host import ON_WHEELS
 
 # Code is generated from these: any change to them takes a clean build.
 COMPILED = ("CMakeLists.txt", "package.xml", "msg", "srv")
@@ -34,7 +35,8 @@ def build(
         # A build that is cut short may leave broken objects, so the next one starts clean.
         compiled_stamp.unlink(missing_ok=True)
         _remove_dead_links(workspace / "install")
-        folder.run("Building the package with colcon", _colcon(workspace, python), environment)
+        command = _colcon(workspace, python, on_wheels=ON_WHEELS in environment)
+        folder.run("Building the package with colcon", command, environment)
         linked_stamp.write_text(linked)
         compiled_stamp.write_text(compiled)
     return _sourced(workspace, python, environment)
@@ -75,7 +77,7 @@ def _remove_dead_links(install: Path) -> None:
             os.rmdir(parent)
 
 
-def _colcon(workspace: Path, python: Path) -> list[str | Path]:
+def _colcon(workspace: Path, python: Path, on_wheels: bool) -> list[str | Path]:
     return [
         *("colcon", "--log-base", workspace / "log", "build", "--symlink-install"),
         *("--base-paths", workspace / "src"),
@@ -83,6 +85,8 @@ def _colcon(workspace: Path, python: Path) -> list[str | Path]:
         *("--install-base", workspace / "install"),
         *("--event-handlers", "console_direct+"),
         *("--cmake-args", "-DBUILD_TESTING=OFF", f"-DPython3_EXECUTABLE={python}"),
+        # The wheels bring no rclcpp, so nothing could use the C++ interfaces there.
+        f"-DRS_PLANNER_CPP_INTERFACES={'OFF' if on_wheels else 'ON'}",
     ]
 
 
