@@ -1,0 +1,33 @@
+"""The primitives of `ops` on NumPy arrays."""
+
+from typing import Any
+
+import numpy as np
+
+
+def sincos(angle: Any) -> tuple[Any, Any]:
+    return np.sin(angle), np.cos(angle)
+
+
+def each_row(count: int) -> list[slice]:
+    """A loop over rows runs once, on all of them."""
+    return [slice(0, count)]
+
+
+def column(flat: Any, width: int, offset: int, rows: slice) -> Any:
+    return flat[offset::width][rows]
+
+
+PRIMITIVES: dict[str, Any] = {
+    "where": np.where,
+    "not_": np.logical_not,
+    "some": np.any,
+    "sqrt": np.sqrt,
+    "atan2": np.arctan2,
+    "minimum": np.minimum,
+    "maximum": np.maximum,
+    "sincos": sincos,
+    "sincos_acute": sincos,
+    "each_row": each_row,
+    "column": column,
+}

@@ -1,0 +1,72 @@
+"""The one shape that holds every Reeds-Shepp path: two arcs, a straight and two arcs."""
+
+from typing import NamedTuple
+
+from .ops import not_, where
+from .tolerances import NEGLIGIBLE_TURN
+
+FIRST_REGION = 21.0  # Kinds 1 to 20 are the paper's types, and 21 to 23 the regions of Ω.
+
+
+class Route(NamedTuple):
+    """Five lengths in radii, negative in reverse and zero where a path has no such segment.
+
+    A turn is +1 to the left and −1 to the right. Neighbouring arcs turn opposite ways, so the
+    five turns are (first_turn, −first_turn, 0, −last_turn, last_turn).
+    """
+
+    kind: float
+    first_turn: float
+    last_turn: float
+    first: float
+    second: float
+    straight: float
+    fourth: float
+    last: float
+
+
+def route_length(route: Route) -> float:
+    arcs = (abs(route.first) + abs(route.second)) + (abs(route.fourth) + abs(route.last))
+    return arcs + abs(route.straight)
+
+
+def mirror_back(route: Route, gear: float, side: float) -> Route:
+    """The paper's Algorithm 2."""
+    kind, first_turn, last_turn, first, second, straight, fourth, last = route
+    return Route(
+        kind,
+        side * first_turn,
+        side * last_turn,
+        gear * first,
+        gear * second,
+        gear * straight,
+        gear * fourth,
+        gear * last,
+    )
+
+
+def without_slivers(route: Route, slack: float) -> Route:
+    """Leave out the outer arcs and the straight where that moves the end by less than `slack`.
+
+    On a boundary between two types one of these is zero but for rounding, and its sign is chance:
+    kept, it would be a cusp. The turning of a dropped arc goes to one that stays.
+    """
+    kind, first_turn, last_turn, first, second, straight, fourth, last = route
+    # No part of the path is farther than this from the centre of an outer arc.
+    lever = 2.0 + abs(straight) + abs(second) + abs(fourth)
+    drop_first, drop_last = abs(first) * lever <= slack, abs(last) * lever <= slack
+    lost = where(drop_first, first_turn * first, 0.0) + where(drop_last, last_turn * last, 0.0)
+    no_outer_arc = drop_first & drop_last
+    to_second = no_outer_arc & (second != 0.0)
+    to_fourth = no_outer_arc & (second == 0.0) & (fourth != 0.0)
+    nowhere_else = no_outer_arc & (second == 0.0) & (fourth == 0.0) & (abs(lost) > NEGLIGIBLE_TURN)
+    return Route(
+        kind,
+        first_turn,
+        last_turn,
+        where(drop_first, 0.0, first + where(drop_last, first_turn * lost, 0.0)),
+        second - where(to_second, first_turn * lost, 0.0),
+        where(abs(straight) <= slack, 0.0, straight),
+        fourth - where(to_fourth, last_turn * lost, 0.0),
+        where(drop_last, 0.0, last) + where(not_(drop_last) | nowhere_else, last_turn * lost, 0.0),
+    )
