@@ -1,0 +1,60 @@
+"""Shortest paths for car-like robots: exact Reeds-Shepp paths, and the best final heading Ω.
+
+Metres and radians; x forward, y left, yaw counter-clockwise. A pose is the middle of the rear axle.
+The names in `__all__`, and the module `rs_planner.plot`, are public. All else may change.
+"""
+
+from ._version import __version__
+from ._workspace import interface_folders as _interface_folders
+from .batch import PathBatch, plan_many
+from .errors import (
+    GoalBlockedError,
+    InvalidInputError,
+    LimitError,
+    MapFileError,
+    MissingDependencyError,
+    NoMapError,
+    NoRouteError,
+    OutsideMapError,
+    PlanningError,
+    PlanningTimeoutError,
+    StartBlockedError,
+)
+from .grid import Grid
+from .kernel.backends import backend
+from .maps import DistanceMap, distance_map
+from .obstacles.occupancy import OccupancyMap
+from .path import Path, Samples, Segment
+from .planning import best_heading, distance, plan
+from .preferences import Costs
+
+__all__ = [
+    "Costs",
+    "DistanceMap",
+    "GoalBlockedError",
+    "Grid",
+    "InvalidInputError",
+    "LimitError",
+    "MapFileError",
+    "MissingDependencyError",
+    "NoMapError",
+    "NoRouteError",
+    "OccupancyMap",
+    "OutsideMapError",
+    "Path",
+    "PathBatch",
+    "PlanningError",
+    "PlanningTimeoutError",
+    "Samples",
+    "Segment",
+    "StartBlockedError",
+    "__version__",
+    "backend",
+    "best_heading",
+    "distance",
+    "distance_map",
+    "plan",
+    "plan_many",
+]
+
+__path__ += _interface_folders(__path__[0])

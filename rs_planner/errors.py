@@ -1,0 +1,45 @@
+"""Every error that the package raises on purpose."""
+
+
+class PlanningError(Exception):
+    """The base of all the package's errors."""
+
+
+class InvalidInputError(PlanningError, ValueError):
+    """An argument is unusable. The message names it and its value."""
+
+
+class LimitError(InvalidInputError):
+    """A request is larger than a stated limit, and was refused before it took memory."""
+
+
+class MapFileError(InvalidInputError):
+    """A map file cannot be used. The message names the file and the cause."""
+
+
+class MissingDependencyError(PlanningError, ImportError):
+    """An optional package is needed. The message says how to install it."""
+
+
+class StartBlockedError(PlanningError):
+    """The footprint touches a blocked cell at the start."""
+
+
+class GoalBlockedError(PlanningError):
+    """The footprint touches a blocked cell at the goal or at a waypoint."""
+
+
+class OutsideMapError(PlanningError):
+    """The start, the goal or a waypoint lies beyond the map."""
+
+
+class NoMapError(PlanningError):
+    """Obstacles are to be avoided, but there is no map."""
+
+
+class NoRouteError(PlanningError):
+    """The search ended without a path."""
+
+
+class PlanningTimeoutError(PlanningError):
+    """The search ran out of time, or was cancelled, before it found a path."""

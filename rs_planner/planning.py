@@ -1,0 +1,90 @@
+"""The shortest path, its length and the best final heading."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import preferences as preferred
+from . import single
+from .blocks import Queries
+from .kernel import loops
+from .path import Path
+from .preferences import Costs, Preferences
+
+_new = object.__new__
+_OFF = 0.0
+
+
+def plan(
+    start: ArrayLike,
+    goal: ArrayLike,
+    turning_radius: float,
+    *,
+    heading_tolerance: float = _OFF,
+    either_heading: bool = False,
+    approach: float = _OFF,
+    costs: Costs | None = None,
+) -> Path:
+    """The shortest path from a pose to a pose, or to a position with the best heading.
+
+    Args:
+        start: (x, y, yaw) of the middle of the rear axle, in metres and radians.
+        goal: (x, y, yaw), or (x, y) to leave the heading free: `end[2]` of the path is then Ω.
+        turning_radius: The smallest radius that the rear axle's middle can drive, in metres.
+        heading_tolerance: Radians by which the final heading may differ from the goal's.
+        either_heading: Whether the opposite of the goal's heading will do as well.
+        approach: Metres of straight that the path must end with; negative to back in.
+        costs: What driving forward, reversing and changing direction cost.
+
+    Raises:
+        InvalidInputError: An argument is unusable, or two options contradict each other.
+    """
+    # Only the defaults themselves take the short way: a 0 of another type still gets its check.
+    if heading_tolerance is approach is _OFF and either_heading is False and costs is None:
+        path = _new(Path)
+        path._record = record = single.record(start, goal, turning_radius)
+        return path if record[0] >= 0.0 else single.shortest(start, goal, turning_radius)
+    preferences = Preferences(heading_tolerance, either_heading, approach, costs)
+    return preferred.plan_preferred(start, goal, turning_radius, preferences)
+
+
+def distance(
+    start: ArrayLike, goal: ArrayLike, turning_radius: ArrayLike, *, workers: int = 1
+) -> Any:
+    """The length of the shortest path, in metres: a float for one query, else an array.
+
+    Args:
+        start: (x, y, yaw), or an array of shape (..., 3).
+        goal: Likewise, or with two columns to leave the heading free.
+        turning_radius: In metres, or an array of shape (...). All three broadcast.
+        workers: Threads to spread an array over; −1 for one on each core.
+    """
+    length = single.length(start, goal, turning_radius)
+    if length >= 0.0 and workers == 1:
+        return length
+    queries = Queries(("start", "goal"), start, goal, turning_radius, (3, 2))
+    loop = loops.position_lengths if queries.free else loops.pose_lengths
+    return _numbers(queries, loop, workers)
+
+
+def best_heading(
+    start: ArrayLike, position: ArrayLike, turning_radius: ArrayLike, *, workers: int = 1
+) -> Any:
+    """Ω, the final yaw that makes the path to a position (x, y) shortest.
+
+    A float for one query, else an array. The arguments broadcast as in `distance`.
+    """
+    heading = single.heading(start, position, turning_radius)
+    if heading == heading and workers == 1:  # Not NaN
+        return heading
+    queries = Queries(("start", "position"), start, position, turning_radius, (2,))
+    return _numbers(queries, loops.position_headings, workers)
+
+
+def _numbers(queries: Queries, loop: Callable[..., Any], workers: int) -> Any:
+    queries.refuse_above_limit(8)
+    out = np.empty(queries.shape)
+    queries.run(loop, [out], workers)
+    return out if out.ndim else float(out)
