@@ -67,7 +67,11 @@ def _read_pgm(file: BinaryIO, head: bytes, size: int) -> NDArray[np.uint8]:
         )
     check_size(width, height)
 
-    count, available = width * height, size - header.end()
+    # A header written with Windows line ends has one byte more before the pixels.
+    is_windows = head.startswith(b"\r\n", header.end() - 1) and b"\r" not in header[0][:-1].replace(
+        b"\r\n", b""
+    )
+    count, available = width * height, size - file.seek(header.end() + is_windows)
     is_text = head.startswith(b"P2")
     sample = np.dtype(">u2" if white > WHITE else "u1")
     needed = 2 * count - 1 if is_text else count * sample.itemsize
@@ -76,12 +80,8 @@ def _read_pgm(file: BinaryIO, head: bytes, size: int) -> NDArray[np.uint8]:
             f"it is truncated: {width} x {height} pixels need {needed:,} bytes or more, "
             f"but {available:,} follow the header"
         )
-    file.seek(header.end())
     if is_text:
         return _read_pgm_text(file, count, white).reshape(height, width)
-    # A header written with Windows line ends has one byte more before the pixels.
-    if available > needed and head[header.end() - 1 : header.end() + 1] == b"\r\n":
-        file.read(1)
     return _to_8_bits(np.frombuffer(file.read(needed), sample), white).reshape(height, width)
 
 

@@ -85,7 +85,7 @@ class OccupancyMap:
 
 def _checked_cells(cells: ArrayLike) -> NDArray[np.int8]:
     try:
-        given = np.asarray(cells)
+        given = np.asarray(cells.filled(0) if isinstance(cells, np.ma.MaskedArray) else cells)
     except ValueError as error:
         raise InvalidInputError("cells must have rows of equal length") from error
     if given.ndim != 2 or given.size == 0:
@@ -107,7 +107,7 @@ def _checked_cells(cells: ArrayLike) -> NDArray[np.int8]:
             f"cells must be booleans or whole numbers from {UNKNOWN} to {OCCUPIED}, "
             f"got {given[row, column]} in row {row}, column {column}"
         )
-    if np.ma.is_masked(cells):
+    if isinstance(cells, np.ma.MaskedArray):
         values[np.ma.getmaskarray(cells)] = UNKNOWN
     values.flags.writeable = False
     return values

@@ -1,0 +1,1 @@
+"""The rs-planner command."""

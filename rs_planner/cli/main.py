@@ -1,0 +1,94 @@
+"""Runs a command of rs-planner, and turns each failure into one line and a status."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+from rs_planner._version import __version__
+from rs_planner.cli import batch, distance_map, plan
+from rs_planner.cli.arguments import Parser, UsageError
+from rs_planner.cli.output import tell
+from rs_planner.errors import InvalidInputError, PlanningError
+
+FAILED = 1
+BAD_INPUT = 2
+# A shell reports a program that a signal ended as 128 plus the signal's number.
+INTERRUPTED = 130
+PIPE_CLOSED = 141
+
+_EXAMPLES = """\
+examples:
+  rs-planner plan --start 0 0 0 --goal 2 3 1.57 --turning-radius 1.5
+  rs-planner batch queries.csv --turning-radius 1.5 --output answers.csv
+  rs-planner map --turning-radius 1.5 --picture headings.png
+
+Metres and radians; x is forward, y is left and yaw is counter-clockwise.
+'rs-planner COMMAND --help' shows a command's flags and more examples.
+"""
+
+
+def build_parser() -> Parser:
+    """Return the parser of the whole command line."""
+    parser = Parser(
+        prog="rs-planner", description="Shortest paths for car-like robots.", epilog=_EXAMPLES
+    )
+    parser.add_argument("--version", action="version", version=f"rs-planner {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
+    for name, module in (("plan", plan), ("batch", batch), ("map", distance_map)):
+        command = commands.add_parser(
+            name, help=module.SUMMARY, description=module.DESCRIPTION, epilog=module.EXAMPLES
+        )
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run rs-planner and return its exit status."""
+    # Leave through the `finally` blocks, which remove unfinished files.
+    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        _run(sys.argv[1:] if argv is None else argv)
+    except BrokenPipeError:
+        _drop_unwritten_output()
+        return PIPE_CLOSED
+    except KeyboardInterrupt:
+        tell("interrupted")
+        return INTERRUPTED
+    except PlanningError as error:
+        tell(f"error: {error}")
+        return BAD_INPUT if isinstance(error, InvalidInputError) else FAILED
+    except OSError as error:
+        _drop_unwritten_output()
+        tell(f"error: {error.filename or 'input or output'}: {error.strerror or error}")
+        return FAILED
+    except MemoryError:
+        tell("error: out of memory")
+        return FAILED
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+    return 0
+
+
+def _run(argv: Sequence[str]) -> None:
+    arguments = build_parser().read(argv)
+    if arguments.command is None:
+        raise UsageError("give a command: plan, batch or map (see 'rs-planner --help')")
+    # Loading Numba, let alone compiling, takes longer than it saves, except among obstacles.
+    if getattr(arguments, "map", None) is None:
+        os.environ.setdefault("RS_PLANNER_BACKEND", "numpy")
+    arguments.run(arguments)
+    if sys.stdout is not None:
+        sys.stdout.flush()
+
+
+def _drop_unwritten_output() -> None:
+    """Keep Python from failing on the same output again as it exits."""
+    try:
+        if sys.stdout is not None:
+            sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,68 @@
+"""Saves the plotting module's drawings as files. Matplotlib is imported only when asked for."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import rs_planner as rs
+from rs_planner.cli.arguments import UsageError
+from rs_planner.cli.output import whole_file
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
+_DOTS_PER_INCH = 150
+
+
+def add_flag(add_argument: Callable[..., object]) -> None:
+    """Add --picture."""
+    add_argument("--picture", metavar="FILE", help="save a picture: .png, .svg, .pdf or .jpg")
+
+
+def check(file_name: str) -> None:
+    """Fail now, and not after planning, if no such picture can be made."""
+    if _format(file_name) not in _FORMATS:
+        raise UsageError(f"--picture must end in .png, .svg, .pdf or .jpg, got {file_name!r}")
+    import rs_planner.plot  # noqa: F401 (it says how to install Matplotlib)
+
+
+def save_path(file_name: str, path: rs.Path, footprint: Any, world: rs.OccupancyMap | None) -> None:
+    """Save a picture of a path."""
+    from rs_planner import plot
+
+    figure = _figure(8, 6)
+    axes = figure.subplots()
+    plot.path(axes, path, footprint=footprint, world=world)
+    axes.set_title(
+        f"{path.word}  {path.length:.2f} m" if len(path.segments) <= 5 else f"{path.length:.2f} m"
+    )
+    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+    _save(figure, file_name)
+
+
+def save_distance_map(file_name: str, field: rs.DistanceMap) -> None:
+    """Save a picture of the best heading beside the distance."""
+    from rs_planner import plot
+
+    figure = _figure(12, 5)
+    heading_axes, distance_axes = figure.subplots(1, 2)
+    plot.distance_map(heading_axes, distance_axes, field)
+    _save(figure, file_name)
+
+
+def _figure(width: float, height: float) -> Figure:
+    from matplotlib.figure import Figure  # not pyplot, which would look for a display
+
+    return Figure(figsize=(width, height), constrained_layout=True)
+
+
+def _save(figure: Figure, file_name: str) -> None:
+    with whole_file(file_name) as file:
+        figure.savefig(file, format=_format(file_name), dpi=_DOTS_PER_INCH, bbox_inches="tight")
+
+
+def _format(file_name: str) -> str:
+    return os.path.splitext(file_name)[1][1:].lower()

@@ -1,0 +1,161 @@
+"""Finds a table's header and its delimiter, and reads the rows below in blocks."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections import deque
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
+from typing import TYPE_CHECKING, NamedTuple
+
+from rs_planner.cli.table.header import REQUIRED, Header, count_fields
+from rs_planner.cli.table.source import MAX_LINE, Source
+from rs_planner.errors import InvalidInputError
+
+if TYPE_CHECKING:
+    from _csv import Reader
+
+_DELIMITERS = ",;\t|"
+_MAX_TITLE_LINES = 1000
+_MAX_HEADER_LINES = 20  # a name may wrap within its cell
+_LINE_END = re.compile(r"\r\n?|\n")
+_BLANK = re.compile(r"[\s\u200b\ufeff\udca0]*")
+
+
+class Block(NamedTuple):
+    """Some rows, as a list of cells for each column, and the line on which each row begins."""
+
+    columns: list[Sequence[str]]
+    lines: Sequence[int]
+
+
+class TableReader:
+    """Reads up to the header when it is made, and the rest when it is iterated.
+
+    Attributes:
+        title: The lines above the header, with their line ends.
+        header: The names of the columns.
+        delimiter: What stands between cells.
+        line_end: What ends the header's line.
+    """
+
+    def __init__(self, source: Source) -> None:
+        csv.field_size_limit(MAX_LINE)
+        self._source = source
+        self._pending: deque[str] = deque()
+        lines = list(islice(self._more_lines(), _MAX_TITLE_LINES + _MAX_HEADER_LINES))
+        first, count, self.delimiter, names = _find_header(lines)
+        self.title = lines[:first]
+        self.header = Header.parse(names, first + 1)
+        # Spaces after a delimiter are layout if the header has them, and else part of the text.
+        self._is_spaced = f"{self.delimiter} " in lines[first]
+        ending = _LINE_END.search(lines[first + count - 1])
+        self.line_end = ending[0] if ending else "\n"
+        self._pending.extendleft(reversed(lines[first + count :]))
+
+    def __iter__(self) -> Iterator[Block]:
+        while lines := [*self._pending] or self._source.read_lines():
+            self._pending.clear()
+            first = self._source.lines_read - len(lines) + 1
+            block = self._split_plain(lines, first) or self._parse(lines, first)
+            if block.lines:
+                yield block
+
+    def _more_lines(self) -> Iterator[str]:
+        while True:
+            if not self._pending:
+                self._pending.extend(self._source.read_lines())
+            if not self._pending:
+                return
+            yield self._pending.popleft()
+
+    def _split_plain(self, lines: list[str], first: int) -> Block | None:
+        """Split lines that are full rows with no quotes, which is much quicker than parsing."""
+        width, delimiter = len(self.header.names), self.delimiter
+        text = delimiter.join([line.rstrip("\r\n") for line in lines])
+        if '"' in text or {line.count(delimiter) for line in lines} != {width - 1}:
+            return None
+        cells = text.split(delimiter)
+        if self._is_spaced:
+            cells = [cell.lstrip(" ") for cell in cells]
+        columns: list[Sequence[str]] = [cells[index::width] for index in range(width)]
+        if not self._all_are_queries(columns):
+            return None
+        return Block(columns, range(first, first + len(lines)))
+
+    def _all_are_queries(self, columns: list[Sequence[str]]) -> bool:
+        """Blank rows, comments and repeated headers have no number as their start_x."""
+        return all(cell[-1:].isdigit() for cell in columns[self.header.columns["start_x"]])
+
+    def _parse(self, lines: list[str], first: int) -> Block:
+        width, key = len(self.header.names), self.header.columns["start_x"]
+        rows, numbers = [], []
+        # The last row may go on beyond these lines, if a line break is quoted.
+        reader = _reader(chain(lines, self._more_lines()), self.delimiter, self._is_spaced)
+        while reader.line_num < len(lines):
+            line = first + reader.line_num
+            try:
+                row = next(reader)
+            except csv.Error as error:
+                raise InvalidInputError(
+                    f"line {line}: a quotation mark is not closed at the end of its cell ({error})"
+                ) from error
+            if len(row) != width or not row[key][-1:].isdigit():
+                if self._holds_no_query(row):
+                    continue
+                row = self._fitted(row, line)
+            rows.append(row)
+            numbers.append(line)
+        return Block(list(zip(*rows, strict=True)), numbers)
+
+    def _holds_no_query(self, row: list[str]) -> bool:
+        """Tell a blank row, a comment, or the header again, as when files were joined."""
+        filled = [cell for cell in row if not _BLANK.fullmatch(cell)]
+        if not filled:
+            return True
+        if row[0].lstrip().startswith("#") and len(filled) < len(REQUIRED):
+            return not any(re.fullmatch(r"[\s\d.,eE+-]+", cell) for cell in filled)
+        names = self.header.names
+        return row[1:] == names[1:] and row[0].lstrip("\ufeff") == names[0]
+
+    def _fitted(self, row: list[str], line: int) -> list[str]:
+        """Spreadsheets leave off empty cells at the end of a row, or add some."""
+        width = len(self.header.names)
+        for index in range(width, len(row)):
+            if not _BLANK.fullmatch(row[index]):
+                hint = " (is a comma in a number or a text unquoted?)" * (self.delimiter == ",")
+                raise InvalidInputError(
+                    f"line {line}, column {index + 1}: {row[index][:40]!r} lies beyond the "
+                    f"header's {width} columns{hint}"
+                )
+        return row[:width] + [""] * (width - len(row))
+
+
+def _find_header(lines: list[str]) -> tuple[int, int, str, list[str]]:
+    """Return the header's first line and number of lines, the delimiter and the names."""
+    best, most = None, 0
+    for first in range(min(len(lines), _MAX_TITLE_LINES)):
+        for delimiter in _DELIMITERS:
+            reader = _reader(iter(lines[first : first + _MAX_HEADER_LINES]), delimiter)
+            try:
+                names = next(reader)
+            except csv.Error:
+                continue
+            if (count := count_fields(names)) > most:
+                best, most = (first, reader.line_num, delimiter, names), count
+        if most >= len(REQUIRED):
+            break
+    if best is not None:
+        return best
+    if all(_BLANK.fullmatch(line) for line in lines):
+        raise InvalidInputError("it is empty")
+    raise InvalidInputError(
+        f"no header found: a line must name the columns {', '.join(REQUIRED)} and goal_yaw, "
+        "with commas, semicolons or tabs between them"
+    )
+
+
+def _reader(lines: Iterator[str], delimiter: str, is_spaced: bool = True) -> Reader:
+    # Strict, or else a stray quotation mark would silently swallow the rows below it.
+    return csv.reader(lines, delimiter=delimiter, strict=True, skipinitialspace=is_spaced)

@@ -1,0 +1,69 @@
+"""Two ways to run rs-planner, each in an empty folder."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+import rs_planner
+from rs_planner.cli.main import main
+
+
+class Result(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capfdbinary):
+    """Run a command line in this process."""
+    monkeypatch.chdir(tmp_path)
+    # Settle the backend first, or the command's choice would hold for all later tests.
+    monkeypatch.setenv("RS_PLANNER_BACKEND", rs_planner.backend())
+
+    def run(line, *more):
+        try:
+            status = main([*line.split(), *more])
+        except SystemExit as stop:
+            status = stop.code
+        return Result(status, *(text.decode() for text in capfdbinary.readouterr()))
+
+    return run
+
+
+@pytest.fixture
+def refusal(run):
+    """Run a command line that must fail, and return its one line of explanation."""
+
+    def refusal(line, *more, status=2):
+        result = run(line, *more)
+        assert (result.status, result.out) == (status, "")
+        assert result.err.startswith("rs-planner: error: ")
+        assert result.err.count("\n") == 1
+        return result.err
+
+    return refusal
+
+
+@pytest.fixture
+def spawn(tmp_path, monkeypatch):
+    """Start a command line as a process, with pipes unless told otherwise."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("RS_PLANNER_BACKEND", raising=False)
+    monkeypatch.setenv("PYTHONPATH", str(Path(rs_planner.__file__).parents[1]), prepend=os.pathsep)
+    processes = []
+
+    def spawn(line, **streams):
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        command = [sys.executable, "-m", "rs_planner.cli", *line.split()]
+        processes.append(subprocess.Popen(command, **(pipes | streams)))
+        return processes[-1]
+
+    yield spawn
+    for process in processes:
+        with process:
+            process.kill()

@@ -1,0 +1,133 @@
+"""rs-planner batch: its answers, its output file and its refusals."""
+
+import csv
+import io
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import rs_planner as rs
+from rs_planner.cli.table import source
+
+BATCH = "batch in.csv --turning-radius 1"
+HEADER = "start_x,start_y,start_yaw,goal_x,goal_y,goal_yaw"
+
+
+def given(*lines):
+    Path("in.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def rows_of(result):
+    assert (result.status, result.err) == (0, "")
+    return list(csv.DictReader(io.StringIO(result.out, newline="")))
+
+
+def test_every_row_is_the_librarys_answer(run, monkeypatch):
+    monkeypatch.setattr(source, "_BLOCK_BYTES", 20_000)
+    rng = np.random.default_rng(0)
+    table = rng.uniform(-3, 3, (900, 6))
+    table[::2] = table[::2].round() * (1, 1, np.pi / 2, 1, 1, np.pi / 2)
+    table[::3, 5] = np.nan
+    radii = rng.choice(["", "0.5", "2"], len(table))
+    lines = (f"{','.join(map(repr, q))},{r}" for q, r in zip(table.tolist(), radii, strict=True))
+    given(f"{HEADER},turning_radius", *(line.replace("nan", "") for line in lines))
+    for row, query, radius in zip(rows_of(run(BATCH)), table, radii, strict=True):
+        path = rs.plan(query[:3], query[3:][~np.isnan(query[3:])], float(radius or 1))
+        assert row["word"] == path.word
+        assert float(row["length"]) == pytest.approx(path.length, abs=1e-12)
+        assert float(row["final_heading"]) == pytest.approx(path.end[2], abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("header", "flag"), [(HEADER, "--degrees"), (HEADER.replace("yaw", "yaw [°]"), "")]
+)
+def test_degrees(run, header, flag):
+    given(header, "0,0,30,0,0,390", "0,0,0,1,3,")
+    rows = rows_of(run(f"{BATCH} {flag}"))
+    assert [(row["word"], row["final_heading"]) for row in rows] == [("", "30"), ("L+S+", "90")]
+
+
+def test_without_a_goal_yaw_column_every_heading_is_free(run):
+    given("start_x,start_y,start_yaw,goal_x,goal_y,radius", "0,0,0,2,5,2")
+    assert rows_of(run("batch in.csv"))[0]["length"] == "6.14159265358979"
+
+
+def test_a_header_alone(run):
+    given(HEADER)
+    assert run(BATCH) == (0, f"{HEADER},length,word,final_heading\n", "")
+
+
+def test_a_users_length_column_stays_and_earlier_answers_are_replaced(run):
+    given(f"Length,{HEADER}", "7,0,0,0,2,0,")
+    run(f"{BATCH} -o in.csv")
+    Path("in.csv").write_text(Path("in.csv").read_text().replace("0,2,0", "0,-3,0"))
+    assert (
+        run(BATCH).out == f"Length,{HEADER},length_2,word_2,final_heading_2\n7,0,0,0,-3,0,,3,S-,0\n"
+    )
+
+
+def test_text_stays_text_and_numbers_stay_numbers(run):
+    formulas = ["=1+1", "+A1", "-2+3", "@SUM(A1)", " =1", "\t1", "- left", '=T("a,b")', "-1e"]
+    harmless = ["-1.5", "-1,5", "+2", "-1e-3", "-5%", "-", "007", " a", "a=b", 'x\r\n"y"', "'=1"]
+    with open("in.csv", "w", newline="") as file:
+        csv.writer(file).writerow(["=note", *HEADER.split(",")])
+        csv.writer(file).writerows([text, -1, 0, 0, -3, 0, 0] for text in formulas + harmless)
+    rows = rows_of(run(BATCH))
+    assert [row["'=note"] for row in rows] == ["'" + text for text in formulas] + harmless
+    assert {(row["start_x"], row["word"]) for row in rows} == {("-1", "S-")}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1251", "shift_jis"])
+def test_a_file_is_written_as_the_input_was(run, encoding):
+    header = "sep=;\r\nимя;" + HEADER.replace(",", ";")
+    Path("in.csv").write_bytes(f"{header}\r\nСклад;0;0;0;2,5;0;\r\n".encode(encoding))
+    assert run(f"{BATCH} -o out.csv") == (0, "", "")
+    expected = f"{header};length;word;final_heading\r\nСклад;0;0;0;2,5;0;;2,5;S+;0\r\n"
+    assert Path("out.csv").read_bytes() == expected.encode(encoding)
+
+
+def test_a_code_page_is_never_guessed_silently(run):
+    Path("in.csv").write_bytes(f"name,{HEADER}\nСклад,0,0,0,1,0,0".encode("cp1251"))
+    assert "--encoding" in run(BATCH).err
+    assert rows_of(run(f"{BATCH} --encoding cp1251"))[0]["name"] == "Склад"
+
+
+def test_replacing_the_input_keeps_its_title(run):
+    given("Monday", HEADER, "0,0,0,1,0,0")
+    answer = run(BATCH).out
+    run(f"{BATCH} -o in.csv")
+    assert Path("in.csv").read_text() == "Monday\n" + answer
+
+
+@pytest.mark.parametrize("output", ["in.csv", "new.csv"])
+def test_a_late_failure_leaves_the_files_as_they_were(refusal, monkeypatch, output):
+    monkeypatch.setattr(source, "_BLOCK_BYTES", 4096)
+    given(f"{HEADER},note", *["0,0,0,1,0,0,", '0,0,0,1,0,0,"a\nb"', ""] * 1000, "0,0,0,x,0,0")
+    before = Path("in.csv").read_bytes()
+    assert "in.csv: line 4002, column 4 (goal_x): 'x'" in refusal(f"{BATCH} -o {output}")
+    assert (os.listdir(), Path("in.csv").read_bytes()) == (["in.csv"], before)
+
+
+def test_a_named_pipe_is_written_and_not_replaced(run):
+    given(HEADER, "0,0,0,1,0,0")
+    os.mkfifo("pipe")
+    with open(os.open("pipe", os.O_RDONLY | os.O_NONBLOCK)) as pipe:
+        run(f"{BATCH} -o pipe")
+        assert pipe.read() == run(BATCH).out
+
+
+def test_bad_flags_and_files(refusal):
+    assert "in.csv: No such file" in refusal(BATCH, status=1)
+    given(HEADER, "0,0,0,1,0,0")
+    assert "no/out.csv: No such file" in refusal(f"{BATCH} -o no/out.csv", status=1)
+    assert "written as CSV" in refusal(f"{BATCH} -o out.xlsx")
+    assert "unknown encoding 'hex'" in refusal(f"{BATCH} --encoding hex")
+    assert "give --turning-radius" in refusal("batch in.csv")
+    given(f"{HEADER},radius", "0,0,0,1,0,0,")
+    assert "line 2, column 7 (radius): is empty" in refusal("batch in.csv")
+    given(f"{HEADER},radius", "0,0,0,1,0,0,-2")
+    assert "line 2, column 7 (radius): must be positive, got -2" in refusal(BATCH)
+    given(HEADER, "0,0,0,1,0,0", "-1e308,0,0,1e308,0,0")
+    assert "line 3: " in refusal(BATCH)

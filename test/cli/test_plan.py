@@ -1,0 +1,170 @@
+"""rs-planner plan gives the library's answers."""
+
+import json
+import math
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import rs_planner as rs
+
+START, GOAL = (1, 0, 0.5), (-2, 3, 1)
+PLAN = "plan --start 1 0 0.5 --goal -2 3 1 --turning-radius 1.5"
+needs_numba = pytest.mark.skipif(rs.backend() != "numba", reason="obstacles need Numba")
+
+
+def segments(result):
+    assert (result.status, result.err) == (0, "")
+    return [(each["curvature"], each["length"]) for each in json.loads(result.out)["segments"]]
+
+
+def test_summary(run):
+    assert run("plan --start 0 0 0 --goal -2 5 -90 --turning-radius 2 --degrees").out == (
+        "word       L-S-\n"
+        "length     6.1416 m\n"
+        "start      x 0.0000  y 0.0000  yaw 0.0000 deg\n"
+        "end        x -2.0000  y 5.0000  yaw -90.0000 deg\n"
+        "\n"
+        "segment  steering  direction  length (m)  turn (deg)\n"
+        "      1  left      reverse        3.1416    -90.0000\n"
+        "      2  straight  reverse        3.0000      0.0000\n"
+    )
+
+
+@pytest.mark.parametrize(("form", "text"), [("text", "(none)"), ("json", "[]"), ("csv", "\n1.0,")])
+def test_equal_poses(run, form, text):
+    assert text in run(f"plan --start 1 2 3 --goal 1 2 3 --turning-radius 1 --format {form}").out
+
+
+def test_json_of_a_free_goal(run):
+    path = rs.plan((0, 0, 0), (2, 3), 1.5)
+    result = run("plan --start 0 0 0 --goal 2 3 --turning-radius 1.5 --format json --step 0.5")
+    assert json.loads(result.out) == {
+        "version": 1,
+        "angle_unit": "radians",
+        "word": path.word,
+        "length": path.length,
+        "start": [0, 0, 0],
+        "end": list(path.end),
+        "segments": [{"curvature": curvature, "length": size} for curvature, size in path.segments],
+        "waypoint_distances": [],
+        "samples": {
+            name: getattr(path.sample(0.5), name).tolist()
+            for name in ("poses", "distance", "curvature", "direction")
+        },
+    }
+
+
+def test_csv_holds_the_samples_exactly(run):
+    header, *rows = run(f"{PLAN} --format csv --step 3e-4").out.splitlines()
+    samples = rs.plan(START, GOAL, 1.5).sample(3e-4)
+    expected = (samples.poses, samples.distance, samples.curvature, samples.direction)
+    assert header == "x,y,yaw,distance,curvature,direction"
+    assert np.array_equal(np.loadtxt(rows, delimiter=","), np.column_stack(expected))
+
+
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        ("--heading-tolerance 0.4", {"heading_tolerance": 0.4}),
+        ("--either-heading", {"either_heading": True}),
+        ("--approach -1e0", {"approach": -1}),
+        ("--costs reverse=inf", {"costs": rs.Costs(reverse=math.inf)}),
+        ("--costs forward=9 cusp=1 --costs reverse=2", {"costs": rs.Costs(9, 2, 1)}),
+    ],
+)
+def test_preferences(run, flags, options):
+    expected = rs.plan(START, GOAL, 1.5, **options)
+    assert expected.segments != rs.plan(START, GOAL, 1.5).segments
+    assert segments(run(f"{PLAN} {flags} --format json")) == list(expected.segments)
+
+
+def test_waypoints_in_degrees(run):
+    result = run(
+        "plan --start 0 0 30 --waypoint 4 1 --waypoint 6 -2 -90 --goal 0 -5 540 --degrees "
+        "--turning-radius 1 --heading-tolerance 10 --format json"
+    )
+    stops = [(4, 1), (6, -2, -math.pi / 2), (0, -5, math.pi)]
+    path = rs.plan_through((0, 0, math.pi / 6), stops, 1, heading_tolerance=math.radians(10))
+    assert segments(result) == list(path.segments)
+    answer = json.loads(result.out)
+    assert answer["start"] == [0, 0, 30]
+    assert answer["end"][2] == pytest.approx(math.degrees(path.end[2]))
+    assert answer["waypoint_distances"] == list(path.waypoint_distances)
+
+
+@pytest.mark.parametrize("x", ["-1e-3", "-1E-3", "-.001", "-0.001", "-1.e-3", "\u22120.001"])
+def test_negative_numbers(run, x):
+    result = run(f"plan --start 0 0 -0 --goal {x} -0e0 --turning-radius 1 --format json")
+    assert segments(result) == [(0, pytest.approx(-0.001))]
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("--start 0 0", "--start: expected 3"),
+        ("--start 0 -inf 0", "--start: '-inf' is not a finite number"),
+        ("--start 0 -1,5 0", "'-1,5' is not a number (write decimals with a point"),
+        ("--waypoint 1 2 3 4", "--waypoint: expected 2 or 3 numbers, got 4"),
+        ("--goal 1 1", "--goal: given twice"),
+        ("--turning-radius -1", "--turning-radius: must be positive, got -1"),
+        ("--heading-tolerance -5 --degrees", "heading_tolerance must be zero or more, got -5"),
+        ("--costs backward=2", "expected forward=, reverse= or cusp="),
+        ("--costs reverse=inf --approach -1", "costs.reverse=inf"),
+        ("--format csv --step 1e-12", "step"),
+        ("--step 1", "--step needs --format"),
+        ("--padding 0", "--padding needs --map"),
+        ("--footprint 1", "--footprint needs --map or --picture"),
+        ("--map a.yaml", "--map needs --footprint"),
+        ("--map a.yaml --footprint 1", "a.yaml: No such file"),
+        ("--picture a.doc", "--picture must end in"),
+        ("--deg", "unrecognized arguments: --deg"),
+    ],
+)
+def test_bad_input(refusal, flags, cause):
+    assert cause in refusal(f"{PLAN} {flags}")
+
+
+def test_pictures(run, refusal):
+    pytest.importorskip("matplotlib")
+    result = run(f"{PLAN} --picture a.PNG --footprint", "[[-0.2, -0.3], [1, 0], [-0.2, 0.3]]")
+    assert result == run(PLAN)
+    assert Path("a.PNG").read_bytes().startswith(b"\x89PNG")
+    assert "no/a.svg: No such file" in refusal(f"{PLAN} --picture no/a.svg", status=1)
+    assert os.listdir() == ["a.PNG"]
+
+
+@pytest.fixture
+def hall(run):
+    """A query across 10 x 6 m, with a block of unknown cells in the way."""
+    grey = np.full((60, 100), 254, dtype=np.uint8)
+    grey[20:40, 45:55] = 205
+    Path("hall.pgm").write_bytes(b"P5 100 60 255\n" + grey.tobytes())
+    Path("hall.yaml").write_text(
+        "{image: hall.pgm, resolution: 0.1, origin: [0, 0, 0], negate: 0, "
+        "occupied_thresh: 0.65, free_thresh: 0.196}"
+    )
+    return "plan --start 1 3 0 --turning-radius 1 --map hall.yaml --footprint 0.3 --format json"
+
+
+@needs_numba
+def test_obstacles(run, refusal, hall):
+    planner = rs.Planner(rs.OccupancyMap.load("hall.yaml"), 0.3, 1, padding=0.1)
+    around = segments(run(f"{hall} --goal 9 3 0 --padding 0.1 --timeout 30"))
+    assert around == list(planner.plan((1, 3, 0), (9, 3, 0), timeout=30).segments)
+    assert len(around) > 1
+    assert segments(run(f"{hall} --goal 9 3 --waypoint 5 3 --allow-unknown")) == [
+        (0, pytest.approx(8))
+    ]
+    assert "goal" in refusal(f"{hall} --goal 5 3 0", status=1)
+    assert "occupied_threshold" in refusal(f"{hall} --goal 9 3 0 --occupied-threshold 101")
+
+
+def test_obstacles_without_numba_say_what_to_install(spawn, hall, monkeypatch):
+    monkeypatch.setenv("RS_PLANNER_BACKEND", "numpy")
+    process = spawn(f"{hall} --goal 9 3 0")
+    (line,) = process.communicate()[1].splitlines()
+    assert process.returncode == 1
+    assert b"numba" in line.lower()
