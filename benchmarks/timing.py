@@ -1,0 +1,28 @@
+"""What all benchmarks share: timing, naming the hardware, and printing a figure."""
+
+import os
+import platform
+import timeit
+from collections.abc import Callable
+from pathlib import Path
+
+
+def best_time(work: Callable[[], object], repeats: int = 5) -> float:
+    """The least of several runs, in seconds. Noise only ever adds time."""
+    return min(timeit.repeat(work, number=1, repeat=repeats))
+
+
+def hardware() -> str:
+    """The processor, its widest vector unit and the number of cores."""
+    details = Path("/proc/cpuinfo")
+    lines = details.read_text().splitlines() if details.exists() else []
+    facts = {key.strip(): value.strip() for key, _, value in (s.partition(":") for s in lines)}
+    flags = facts.get("flags", "").split()
+    vectors = "AVX-512" if "avx512f" in flags else "AVX2" if "avx2" in flags else platform.machine()
+    name = facts.get("model name") or platform.processor() or platform.machine()
+    return f"{name}, {vectors}, {os.cpu_count()} cores, Python {platform.python_version()}"
+
+
+def report(work: str, figure: str, target: str = "", met: bool | None = None) -> None:
+    verdict = "" if met is None else "met" if met else "MISSED"
+    print(f"{work:<58} {figure:>30}  {target:<18} {verdict}".rstrip(), flush=True)

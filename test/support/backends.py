@@ -1,0 +1,33 @@
+"""A fixture that runs a test once compiled and once on NumPy. Import it into the test's module."""
+
+import importlib
+import sys
+
+import pytest
+
+import rs_planner as rs
+from rs_planner import single
+from rs_planner.kernel import backends
+
+
+def forget_backend():
+    """Drop every choice that was made at first use. Machine code stays, to be found again."""
+    backends.uses_numba.cache_clear()
+    for name, module in list(sys.modules.items()):
+        if name.startswith("rs_planner.") and not name.startswith("rs_planner.kernel"):
+            for value in vars(module).values():
+                if getattr(value, "__module__", None) == name and hasattr(value, "cache_clear"):
+                    value.cache_clear()
+    importlib.reload(single)
+
+
+@pytest.fixture(scope="module", params=["numba", "numpy"])
+def each_backend(request):
+    if request.param == "numba":
+        pytest.importorskip("numba")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(backends.BACKEND_VARIABLE, request.param)
+        forget_backend()
+        assert rs.backend() == request.param
+        yield request.param
+    forget_backend()
