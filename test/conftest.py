@@ -1,5 +1,6 @@
 """What holds for every test: DDS stays on loopback, and CI lets no test skip unnoticed."""
 
+import importlib.util
 import os
 
 import pytest
@@ -38,7 +39,6 @@ def pytest_runtest_makereport():
     fail_if_skipped_in_ci((yield).get_result())
 
 
-import rs_planner  # noqa: E402
-from rs_planner._workspace import interface_folders  # noqa: E402
-
-rs_planner.__path__ += interface_folders(rs_planner.__path__[0])
+def pytest_terminal_summary(terminalreporter):
+    if importlib.util.find_spec("rclpy") is None:
+        terminalreporter.write_line("There is no ROS 2 here, so the node's tests are left out.")

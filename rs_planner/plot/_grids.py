@@ -58,7 +58,12 @@ def distance_map(heading_ax: Axes, distance_ax: Axes, field: DistanceMap) -> Non
 def obstacles(ax: Axes, world: OccupancyMap) -> None:
     """Draw the map behind all else, and leave the view as it is."""
     # Costs below 100 stay pale, so that a costmap's inflation is not taken for walls.
-    shades = [(0.0, "white"), (0.99, "#d8d2c4"), (0.995, _style.OBSTACLE), (1.0, _style.OBSTACLE)]
+    shades = [
+        (0.0, "white"),
+        (0.99, _style.COSTLY),
+        (0.995, _style.OBSTACLE),
+        (1.0, _style.OBSTACLE),
+    ]
     colours = LinearSegmentedColormap.from_list("occupancy", shades, N=101)
     colours = colours.with_extremes(under=_style.UNKNOWN)
     cells, stride = world.cells, _stride(world.grid)

@@ -22,12 +22,12 @@ if TYPE_CHECKING:
 
 TYPES = tuple(f"P{number}" for number in range(1, 21))
 REGIONS = ("R1", "R2", "R3")
-TYPE_COLOURS = colormaps["tab20"](np.arange(len(TYPES)))
+TYPE_COLOURS = 0.2 + 0.8 * colormaps["tab20"](np.arange(len(TYPES)))  # pale enough to write on
 REGION_COLOURS = to_rgba_array(["#bcdcf0", "#f6d28b", "#e9a9a0"])
 
 CELLS_A_SIDE = 600
-FACETS_A_SIDE = 150
-LEAST_NAMED_SHARE = 0.0012  # of the picture: a smaller patch has no room for its name
+FACETS_A_SIDE = 240
+LEAST_NAMED_DEPTH = 11  # cells from its edge: a narrower patch has no room for its name
 
 
 def regions(ax: Axes, *, extent: float = 4.0) -> None:
@@ -41,7 +41,7 @@ def regions(ax: Axes, *, extent: float = 4.0) -> None:
     ax.set_title("The regions of Ω")
 
 
-def partition_slice(ax: Axes, heading: float, *, extent: float = 5.0) -> None:
+def partition_slice(ax: Axes, heading: float, *, extent: float = 4.0) -> None:
     """Draw the type of the shortest path to each position, for one final heading.
 
     Args:
@@ -73,7 +73,7 @@ def partition(ax: Any, *, extent: float = 5.0) -> None:
         colours = TYPE_COLOURS[_kind_indices(centres, TYPES)] * (light, light, light, 1.0)
         x, y, yaw = np.moveaxis(vertices, -1, 0)
         ax.plot_surface(
-            x, y, yaw, facecolors=colours, rstride=1, cstride=1, shade=False, linewidth=0.3
+            x, y, yaw, facecolors=colours, rstride=1, cstride=1, shade=False, antialiased=False
         )
     ax.computed_zorder = False
     ax.view_init(elev=24, azim=38)
@@ -117,22 +117,25 @@ def _draw_plane(
     centres = extent * ((np.arange(CELLS_A_SIDE) + 0.5) * 2 / CELLS_A_SIDE - 1)
     x, y = np.meshgrid(centres, centres)
     indices = _kind_indices(np.stack(np.broadcast_arrays(x, y, *heading), axis=-1), kinds)
-    ax.imshow(colours[indices], origin="lower", extent=(-extent, extent, -extent, extent))
+    pixels = np.rint(255 * colours).astype(np.uint8)[indices]
+    ax.imshow(pixels, origin="lower", extent=(-extent, extent) * 2, interpolation="nearest")
     for index, kind in enumerate(kinds):
-        patch = indices == index
-        if patch.mean() >= LEAST_NAMED_SHARE:
-            place = _deepest(patch)
+        cells, depth = _deepest(indices == index)
+        if depth >= LEAST_NAMED_DEPTH:
+            # Every patch has a twin opposite the start. Taking turns keeps the names apart.
+            twin = cells[: (len(cells) + 1) // 2] if index % 2 else cells[len(cells) // 2 :]
+            place = tuple(twin[len(twin) // 2])
             ax.text(x[place], y[place], kind, ha="center", va="center", size="small")
     _style.mark_pose(ax, (0.0, 0.0, 0.0), _style.INK, "start")
     _style.label_plane(ax, "turning radii")
 
 
-def _deepest(patch: NDArray[np.bool_]) -> tuple[int, int]:
-    """The cell farthest inside a patch, found by wearing the patch away from its edges."""
+def _deepest(patch: NDArray[np.bool_]) -> tuple[NDArray[np.intp], int]:
+    """The cells farthest inside a patch, and how far, by wearing it away from its edges."""
+    depth = 0
     while True:
         around = np.pad(patch, 1)
         inner = patch & around[:-2, 1:-1] & around[2:, 1:-1] & around[1:-1, :-2] & around[1:-1, 2:]
         if not inner.any():
-            row, column = np.argwhere(patch)[-1]
-            return int(row), int(column)
-        patch = inner
+            return np.argwhere(patch), depth
+        patch, depth = inner, depth + 1

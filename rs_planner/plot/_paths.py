@@ -23,7 +23,9 @@ if TYPE_CHECKING:
 ARC_STEP = math.radians(2)  # fine enough for an arc to look round
 ARROWS_PER_PATH = 6
 MOST_OUTLINES = 60
-SURROUNDINGS = 0.3  # how much of a map shows around a path, as a share of the path's size
+# How much shows around a path, as a share of its size: on an empty floor, and on a map.
+MARGIN = 0.08
+SURROUNDINGS = 0.5
 
 
 def path(
@@ -59,11 +61,9 @@ def path(
         _draw_bodies(ax, path, body)
     if world is not None:
         _grids.obstacles(ax, world)
-        _widen_view(ax, _grids.bounds(world.grid))
+    points = np.vstack([path.start[:2], *(points for _, _, points in stretches)])
+    _bring_into_view(ax, points, 0.0 if body is None else np.abs(body).max(), world)
     _style.label_plane(ax, "m")
-    ax.margins(0.1 if world is None else 0.0)
-    ax.set_aspect("equal", adjustable="datalim")
-    ax.autoscale_view()
 
 
 def queries(axes: ArrayLike, *, seed: int = 0) -> None:
@@ -75,10 +75,10 @@ def queries(axes: ArrayLike, *, seed: int = 0) -> None:
     """
     generator = np.random.default_rng(seed)
     for ax in np.ravel(axes):
-        start, goal = generator.uniform((-1.7, -1.7, -math.pi), (1.7, 1.7, math.pi), size=(2, 3))
+        start, goal = generator.uniform((-2.5, -2.5, -math.pi), (2.5, 2.5, math.pi), size=(2, 3))
         shortest = rs.plan(start, goal, turning_radius=1.0)
         path(ax, shortest)
-        ax.margins(0.18)
+        ax.set_adjustable("datalim")
         ax.set(xticks=[], yticks=[], xlabel="", ylabel="")
         ax.set_title(f"{shortest.kind}  {shortest.word}  {shortest.length:.2f} m", size="small")
 
@@ -101,8 +101,7 @@ def _stretches(path: rs.Path) -> Iterator[tuple[bool, tuple[float, float], NDArr
 
 
 def _poses_at(path: rs.Path, distances: ArrayLike) -> NDArray[np.float64]:
-    within = np.minimum(distances, path.length).tolist()
-    return np.array([path.pose_at(distance) for distance in within]).reshape(-1, 3)
+    return np.array([path.pose_at(distance) for distance in np.ravel(distances)]).reshape(-1, 3)
 
 
 def _draw_arrows(
@@ -155,9 +154,16 @@ def _draw_bodies(ax: Axes, path: rs.Path, body: NDArray[np.complex128]) -> None:
         ax.add_collection(outlines)
 
 
-def _widen_view(ax: Axes, world: Bbox) -> None:
-    """Show the path's surroundings, as far as the map goes."""
-    drawn = ax.dataLim
-    around = Bbox.intersection(drawn.padded(SURROUNDINGS * max(drawn.size)), world)
-    if around is not None:
-        ax.update_datalim(around.corners())
+def _bring_into_view(
+    ax: Axes, points: NDArray[np.float64], body_reach: float, world: rs.OccupancyMap | None
+) -> None:
+    box = Bbox([points.min(axis=0), points.max(axis=0)])
+    size = max(box.size) + body_reach or 1.0
+    view: Bbox | None = box.padded(MARGIN * size)
+    if world is not None:
+        view = Bbox.intersection(box.padded(SURROUNDINGS * size), _grids.bounds(world.grid))
+        ax.margins(0.0)
+    if view is not None:
+        ax.update_datalim(view.corners())
+    ax.set_aspect("equal")
+    ax.autoscale_view()

@@ -3,7 +3,6 @@
 import math
 
 from matplotlib.axes import Axes
-from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path as Outline
 from matplotlib.transforms import Affine2D
 
@@ -14,7 +13,8 @@ START = "#009e73"
 GOAL = "#cc79a7"
 INK = "#222222"
 OBSTACLE = "#4a5058"
-UNKNOWN = "#c9d4d0"
+COSTLY = "#e3d9c0"
+UNKNOWN = "#b8c7c4"
 
 ANGLE_TICKS = (-math.pi, -math.pi / 2, 0.0, math.pi / 2, math.pi)
 ANGLE_LABELS = ("−π", "−π/2", "0", "π/2", "π")
@@ -22,9 +22,9 @@ ANGLE_LABELS = ("−π", "−π/2", "0", "π/2", "π")
 _DART = Outline([(1.0, 0.0), (-0.8, 0.7), (-0.4, 0.0), (-0.8, -0.7), (1.0, 0.0)], closed=True)
 
 
-def dart(yaw: float) -> MarkerStyle:
+def dart(yaw: float) -> Outline:
     """An arrowhead that points along `yaw`."""
-    return MarkerStyle(_DART.transformed(Affine2D().rotate(yaw)))
+    return _DART.transformed(Affine2D().rotate(yaw))
 
 
 def mark_pose(ax: Axes, pose: tuple[float, float, float], colour: str, label: str) -> None:

@@ -21,7 +21,7 @@ def two_paths() -> tuple[rs.Path, rs.Path]:
     fixed = rs.plan(scene.START, scene.GOAL, scene.TURNING_RADIUS)
     report.to_pose("rs.plan", fixed)
     free = rs.plan(scene.START, scene.POSITION, scene.TURNING_RADIUS)
-    report.to_position("rs.plan", free)
+    report.to_position("rs.plan", free, free.end[2])
     return fixed, free
 
 

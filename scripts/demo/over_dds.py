@@ -15,7 +15,6 @@ from ament_index_python import get_package_prefix
 from geometry_msgs.msg import Pose
 
 import rs_planner as rs
-from rs_planner.path import Segment, make_path
 from rs_planner.srv import ComputePath, ComputeUnderspecified
 from scripts.demo import report, scene
 
@@ -37,14 +36,14 @@ def ask() -> tuple[rs.Path, rs.Path]:
     print(f"Starting planner_node on loopback, in ROS domain {domain} ...", flush=True)
     with _planner_node() as process, _client_node() as client:
         answer = _call(client, process, ComputePath, "compute_path", to_pose)
-        fixed = _as_path(answer, scene.GOAL)
+        fixed = _as_path(answer)
         report.to_pose("ComputePath", fixed, _outcome(answer))
 
         answer = _call(
             client, process, ComputeUnderspecified, "compute_underspecified", to_position
         )
-        free = _as_path(answer, (*scene.POSITION, answer.heading))
-        report.to_position("ComputeUnderspecified", free, _outcome(answer))
+        free = _as_path(answer)
+        report.to_position("ComputeUnderspecified", free, answer.heading, _outcome(answer))
     print("\nThe node has stopped.", flush=True)
     return fixed, free
 
@@ -122,9 +121,8 @@ def _pose(x: float, y: float, yaw: float) -> Pose:
     return pose
 
 
-def _as_path(answer: Any, end: tuple[float, float, float]) -> rs.Path:
-    segments = [Segment(segment.curvature, segment.length) for segment in answer.segments]
-    return make_path(scene.START, end, segments)
+def _as_path(answer: Any) -> rs.Path:
+    return rs.Path(scene.START, [(part.curvature, part.length) for part in answer.segments])
 
 
 def _outcome(answer: Any) -> str:

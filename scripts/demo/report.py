@@ -8,9 +8,9 @@ def to_pose(asked: str, path: rs.Path, outcome: str = "") -> None:
     _print(f"{asked}: {_place(path.start)} to {_place(path.end)}", path, answer=outcome)
 
 
-def to_position(asked: str, path: rs.Path, outcome: str = "") -> None:
+def to_position(asked: str, path: rs.Path, heading: float, outcome: str = "") -> None:
     title = f"{asked}: {_place(path.start)} to {_place(path.end[:2])}, any heading"
-    _print(title, path, answer=outcome, heading=f"{path.end[2]:.4f} rad")
+    _print(title, path, answer=outcome, heading=f"{heading:.4f} rad")
 
 
 def parking(path: rs.Path) -> None:

@@ -1,0 +1,159 @@
+"""Redraws the pictures in docs/images: all of them, or those named as arguments."""
+
+import argparse
+import math
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.patches import Polygon
+from matplotlib.transforms import Affine2D
+from PIL import Image
+
+import rs_planner as rs
+from rs_planner import plot
+from scripts.demo import scene
+
+ROOT = Path(__file__).resolve().parents[1]
+IMAGES = ROOT / "docs" / "images"
+FRAME_MILLISECONDS = 60
+METRES_PER_FRAME = 0.22
+PAUSE_MILLISECONDS = 1200
+
+
+def path() -> Figure:
+    figure = _figure(10, 3.3)
+    to_pose, to_position, parking = figure.subplots(1, 3, width_ratios=(1, 1, 2))
+    robot = [(-0.2, -0.25), (0.75, -0.25), (0.75, 0.25), (-0.2, 0.25)]
+    for ax, goal in ((to_pose, scene.GOAL), (to_position, scene.POSITION)):
+        plot.path(ax, rs.plan(scene.START, goal, scene.TURNING_RADIUS), footprint=robot)
+    plot.path(parking, scene.park(), footprint=scene.CAR, world=scene.street())
+    to_pose.set_title("To a pose")
+    to_position.set_title("To a point, best heading")
+    parking.set_title("Around obstacles")
+    for ax in figure.axes:
+        ax.set(xticks=[], yticks=[], xlabel="", ylabel="", adjustable="datalim")
+    figure.legend(
+        *to_position.get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False
+    )
+    return figure
+
+
+def heading_and_distance() -> Figure:
+    figure = _figure(10, 4.2)
+    grid = rs.Grid(origin=(-5.0, -5.0, 0.0), resolution=0.02, width=500, height=500)
+    plot.distance_map(*figure.subplots(1, 2), rs.distance_map((0, 0, 0), grid, turning_radius=2.0))
+    return figure
+
+
+def regions() -> Figure:
+    figure = _figure(5, 5)
+    ax = figure.subplots()
+    plot.regions(ax, extent=2.8)
+    for position in ((2.3, 1.9), (0.4, -2.4), (-0.45, 0.95)):
+        plot.path(ax, rs.plan((0, 0, 0), position, turning_radius=1.0))
+    ax.set(xlim=(-2.8, 2.8), ylim=(-2.8, 2.8))
+    ax.set(xlabel="x [turning radii]", ylabel="y [turning radii]")
+    return figure
+
+
+def partition_3d() -> Figure:
+    figure = _figure(7.5, 6)
+    plot.partition(figure.add_subplot(projection="3d"))
+    return figure
+
+
+def partition_slices() -> Figure:
+    figure = _figure(10, 6.9)
+    axes = figure.subplots(2, 3, sharex=True, sharey=True)
+    for ax, degrees in zip(axes.flat, (0, 20, 45, 90, 120, 150), strict=True):
+        plot.partition_slice(ax, math.radians(degrees))
+        ax.label_outer()
+    return figure
+
+
+def queries() -> Figure:
+    figure = _figure(10, 6.3)
+    plot.queries(figure.subplots(3, 5))
+    return figure
+
+
+def save_parking(file: Path) -> None:
+    manoeuvre, street = scene.park(), scene.street()
+    figure = _figure(7.0, 2.6)
+    ax = figure.add_axes((0, 0, 1, 1))
+    plot.path(ax, manoeuvre, world=street)
+    west, south, _ = street.grid.origin
+    width, height = street.grid.resolution * np.array(street.cells.shape[::-1])
+    ax.set(xlim=(west, west + width), ylim=(south, south + height))
+    ax.set_axis_off()
+    car = ax.add_patch(Polygon(scene.CAR, facecolor="#56b4e955", edgecolor="#0072b2", zorder=2))
+
+    frames = []
+    for x, y, yaw in manoeuvre.sample(METRES_PER_FRAME).poses:
+        car.set_transform(Affine2D().rotate(yaw).translate(x, y) + ax.transData)
+        frames.append(_render(figure))
+    # With one palette for all, a frame stores only what has moved.
+    palette = _few_colours(frames[0], 64)
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    durations = [PAUSE_MILLISECONDS // 2, *[FRAME_MILLISECONDS] * (len(rest) - 1)]
+    durations.append(PAUSE_MILLISECONDS)
+    first.save(file, save_all=True, append_images=rest, duration=durations, loop=0)
+
+
+def save_chart(_: Path) -> None:
+    subprocess.run([sys.executable, "-m", "benchmarks.chart"], cwd=ROOT, check=True)
+
+
+def _figure(width: float, height: float) -> Figure:
+    return Figure(figsize=(width, height), dpi=110, layout="constrained")
+
+
+def _render(figure: Figure) -> Image.Image:
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    return Image.fromarray(np.array(canvas.buffer_rgba())).convert("RGB")
+
+
+def _few_colours(image: Image.Image, count: int) -> Image.Image:
+    return image.quantize(count, method=Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
+
+
+def _still(draw: Callable[[], Figure], colours: int | None = 256) -> Callable[[Path], None]:
+    def save(file: Path) -> None:
+        image = _render(draw())
+        (image if colours is None else _few_colours(image, colours)).save(file, optimize=True)
+
+    return save
+
+
+PICTURES = {
+    "path.png": _still(path),
+    "parking.gif": save_parking,
+    "heading-and-distance.png": _still(heading_and_distance, colours=None),
+    "regions.png": _still(regions),
+    "partition-3d.png": _still(partition_3d),
+    "partition-slices.png": _still(partition_slices),
+    "queries.png": _still(queries),
+    "speed.png": save_chart,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m scripts.pictures", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(PICTURES))
+    names = parser.parse_args().names or PICTURES
+    for name in set(names) - set(PICTURES):
+        parser.error(f"there is no picture {name!r}")
+    IMAGES.mkdir(parents=True, exist_ok=True)
+    for name in names:
+        print(f"Drawing {name}", flush=True)
+        PICTURES[name](IMAGES / name)
+
+
+if __name__ == "__main__":
+    main()
