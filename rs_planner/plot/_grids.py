@@ -64,8 +64,8 @@ def obstacles(ax: Axes, world: OccupancyMap) -> None:
         (0.995, _style.OBSTACLE),
         (1.0, _style.OBSTACLE),
     ]
-    colours = LinearSegmentedColormap.from_list("occupancy", shades, N=101)
-    colours = colours.with_extremes(under=_style.UNKNOWN)
+    known = LinearSegmentedColormap.from_list("occupancy", shades, N=101)
+    colours = known.with_extremes(under=_style.UNKNOWN)
     cells, stride = world.cells, _stride(world.grid)
     for axis in (0, 1):
         # The largest value of each block, so that thin walls survive.

@@ -122,15 +122,15 @@ def _draw_arrows(
 def _mark_places(ax: Axes, path: rs.Path, distances: list[float], marker: str, label: str) -> None:
     if distances:
         x, y, _ = _poses_at(path, distances).T
-        look = {"markerfacecolor": "white", "markeredgecolor": _style.INK, "markersize": 6}
-        ax.plot(x, y, marker, label=_once(ax, label), zorder=4, **look)
+        label = _once(ax, label)
+        ax.plot(x, y, marker, color=_style.INK, markerfacecolor="white", label=label, zorder=4)
 
 
 def _outline(footprint: ArrayLike) -> NDArray[np.complex128]:
     vertices, radius = checked_outline(footprint)
     if radius > 0.0:
         return radius * np.exp(1j * np.arange(0.0, math.tau, ARC_STEP))
-    return vertices[:, 0] + 1j * vertices[:, 1]
+    return (vertices[:, 0] + 1j * vertices[:, 1]).astype(np.complex128)
 
 
 def _draw_bodies(ax: Axes, path: rs.Path, body: NDArray[np.complex128]) -> None:
