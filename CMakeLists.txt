@@ -20,9 +20,7 @@ rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces}
 
 install(PROGRAMS scripts/bin/planner_node scripts/bin/rs-planner DESTINATION lib/${PROJECT_NAME})
 foreach(folder config examples launch)
-  # With the slash, a symlink install links each file. `ros2 launch` enters no linked folder.
   install(DIRECTORY ${folder}/ DESTINATION share/${PROJECT_NAME}/${folder}
-    USE_SOURCE_PERMISSIONS
     PATTERN "__pycache__" EXCLUDE
     PATTERN "*.pyc" EXCLUDE
   )

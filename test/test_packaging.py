@@ -68,6 +68,16 @@ def test_the_version_is_that_of_package_xml():
     assert rs.__version__ == MANIFEST.findtext("version")
 
 
+@pytest.mark.parametrize("folder", ["config", "examples", "launch"])
+def test_colcon_installs_the_shared_files_where_ros2_launch_looks(folder):
+    pytest.importorskip("rs_planner.srv")
+    share = pytest.importorskip("ament_index_python").get_package_share_directory("rs_planner")
+    # Like `ros2 launch`, os.walk enters no linked folder.
+    found = {Path(parent, name) for parent, _, names in os.walk(share) for name in names}
+    sources = [file for file in (ROOT / folder).iterdir() if file.is_file()]
+    assert sources and {Path(share, folder, file.name) for file in sources} <= found
+
+
 def workspace_copy(folder, version):
     """As much of what colcon installs as an import can tell."""
     package = folder / "rs_planner"

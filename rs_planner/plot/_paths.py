@@ -129,8 +129,9 @@ def _mark_places(ax: Axes, path: rs.Path, distances: list[float], marker: str, l
 def _outline(footprint: ArrayLike) -> NDArray[np.complex128]:
     vertices, radius = checked_outline(footprint)
     if radius > 0.0:
-        return radius * np.exp(1j * np.arange(0.0, math.tau, ARC_STEP))
-    return (vertices[:, 0] + 1j * vertices[:, 1]).astype(np.complex128)
+        angles = np.arange(0.0, math.tau, ARC_STEP)
+        vertices = radius * np.column_stack([np.cos(angles), np.sin(angles)])
+    return np.array([complex(x, y) for x, y in vertices])
 
 
 def _draw_bodies(ax: Axes, path: rs.Path, body: NDArray[np.complex128]) -> None:
