@@ -26,7 +26,7 @@ from .maps import DistanceMap, distance_map
 from .obstacles.occupancy import OccupancyMap
 from .path import Path, Samples, Segment
 from .planning import best_heading, distance, plan
-from .preferences import Costs
+from .preferences import Costs, candidates, plan_through
 
 __all__ = [
     "Costs",
@@ -51,10 +51,12 @@ __all__ = [
     "__version__",
     "backend",
     "best_heading",
+    "candidates",
     "distance",
     "distance_map",
     "plan",
     "plan_many",
+    "plan_through",
 ]
 
 __path__ += _interface_folders(__path__[0])

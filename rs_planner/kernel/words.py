@@ -16,7 +16,10 @@ right is the mirror image, and driving the middle in reverse negates the first c
 
 from typing import NamedTuple
 
-from .ops import HALF_PI, PI, TWO_PI, atan2, maximum, sincos, sqrt, where, wrap
+from .ops import HALF_PI, PI, atan2, maximum, not_, sincos, sqrt, where, wrap
+from .route import Route
+
+NO_KIND = 0.0  # These routes are none of the paper's types.
 
 # The shapes of word. C is an arc, S a straight, | a cusp, and q a bend of a set angle.
 STRAIGHT = 0  # C S C
@@ -48,7 +51,8 @@ class Middle(NamedTuple):
     second: float
     straight: float
     fourth: float
-    bearing: float  # Of the far centre, from the heading at the end of the first arc
+    along: float  # With `across`, the direction of the far centre as seen along the straight
+    across: float
 
 
 class Bend(NamedTuple):
@@ -94,14 +98,14 @@ def with_straight(span: Span, before: Bend, after: Bend, slack: float) -> Middle
     straight = along - 2.0 * (before.sin + after.sin)
     exists = (square >= -blur) & (straight >= -slack)
     straight = where(straight > slack, straight, 0.0)
-    return Middle(exists, before.angle, straight, after.angle, atan2(across, along) - before.angle)
+    return Middle(exists, before.angle, straight, after.angle, along, across)
 
 
 def one_arc(span: Span, long_way: bool, slack: float) -> Middle:
     """An arc u on a circle that touches both outer ones, of like turns: size = 4 sin(u/2)."""
-    arc = 2.0 * atan2(span.size, sqrt(maximum(16.0 - span.excess, 0.0)))
-    arc = where(long_way, TWO_PI - arc, arc)
-    return Middle(span.size <= 4.0 + slack, arc, 0.0, 0.0, -0.5 * arc)
+    along = where(long_way, -1.0, 1.0) * sqrt(maximum(16.0 - span.excess, 0.0))
+    arc = 2.0 * atan2(span.size, along)
+    return Middle(span.size <= 4.0 + slack, arc, 0.0, 0.0, along, span.size)
 
 
 def arcs_between_cusps(span: Span, slack: float) -> Middle:
@@ -109,28 +113,32 @@ def arcs_between_cusps(span: Span, slack: float) -> Middle:
     versine = span.excess / 16.0
     sin = sqrt(maximum(versine * (2.0 - versine), 0.0))
     arc = atan2(sin, 1.0 - versine)
-    exists = (span.excess >= 4.0 * slack) & (versine <= 1.0 + slack)
-    return Middle(exists, arc, 0.0, arc, atan2(2.0 * versine - 1.0, 2.0 * sin) - arc)
+    exists = (span.excess >= 4.0 * slack) & (versine <= 2.0)
+    return Middle(exists, arc, 0.0, arc, 2.0 * sin, 2.0 * versine - 1.0)
 
 
 def arcs_around_cusp(span: Span, slack: float) -> Middle:
     """An arc u and another back, between unlike turns: size = 4 cos u − 2."""
     versine = -span.excess / (4.0 * (2.0 + span.size))
     arc = atan2(sqrt(maximum(versine * (2.0 - versine), 0.0)), 1.0 - versine)
-    return Middle(span.excess <= -4.0 * slack, arc, 0.0, -arc, -HALF_PI - arc)
+    return Middle(span.excess <= -4.0 * slack, arc, 0.0, -arc, 0.0, -1.0)
 
 
-def joins(shape: int, turn: float) -> bool:
+def has_words(shape: int, turn: float) -> bool:
     """Whether the shape has words for like (+1) or unlike (−1) outer turns."""
-    if shape < BEND_TWICE:
-        return True
-    return (turn > 0.0) == (shape == THREE_ARCS or shape == LONG_ARC)
+    return shape < BEND_TWICE or (turn > 0.0) == (shape == THREE_ARCS or shape == LONG_ARC)
+
+
+def bends_of(shape: int, bend: Bend) -> tuple[Bend, Bend]:
+    """What a shape with a straight drives before it, and after it."""
+    before = bend if shape == BEND_FIRST or shape == BEND_TWICE else NO_BEND
+    return before, bend if shape >= BEND_LAST else NO_BEND
 
 
 def middle_of(shape: int, span: Span, bend: Bend, slack: float) -> Middle:
     if shape <= BEND_TWICE:
-        before = bend if shape == BEND_FIRST or shape == BEND_TWICE else NO_BEND
-        return with_straight(span, before, bend if shape >= BEND_LAST else NO_BEND, slack)
+        before, after = bends_of(shape, bend)
+        return with_straight(span, before, after, slack)
     if shape == TWO_CUSPS:
         return arcs_between_cusps(span, slack)
     if shape == ONE_CUSP:
@@ -140,6 +148,25 @@ def middle_of(shape: int, span: Span, bend: Bend, slack: float) -> Middle:
 
 def outer_arcs(span: Span, middle: Middle, gear: float) -> tuple[float, float]:
     """The first and the last arc, each the short way round, for a middle driven in `gear`."""
-    first = span.bearing - where(gear > 0.0, middle.bearing, PI - middle.bearing)
-    last = span.turn * (span.phi - first + gear * middle.second) + gear * middle.fourth
-    return wrap(first), wrap(last)
+    skew = atan2(middle.across, middle.along)
+    heading = span.bearing - where(gear > 0.0, skew, PI - skew)  # Of the straight
+    first = heading + gear * middle.second
+    return wrap(first), wrap(span.turn * (span.phi - heading) + gear * middle.fourth)
+
+
+def settled_arcs(span: Span, middle: Middle, gear: float, slack: float) -> tuple[float, float]:
+    """The outer arcs, one of them zero if that moves the end by less than `slack`.
+
+    Passing turning from one to the other swings the far centre about the near one.
+    """
+    first, last = outer_arcs(span, middle, gear)
+    drop_first = (abs(first) * span.size <= slack) & (abs(first) <= abs(last))
+    drop_last = (abs(last) * span.size <= slack) & not_(drop_first)
+    both = wrap(first + span.turn * last)
+    first = where(drop_first, 0.0, where(drop_last, both, first))
+    return first, where(drop_last, 0.0, where(drop_first, span.turn * both, last))
+
+
+def route_of(span: Span, middle: Middle, gear: float, first: float, last: float) -> Route:
+    second, straight, fourth = gear * middle.second, gear * middle.straight, gear * middle.fourth
+    return Route(NO_KIND, span.side, span.side * span.turn, first, second, straight, fourth, last)

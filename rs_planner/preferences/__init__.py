@@ -1,5 +1,8 @@
 """Paths that a vehicle wants to drive: costs, loose headings, a final approach and waypoints."""
 
-from rs_planner.preferences.options import Costs, Preferences
+from .alternatives import candidates
+from .legs import plan_preferred
+from .options import Costs, Preferences
+from .waypoints import plan_through
 
-__all__ = ["Costs", "Preferences"]
+__all__ = ["Costs", "Preferences", "candidates", "plan_preferred", "plan_through"]

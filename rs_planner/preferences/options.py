@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 import math
+import sys
 from dataclasses import dataclass
 
 import numpy as np
 
-from rs_planner import checks
-from rs_planner.errors import InvalidInputError
+from .. import checks
+from ..errors import InvalidInputError
+from ..kernel.pricing import Weights
+
+# A free direction is given this share of the next lowest cost, so that of two paths that cost the
+# same the shorter wins.
+FREE_SHARE = 1e-12
+DEAREST = 1e50  # Times the cheaper direction. Dearer changes no answer, and might overflow.
 
 
 def _not_negative(name: str, value: float) -> float:
@@ -86,3 +93,22 @@ class Preferences:
             approach=approach,
             costs=costs,
         )
+
+
+def weights_of(costs: Costs, radius: float) -> Weights | None:
+    """The costs in radii, with the cheaper direction at 1. None if the shortest path is cheapest."""
+    forward, reverse, cusp = costs.forward, costs.reverse, costs.cusp
+    if forward == reverse and cusp == 0.0:
+        return None
+    if forward == math.inf or reverse == math.inf:
+        return Weights(*((math.inf, 1.0) if forward == math.inf else (1.0, math.inf)), 0.0)
+    per_cusp = cusp / radius
+    unit = min(forward, reverse)
+    if unit == 0.0:
+        others = [cost for cost in (forward, reverse, per_cusp) if 0.0 < cost < math.inf]
+        unit = max(FREE_SHARE * min(others, default=1.0), sys.float_info.min)
+    return Weights(
+        min(max(forward / unit, 1.0), DEAREST),
+        min(max(reverse / unit, 1.0), DEAREST),
+        cusp if cusp == math.inf else min(per_cusp / unit, DEAREST),
+    )

@@ -1,0 +1,209 @@
+"""Choosing among the final headings that a goal allows.
+
+The ends of the allowed interval and the closed forms of `free_ends` hold the best heading for a
+plain or a one-way path. An approach, or weights near the start, add minima that have no closed
+form. For those a grid joins in, and each promising minimum is narrowed down in rounds.
+
+The search only proposes headings, into a table of goals. Its caller has them priced between rounds,
+all at once, by whichever solver applies.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+from .backends import not_inlined
+from .cheapest import COSTS, NOISE, PHI, X, Y
+from .free_ends import after_three_arcs, after_two_arcs, along_straight, sight_of
+from .one_way import PROPOSAL_SLACK, TIE_SLACKS, slack_for
+from .ops import PI, atan2, sincos, sqrt, wrap
+from .pricing import Weights, allows_cusps, bend_for, toll
+from .words import NO_BEND
+
+OFFSET, COST = range(2)  # The rows of the samples. An offset is a heading less the goal's.
+MOST_SAMPLES = 320
+MOST_PER_ROUND = 80
+NARROWING = 7  # Samples that one minimum takes in a round
+
+GRID_STEP = PI / 16
+# Radii. Farther from the start than this, weights alone make no minimum without a closed form.
+WEIGHTED_REACH = 3.0
+# Radii. A best path's straight passes this near to the start, and its last circles to the approach.
+CORRIDOR = 3.0
+CORRIDOR_STEPS = 8  # To either side
+RESOLUTION = 1e-6  # Radians. This far from a smooth minimum, the cost is 1e-12 above it.
+SAME_HEADING = 1e-13  # Radians
+WORTH_A_ROUND = 1e-10  # Radii that narrowing down must stand to gain
+
+
+class Target(NamedTuple):
+    """A goal in the start's frame, with the preferences that bear on its heading."""
+
+    x: float
+    y: float
+    phi: float
+    noise: float
+    tolerance: float  # π for a free heading
+    either: float  # 1 if the opposite heading will do, else 0
+    approach: float
+    before: float  # The gear in which the vehicle arrives at the start, or 0
+    forward: float
+    reverse: float
+    cusp: float
+
+
+def next_round(numbers: Any, table: Any, samples: Any, known: int, count: int) -> tuple[int, float]:
+    """Take in the prices of the samples from `known` to `count`, and propose more.
+
+    Begin with both at zero. Returns the new count, which stays the same once the search is over,
+    and the best offset so far.
+    """
+    target = Target(*numbers)
+    weights = Weights(target.forward, target.reverse, target.cusp)
+    if count == 0:
+        end, best = _first_samples(target, weights, samples), 0
+    else:
+        for i in range(known, count):
+            samples[COST, i] = _cost_in(table, i - known, target, weights)
+        end, best = count, _cheapest(samples, count, TIE_SLACKS * slack_for(target.noise))
+        if _needs_grid(target, weights):
+            end = _narrow_minima(target, samples, count, samples[COST, best])
+    for i in range(count, end):
+        column, phi = i - count, wrap(target.phi + samples[OFFSET, i])
+        table[X, column], table[Y, column] = approach_begins(
+            target.x, target.y, phi, target.approach
+        )
+        table[PHI, column], table[NOISE, column] = phi, target.noise
+    return end, samples[OFFSET, best]
+
+
+def approach_begins(x: float, y: float, phi: float, approach: float) -> tuple[float, float]:
+    sin, cos = sincos(phi)
+    return x - approach * cos, y - approach * sin
+
+
+def allows(tolerance: float, either: float, offset: float) -> bool:
+    """Whether a heading this far from the goal's, within ±π, will do."""
+    return abs(offset) <= tolerance or (either != 0.0 and abs(offset) >= PI - tolerance)
+
+
+def _needs_grid(target: Target, weights: Weights) -> bool:
+    if target.tolerance == 0.0 or target.approach != 0.0:
+        return target.tolerance != 0.0
+    weighted = allows_cusps(weights) and (weights.forward != weights.reverse or weights.cusp > 0.0)
+    return weighted and target.x * target.x + target.y * target.y < WEIGHTED_REACH**2
+
+
+def _first_samples(target: Target, weights: Weights, samples: Any) -> int:
+    """In the order in which they win ties: the goal's own heading, then forward and left first."""
+    count = _add(target, samples, 0, 0.0)
+    count = _add(target, samples, count, -target.phi)
+    slack = PROPOSAL_SLACK * slack_for(target.noise)
+    for gear in (1.0, -1.0):
+        bend = bend_for(gear, weights)
+        for side in (1.0, -1.0):
+            sight = sight_of(target.x, side * target.y)
+            for heading in (
+                along_straight(sight, NO_BEND, gear, slack),
+                along_straight(sight, bend, gear, slack),
+                after_two_arcs(sight, target.approach, gear),
+                after_three_arcs(sight, gear),
+            ):
+                count = _add(target, samples, count, side * heading - target.phi)
+    limit = target.tolerance
+    for offset in (PI * target.either, limit, -limit, PI - limit, limit - PI):
+        count = _add(target, samples, count, offset)
+    return _add_grid(target, samples, count) if _needs_grid(target, weights) else count
+
+
+def _add_grid(target: Target, samples: Any, count: int) -> int:
+    for step in range(1, round(2.0 * PI / GRID_STEP)):
+        count = _add(target, samples, count, step * GRID_STEP)
+    # From afar and with a long approach, the minima crowd around the bearing of the goal.
+    distance, lever = sqrt(target.x * target.x + target.y * target.y), abs(target.approach)
+    if min(distance, lever) > CORRIDOR:
+        middle = atan2(target.y, target.x) + (PI if target.approach < 0.0 else 0.0) - target.phi
+        width = CORRIDOR / distance + CORRIDOR / lever
+        for step in range(-CORRIDOR_STEPS, CORRIDOR_STEPS + 1):
+            count = _add(target, samples, count, middle + width * step / CORRIDOR_STEPS)
+    return count
+
+
+@not_inlined
+def _add(target: Target, samples: Any, count: int, offset: float) -> int:
+    """Append an offset, unless it is not allowed or is there already. Returns the new count."""
+    offset = wrap(offset)
+    if not allows(target.tolerance, target.either, offset):
+        return count
+    twins = 0
+    for i in range(count):
+        twins += abs(abs(abs(samples[OFFSET, i] - offset) - PI) - PI) <= SAME_HEADING
+    if twins:
+        return count
+    samples[OFFSET, count] = offset
+    return count + 1
+
+
+def _cost_in(table: Any, column: int, target: Target, weights: Weights) -> float:
+    least = math.inf
+    for row in range(4):
+        first_gear, last_gear = 1.0 - 2.0 * (row // 2), 1.0 - 2.0 * (row % 2)
+        tolls = toll(target.before, first_gear, weights) + toll(last_gear, target.approach, weights)
+        least = min(least, table[COSTS + row, column] + tolls)
+    return least
+
+
+def _cheapest(samples: Any, count: int, margin: float) -> int:
+    least = math.inf
+    for i in range(count):
+        least = min(least, samples[COST, i])
+    best = 0
+    while samples[COST, best] > least + margin:
+        best += 1
+    return best
+
+
+def _narrow_minima(target: Target, samples: Any, count: int, least: float) -> int:
+    """Add samples around each local minimum that might still come out below `least`."""
+    end = count
+    for i in range(count):
+        here, cost = samples[OFFSET, i], samples[COST, i]
+        below, rise_below = _neighbour(target, samples, count, i, -1.0)
+        above, rise_above = _neighbour(target, samples, count, i, 1.0)
+        if min(rise_below, rise_above) < 0.0 or max(below, above) < 1.5 * RESOLUTION:
+            continue
+        # A convex cost falls no faster beyond the sample than it did on the way there.
+        fall_below, fall_above = rise_below / below, rise_above / above
+        gain = max(fall_below * above, fall_above * below)
+        has_room = end + NARROWING <= min(count + MOST_PER_ROUND, MOST_SAMPLES)
+        if not (has_room and cost - gain < least - WORTH_A_ROUND):
+            continue
+        share = fall_below / (fall_below + fall_above) if gain < math.inf and gain > 0.0 else 0.5
+        vertex = 0.5 * (share * (below + above) - below)  # Of the parabola through the three
+        spread = (below + above) / 32.0
+        for step in (
+            RESOLUTION,
+            -RESOLUTION,
+            vertex,
+            vertex + spread,
+            vertex - spread,
+            -0.5 * below,
+            0.5 * above,
+        ):
+            end = _add(target, samples, end, here + step)
+    return end
+
+
+def _neighbour(
+    target: Target, samples: Any, count: int, index: int, side: float
+) -> tuple[float, float]:
+    """How far the next sample on this side is, and how much dearer. The interval's end is a wall."""
+    here = samples[OFFSET, index]
+    if not allows(target.tolerance, target.either, wrap(here + side * SAME_HEADING)):
+        return RESOLUTION, math.inf
+    nearest, found = 2.0 * PI, index
+    for i in range(count):
+        gap = side * (samples[OFFSET, i] - here)
+        gap = gap if gap > 0.0 else gap + 2.0 * PI
+        if gap < nearest:
+            nearest, found = gap, i
+    return nearest, samples[COST, found] - samples[COST, index]

@@ -1,0 +1,65 @@
+"""The shortest path that only drives forward: Dubins' six words.
+
+For the one in reverse, negate x and φ, and then the lengths and Ω.
+"""
+
+import math
+
+from .backends import not_inlined
+from .free_ends import after_two_arcs, along_straight, sight_of
+from .ops import wrap
+from .pricing import driven_in
+from .route import Route, route_length
+from .words import NO_BEND, NO_KIND, one_arc, route_of, settled_arcs, spans_to, with_straight
+
+# Radii. Without reverse, a goal a hair inside the turning circle costs a full loop. This near to
+# one that needs none, beyond the noise of its coordinates, it is taken to be that one.
+LOOP_SLACK = 5e-11
+# Shares of the slack for proposing a heading and for comparing headings. Each step allows less
+# than the next, so that what it found free of loops stays so, whatever rounding comes between.
+PROPOSAL_SLACK = 0.8
+SEARCH_SLACK = 0.9
+TIE_SLACKS = 4.0  # Slacks of driving that a later word must save. Rounding may give it less.
+
+
+def slack_for(noise: float) -> float:
+    return noise / PROPOSAL_SLACK + LOOP_SLACK
+
+
+@not_inlined
+def forward_path(x: float, y: float, phi: float, noise: float) -> Route:
+    """The shortest forward path from the origin to (x, y, φ)."""
+    slack = slack_for(noise)
+    spans = spans_to(x, y, phi)
+    to_beat, best = math.inf, Route(NO_KIND, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+    for word in range(6):
+        span = spans[word % 4]
+        if word < 4:
+            middle = with_straight(span, NO_BEND, NO_BEND, slack)
+        else:
+            middle = one_arc(span, True, slack)
+        if middle.exists:
+            first, last = settled_arcs(span, middle, 1.0, slack)
+            route = route_of(span, middle, 1.0, driven_in(1.0, first), driven_in(1.0, last))
+            if route_length(route) < to_beat:
+                to_beat, best = route_length(route) - TIE_SLACKS * slack, route
+    return best
+
+
+def forward_heading(x: float, y: float, noise: float) -> float:
+    """The final heading of the shortest forward path to (x, y). Straight behind, left wins."""
+    slack = PROPOSAL_SLACK * slack_for(noise)
+    if abs(y) <= slack and x >= -slack:
+        return 0.0
+    side = -1.0 if y < -slack else 1.0
+    sight = sight_of(x, side * y)
+    if sight.excess >= -2.0 * slack:
+        return wrap(side * along_straight(sight, NO_BEND, 1.0, slack))
+    # Inside the nearer turning circle: swing out the other way first.
+    return wrap(-side * after_two_arcs(sight_of(x, -side * y), 0.0, -1.0))
+
+
+def forward_free_path(x: float, y: float, noise: float) -> tuple[Route, float]:
+    """The shortest forward path from the origin to (x, y), and its final heading."""
+    omega = forward_heading(x, y, noise)
+    return forward_path(x, y, omega, noise), omega

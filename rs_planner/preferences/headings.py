@@ -1,0 +1,174 @@
+"""Choosing the headings at all the waypoints of a chain together.
+
+A dynamic programme picks the best of a coarse set of headings at each waypoint. It then runs again
+and again on a few headings around each choice, ever closer together. Every set begins with the last
+choice, so the path only gets cheaper.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import checks, single
+from ..checks import Pose
+from ..kernel.backends import on_numpy
+from ..kernel.cheapest import COSTS, NOISE, PHI, TABLE_ROWS, X, Y
+from ..kernel.frame import to_local
+from ..kernel.heading_search import approach_begins
+from ..kernel.one_way import forward_heading
+from ..kernel.ops import PI, wrap
+from ..kernel.pricing import Weights
+from ..kernel.tolerances import ARITHMETIC_NOISE
+from . import solvers
+from .legs import approach_in_radii, tolerance_at
+from .options import Preferences
+
+Floats = NDArray[np.float64]
+Places = Sequence[tuple[float, ...]]
+
+GRID = np.radians(np.arange(-180.0, 180.0, 5.0))
+AROUND = np.array([0.0, 1.0, -1.0, 2.0, -2.0, 3.0, -3.0])
+# Radians between the headings of each further pass. The last is so fine that a segment which
+# vanishes at the best heading is gone, and leaves no needless cusp.
+SPACINGS = [math.radians(2.5) * 0.5**k for k in range(6)] + [5e-4 * 3.0**-k for k in range(19)]
+PAIRS_AT_ONCE = 8192  # So that their table stays in the processor's cache
+
+
+class Chain(NamedTuple):
+    """The start and the waypoints, one to a row, and all that bears on their headings."""
+
+    x: Floats
+    y: Floats
+    yaw: Floats  # NaN where it is free
+    radius: float
+    tolerance: float  # This and the next two are for the last waypoint.
+    either: bool
+    approach: float
+    weights: Weights | None
+
+
+def choose_headings(
+    start: Pose, places: Places, radius: float, preferences: Preferences, weights: Weights | None
+) -> list[tuple[float, float]]:
+    """For every waypoint but the last, its heading and the gear to arrive in, or 0 for either."""
+    some_free = any(len(place) == 2 for place in places[:-1])
+    if len(places) == 1 or not (some_free or (weights and weights.cusp)):
+        return [(place[2], 0.0) for place in places[:-1]]
+    x, y, yaw = np.array([(*place, math.nan)[:3] for place in (start, *places)]).T
+    tolerance, either = tolerance_at(places[-1], preferences), preferences.either_heading
+    approach = approach_in_radii(preferences.approach, radius)
+    chain = Chain(x, y, yaw, radius, tolerance, either, approach, weights)
+
+    grid = np.broadcast_to(GRID, (len(x), len(GRID)))
+    if not some_free:
+        grid = grid if tolerance else np.array([[0.0, PI]]) + np.nan_to_num(yaw)[:, None]
+        headings, gears = _best_of(chain, grid)
+    else:
+        headings, gears = _best_of(chain, np.column_stack([*_natural_headings(chain), grid]))
+        for spacing in SPACINGS:
+            headings, gears = _best_of(chain, headings[:, None] + spacing * AROUND)
+    return list(zip(map(checks.wrapped, headings[1:-1].tolist()), gears[1:-1], strict=True))
+
+
+def _natural_headings(chain: Chain) -> list[Floats]:
+    """Headings that no grid holds, yet which waypoints on a line or on a driven path call for."""
+    aims: list[Callable[[Pose, tuple[float, float], float], float]] = [single.heading]
+    if chain.weights:
+        aims.append(_forward_aim if chain.weights.forward == 1.0 else _reverse_aim)
+    rows = np.column_stack([chain.x, chain.y, chain.yaw]).tolist()
+    found = [np.array(_aimed(rows, aim, chain.radius, 0.0)) for aim in aims]
+    found += [np.array(_aimed(rows[::-1], aim, chain.radius, PI)[::-1]) for aim in aims]
+
+    steps = (np.diff(chain.x) + 1j * np.diff(chain.y)) / chain.radius
+    arriving, leaving = np.append(steps[0], steps), np.append(steps, steps[-1])
+    tangents = np.angle(arriving) + np.angle(leaving) - np.angle(arriving + leaving)
+    for heading in (tangents, np.angle(arriving), np.angle(leaving)):
+        found += [heading, heading + PI]
+    return found
+
+
+def _aimed(
+    rows: list[list[float]],
+    aim: Callable[[Pose, tuple[float, float], float], float],
+    radius: float,
+    turned: float,
+) -> list[float]:
+    """Each free heading as the best for its own leg alone. Going back, the vehicle is turned."""
+    (x, y, yaw), *others = rows
+    headings = [0.0 if math.isnan(yaw) else yaw]
+    for next_x, next_y, yaw in others:
+        if math.isnan(yaw):
+            yaw = wrap(aim((x, y, headings[-1] + turned), (next_x, next_y), radius) - turned)
+        headings.append(yaw)
+        x, y = next_x, next_y
+    return headings
+
+
+def _forward_aim(pose: Pose, position: tuple[float, float], radius: float) -> float:
+    x, y, _, noise = to_local(*pose, *position, pose[2], radius)
+    return pose[2] + forward_heading(x, y, noise)
+
+
+def _reverse_aim(pose: Pose, position: tuple[float, float], radius: float) -> float:
+    return _forward_aim((pose[0], pose[1], pose[2] + PI), position, radius) - PI
+
+
+def _best_of(chain: Chain, proposed: Floats) -> tuple[Floats, list[float]]:
+    """The cheapest choice of one heading from each row, and the gears of arrival."""
+    headings = _allowed(chain, proposed)
+    legs, count = len(headings) - 1, headings.shape[1]
+    cusp = chain.weights.cusp if chain.weights else 0.0
+    gears = [1.0, -1.0] if cusp else [0.0]
+    totals = np.zeros((len(gears), count))
+    origins = np.zeros((legs, len(gears), count), np.int32)
+    block = max(PAIRS_AT_ONCE // count**2, 1)
+    for first in range(0, legs, block):
+        costs, margin = _leg_costs(chain, headings, first, min(first + block, legs))
+        costs = (
+            costs
+            if cusp
+            else costs.min(axis=(0, 1), keepdims=True)
+            if chain.weights
+            else costs[:1, :1]
+        )
+        solvers.extend_chain()(costs, cusp, margin, totals, origins[first : first + block])
+    if cusp and chain.approach:
+        totals[int(chain.approach > 0.0)] += cusp
+
+    states = [int(np.argmax(totals <= totals.min() + margin))]
+    for origin in origins.reshape(legs, -1)[::-1]:
+        states.append(origin.item(states[-1]))
+    arrivals, columns = np.divmod(states[::-1], count)
+    return headings[np.arange(legs + 1), columns], [gears[gear] for gear in arrivals.tolist()]
+
+
+def _allowed(chain: Chain, proposed: Floats) -> Floats:
+    """Each heading, or the nearest one that its waypoint allows."""
+    headings = np.where(np.isnan(chain.yaw)[:, None], proposed, chain.yaw[:, None])
+    if chain.tolerance == PI:
+        headings[-1] = proposed[-1]
+    elif chain.tolerance or chain.either:
+        period = PI if chain.either else 2.0 * PI
+        middle = chain.yaw[-1] + period * np.round((proposed[-1] - chain.yaw[-1]) / period)
+        headings[-1] = middle + np.clip(proposed[-1] - middle, -chain.tolerance, chain.tolerance)
+    return headings
+
+
+def _leg_costs(chain: Chain, headings: Floats, first: int, end: int) -> tuple[Floats, float]:
+    """The costs of some legs as `chain.extend` takes them, and the rounding in them."""
+    here, there = np.s_[first:end, None, None], np.s_[first + 1 : end + 1, None, None]
+    out, back = headings[first:end, :, None], headings[first + 1 : end + 1, None, :]
+    x, y, phi, noise = on_numpy(to_local)(
+        chain.x[here], chain.y[here], out, chain.x[there], chain.y[there], back, chain.radius
+    )
+    table = np.empty((TABLE_ROWS, *phi.shape))
+    table[X], table[Y], table[PHI], table[NOISE] = x, y, phi, noise
+    if chain.approach and end == len(headings) - 1:
+        begins = on_numpy(approach_begins)(x[-1], y[-1], phi[-1], chain.approach)
+        table[X, -1], table[Y, -1] = begins
+        table[NOISE, -1] += ARITHMETIC_NOISE * abs(chain.approach)
+    solvers.price(table.reshape(TABLE_ROWS, -1), phi.size, chain.weights)
+    return table[COSTS:].reshape(2, 2, *phi.shape), 4.0 * float(noise.max())
