@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 import rs_planner as rs
+from rs_planner.cli.output import tell
 from rs_planner.cli.table.header import ANGLES, REQUIRED
 from rs_planner.cli.table.numbers import NumberReader
 from rs_planner.cli.table.reader import Block, TableReader
@@ -19,12 +21,14 @@ if TYPE_CHECKING:
 
     Floats = NDArray[np.float64]
 
+_TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|average|mean):?", re.IGNORECASE)
+
 
 class Answers:
     """Turns the blocks of one table into the columns of the output.
 
     Attributes:
-        names: The output's header.
+        header_rows: The output's header, and its row of units if the input has one.
     """
 
     def __init__(
@@ -36,15 +40,21 @@ class Answers:
         self._turning_radius = np.nan if turning_radius is None else turning_radius
         self._degrees = header.uses_degrees(degrees)
         self._numbers = NumberReader(header, table.delimiter, decimal)
+        self._known_words: dict[float, str] = {}
         self._decimal: str | None = None
         names, self._answer_columns = header.with_answers()
-        self.names = as_text(names)
+        self._width = len(names)
+        self.header_rows = [as_text(names)]
+        if table.units_row:
+            self.header_rows.append(
+                as_text(table.units_row + [""] * (len(names) - len(table.units_row)))
+            )
 
     def for_block(self, block: Block) -> list[Sequence[str]]:
         """Return the block's columns with the answers."""
         starts, goals, radii = self._queries(block)
         try:
-            length, word, heading = _plan(starts, goals, radii)
+            length, word, heading = _plan(starts, goals, radii, self._known_words)
         except InvalidInputError:
             _name_the_line(block.lines, starts, goals, radii)
             raise
@@ -52,9 +62,11 @@ class Answers:
             heading = np.degrees(heading)
         self._decimal = self._decimal or self._numbers.decimal or "."
 
-        numeric = self._header.columns.values()
-        columns = [c if index in numeric else as_text(c) for index, c in enumerate(block.columns)]
-        columns += [()] * (len(self.names) - len(columns))
+        columns = list(block.columns)
+        for index in sorted(set(range(len(columns))) - set(self._header.columns.values())):
+            self._warn_of_a_total(block, index)
+            columns[index] = as_text(columns[index])
+        columns += [()] * (self._width - len(columns))
         answers = (_written(length, self._decimal), word, _written(heading, self._decimal))
         for index, cells in zip(self._answer_columns, answers, strict=True):
             columns[index] = cells
@@ -75,6 +87,12 @@ class Answers:
         poses = np.column_stack([values[field] for field in (*REQUIRED, "goal_yaw")])
         return poses[:, :3], poses[:, 3:], radii
 
+    def _warn_of_a_total(self, block: Block, index: int) -> None:
+        """A spreadsheet's last row of sums is a valid query, and might be meant as one."""
+        if _TOTAL.fullmatch(label := block.columns[index][-1].strip()):
+            place = self._header.place(block.lines[-1], index)
+            tell(f"warning: {place}: the row {label!r} is planned like any other")
+
     def _refuse(self, block: Block, field: str, is_bad: NDArray[np.bool_], cause: str) -> None:
         if is_bad.any():
             row, index = int(is_bad.argmax()), self._header.columns[field]
@@ -82,7 +100,9 @@ class Answers:
             raise InvalidInputError(f"{place}: {cause.format(block.columns[index][row].strip())}")
 
 
-def _plan(starts: Floats, goals: Floats, radii: Floats) -> tuple[Floats, list[str], Floats]:
+def _plan(
+    starts: Floats, goals: Floats, radii: Floats, known_words: dict[float, str]
+) -> tuple[Floats, list[str], Floats]:
     """Return each path's length, word and final heading."""
     length, heading = np.empty((2, len(starts)))
     word = np.empty(len(starts), dtype=object)
@@ -90,17 +110,23 @@ def _plan(starts: Floats, goals: Floats, radii: Floats) -> tuple[Floats, list[st
     for rows, size in ((is_free, 2), (~is_free, 3)):
         if rows.any():
             paths = rs.plan_many(starts[rows], goals[rows, :size], radii[rows])
-            length[rows], word[rows], heading[rows] = paths.length, _words(paths), paths.end[:, 2]
+            length[rows], word[rows], heading[rows] = (
+                paths.length,
+                _words(paths, known_words),
+                paths.end[:, 2],
+            )
     return length, word.tolist(), heading
 
 
-def _words(paths: rs.PathBatch) -> NDArray[np.object_]:
-    """Build one `Path` for each pattern of signs, since the signs alone decide the word."""
+def _words(paths: rs.PathBatch, known: dict[float, str]) -> NDArray[np.object_]:
+    """Build one `Path` for each new pattern of signs, since the signs alone decide the word."""
     signs = np.sign(np.hstack((paths.segment_curvatures, paths.segment_lengths)))
-    patterns = (signs * 3.0 ** np.arange(signs.shape[1])).sum(axis=1)
-    _, examples, pattern_of_row = np.unique(patterns, return_index=True, return_inverse=True)
-    words: NDArray[np.object_] = np.array([paths[int(row)].word for row in examples], dtype=object)
-    return words[pattern_of_row]
+    codes = (signs * 3.0 ** np.arange(signs.shape[1])).sum(axis=1)
+    patterns, examples, pattern_of_row = np.unique(codes, return_index=True, return_inverse=True)
+    for pattern, row in zip(patterns.tolist(), examples.tolist(), strict=True):
+        if pattern not in known:
+            known[pattern] = paths[row].word
+    return np.array([known[pattern] for pattern in patterns.tolist()], dtype=object)[pattern_of_row]
 
 
 def _name_the_line(lines: Sequence[int], starts: Floats, goals: Floats, radii: Floats) -> None:

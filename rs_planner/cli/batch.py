@@ -112,7 +112,7 @@ def _answer_all(file: BinaryIO, arguments: argparse.Namespace) -> None:
             # Excel needs its "sep=;" line. A title stays only where it would otherwise be lost.
             kept = (line for line in table.title if in_place or _names_delimiter(line))
             writer.write_text("".join(kept))
-        writer.write_columns([[name] for name in answers.names])
+        writer.write_columns(list(zip(*answers.header_rows, strict=True)))
         while columns is not None:
             writer.write_columns(columns)
             progress.advance(len(columns[0]), source.share_read())

@@ -68,9 +68,8 @@ def _read_pgm(file: BinaryIO, head: bytes, size: int) -> NDArray[np.uint8]:
     check_size(width, height)
 
     # A header written with Windows line ends has one byte more before the pixels.
-    is_windows = head.startswith(b"\r\n", header.end() - 1) and b"\r" not in header[0][:-1].replace(
-        b"\r\n", b""
-    )
+    line_ends = set(re.findall(rb"\r\n?", header[0][:-1]))
+    is_windows = head.startswith(b"\r\n", header.end() - 1) and b"\r" not in line_ends
     count, available = width * height, size - file.seek(header.end() + is_windows)
     is_text = head.startswith(b"P2")
     sample = np.dtype(">u2" if white > WHITE else "u1")

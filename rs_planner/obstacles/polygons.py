@@ -45,7 +45,7 @@ class _Edges(NamedTuple):
     def take(self, index: Indices) -> _Edges:
         return _Edges._make(field[index] for field in self)
 
-    def x_at(self, y: Floats, if_level: float) -> Floats:
+    def x_at(self, y: NDArray[np.floating], if_level: float) -> Floats:
         """Return x at height y, or at the nearer end; `if_level` is the share for a level edge."""
         rise = self.y1 - self.y0
         climbed = np.clip(y, self.y0, self.y1) - self.y0

@@ -49,6 +49,16 @@ def test_degrees(run, header, flag):
     assert [(row["word"], row["final_heading"]) for row in rows] == [("", "30"), ("L+S+", "90")]
 
 
+def test_a_row_of_units_is_obeyed_and_kept(run):
+    given(HEADER, "m,m,deg,m,m,°", "0,0,90,0,2,")
+    assert run(BATCH).out.splitlines()[1:] == ["m,m,deg,m,m,°,,,", "0,0,90,0,2,,2,S+,90"]
+
+
+def test_a_row_of_sums_gets_a_warning(run):
+    given(f"name,{HEADER}", "a,0,0,0,1,0,0", "Total,0,0,0,1,0,0")
+    assert "warning: line 3, column 1 (name): the row 'Total'" in run(BATCH).err
+
+
 def test_without_a_goal_yaw_column_every_heading_is_free(run):
     given("start_x,start_y,start_yaw,goal_x,goal_y,radius", "0,0,0,2,5,2")
     assert rows_of(run("batch in.csv"))[0]["length"] == "6.14159265358979"

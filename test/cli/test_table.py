@@ -31,7 +31,7 @@ def answers(result):
     delimiter = re.search("(.)final_heading", result.out)[1]
     header, *rows = csv.reader(io.StringIO(result.out, newline=""), delimiter=delimiter)
     name = [cell.strip().lower() for cell in header].index("name")
-    return [(row[name].strip(), row[-3].replace(",", "."), row[-2]) for row in rows]
+    return [(row[name].strip(), row[-3].replace(",", "."), row[-2]) for row in rows if row[-3]]
 
 
 AS_SAVED = {
@@ -49,6 +49,7 @@ AS_SAVED = {
     "decimal commas": GERMAN,
     "quoted decimal commas": each_line(lambda line: '"' + line.replace(";", '","') + '"', GERMAN),
     "grouped by points": GERMAN.replace("1200", "1.200"),
+    "row of units": HEADER + ",m,[m],rad,m,m,-\n" + ROWS,
     "grouped by spaces": GERMAN.replace("1200", "1\xa0200").encode("cp1252"),
     "grouped by commas": CLEAN.replace("1200.25", '"1,200.25"'),
     "exponent": CLEAN.replace("1200.25", "+1.20025E+03"),
@@ -87,6 +88,8 @@ def test_files_as_people_save_them(run, monkeypatch, name, block_bytes):
         (";", "0|0|0|1.234|0|0", "--decimal comma", "1234"),
         ("\t", "0|0|0|1,234|0|0", "--decimal point", "1234"),
         (";", "0|0|1.571|0|0|1.571", "", "0"),
+        (";", "1.200,5|0|0|1.234|0|0", "", "33.5"),
+        (",", '"1,200.5"|0|0|"1,234"|0|0', "", "33.5"),
         (";", "0,5|0|0|2.5|0|0", "", "2"),
         (";", "0|0|0|4.500.000|0|0", "", "4500000"),
     ],
@@ -119,6 +122,9 @@ REFUSED = {
     "'1e999' is too large": CLEAN.replace("3.125", "1e999"),
     "line 3, column 6 (goal_y): '3.125' is ambiguous": GERMAN.replace("3,125", "3.125"),
     "'3,125' is ambiguous": CLEAN.replace("3.125", '"3,125"'),
+    "'3.141.593' is not a number": CLEAN.replace(",", ";").replace("3.125", "3.141.593"),
+    "line 3, column 8: '7' lies beyond": HEADER + "1,0,0,0,1,0\n0,0,0,0,1,0,0,7\n",
+    "(start_y): must be in metres, not in cm": HEADER + ",m,cm\n" + ROWS,
     "'1.234' is ambiguous": HEADER.replace(",", ";") + "a;0;0;0;1.234;0;0",
     "line 3 has a zero byte": CLEAN.replace("ramp", "r\0"),
     "line 3 is not utf-16-le text": CLEAN.encode("utf-16")[:-1],

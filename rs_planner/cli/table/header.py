@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 
 from rs_planner.cli.table.source import as_western
 from rs_planner.errors import InvalidInputError
@@ -29,7 +30,7 @@ _NAME = re.compile(f"({'|'.join(_FIELDS)})(?:in)?({'|'.join(_UNITS)})?")
 _ANGLE_WORD = re.compile("yaw|heading|theta|angle|orientation|phi$|psi$|[θφψ]")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Header:
     """The row that names the columns.
 
@@ -58,6 +59,17 @@ class Header:
             raise InvalidInputError(f"line {line}: the header lacks {', '.join(missing)}")
         header._refuse_near_misses(plain)
         return header
+
+    def take_units(self, cells: Sequence[str]) -> bool:
+        """Return whether the row below the names holds their units, and if so take them."""
+        row = dict(enumerate(cells))
+        given = {field: row.get(index, "").strip() for field, index in self.columns.items()}
+        words = {field: _plain(cell) for field, cell in given.items()}
+        if not any(given.values()) or not set(words.values()) <= {"", *_UNITS}:
+            return False
+        for field, word in words.items():
+            self._add_unit(field, _UNITS.get(word))
+        return True
 
     def place(self, line: int, index: int) -> str:
         """Name a cell for a message."""
@@ -94,17 +106,22 @@ class Header:
     def _add(self, field: str, index: int, unit: str | None) -> None:
         if field in self.columns:
             raise self._refusal(index, f"repeats {field}, of column {self.columns[field] + 1}")
-        allowed = ("radians", "degrees") if field in ANGLES else ("metres",)
-        if unit is not None:
-            if unit not in allowed:
-                raise self._refusal(index, f"must be in {' or '.join(allowed)}, not in {unit}")
-            self.units[field] = unit
         self.columns[field] = index
+        self._add_unit(field, unit)
+
+    def _add_unit(self, field: str, unit: str | None) -> None:
+        if unit is None:
+            return
+        allowed = ["radians", "degrees"] if field in ANGLES else ["metres"]
+        if field in self.units:
+            allowed = [self.units[field]]
+        if unit not in allowed:
+            cause = f"must be in {' or '.join(allowed)}, not in {unit}"
+            raise self._refusal(self.columns[field], cause)
+        self.units[field] = unit
 
     def _refuse_near_misses(self, plain: Sequence[str]) -> None:
         """An optional column that went unrecognised would silently change every answer."""
-        from difflib import get_close_matches
-
         for index, name in enumerate(plain):
             if index in self.columns.values() or name.startswith("finalheading"):
                 continue

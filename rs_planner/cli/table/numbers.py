@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 _MARK_NAMES = {".": "point", ",": "comma"}
+_OTHER_MARK = {".": ",", ",": "."}
 _USUAL_MARK = {",": ".", ";": ","}  # for each delimiter that has one
 _PLAIN_CHARACTERS = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u200b": None, "\ufeff": None}
@@ -30,10 +31,10 @@ _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _NUMBER = {
     mark: re.compile(
         rf"[+-]?(?=[{mark}]?\d)"
-        rf"(\d*|[1-9]\d{{0,2}}(?P<group>[{other} '])(\d{{2,3}}(?P=group))*\d{{3}})"
+        rf"(\d*|[1-9]\d{{0,2}}(?P<group>[{other} '])(\d{{3}}(?P=group)|\d\d,)*\d{{3}})"
         rf"([{mark}]\d*)?([eE][+-]?\d+)?"
     )
-    for mark, other in (".,", ",.")
+    for mark, other in _OTHER_MARK.items()
 }
 
 
@@ -44,38 +45,53 @@ class NumberReader:
         self._header = header
         self._usual = _USUAL_MARK.get(delimiter)
         self._stated = decimal
-        self._seen: set[str] = set()
+        self._decimal_marks: set[str] = set()
+        self._group_marks: set[str] = set()
 
     @property
     def decimal(self) -> str | None:
         """The table's decimal mark, or None while it has both or shows neither."""
-        if self._stated or not self._seen:
+        if self._stated or not self._decimal_marks:
             return self._stated or self._usual
-        return next(iter(self._seen)) if len(self._seen) == 1 else None
+        return next(iter(self._decimal_marks)) if len(self._decimal_marks) == 1 else None
 
     def read(self, block: Block) -> dict[str, NDArray[np.float64]]:
         """Return the values of each field, with NaN for an empty cell."""
         fields = {field: block.columns[index] for field, index in self._header.columns.items()}
         texts = {field: "\0".join(cells) for field, cells in fields.items()}
         for field, cells in fields.items():
-            for mark in _MARK_NAMES.keys() - self._seen:
-                if mark in texts[field] and any(_proves(mark, cell, field) for cell in cells):
-                    self._seen.add(mark)
+            for mark in _MARK_NAMES.keys() - self._decimal_marks:
+                if mark in texts[field]:
+                    self._learn(mark, cells, field)
 
         values = {}
-        for field in fields:
-            quick = self._read_plain(texts[field])
+        for field, cells in fields.items():
+            quick = self._read_plain(cells, texts[field])
             values[field] = self._read_each(block, field) if quick is None else quick
         return values
 
-    def _read_plain(self, text: str) -> NDArray[np.float64] | None:
+    def _learn(self, mark: str, cells: Sequence[str], field: str) -> None:
+        """Note what the mark does in the cells that can be read in only one way."""
+        for text in (_tidied(cell) for cell in cells if mark in cell):
+            if _is_ambiguous(text, field):
+                continue
+            if _NUMBER[mark].fullmatch(text):
+                self._decimal_marks.add(mark)
+                return
+            if _NUMBER[_OTHER_MARK[mark]].fullmatch(text):
+                self._group_marks.add(mark)
+
+    def _read_plain(self, cells: Sequence[str], text: str) -> NDArray[np.float64] | None:
         """Read a column at once if `float` cannot misread it."""
         marks = [mark for mark in _MARK_NAMES if mark in text]
         if marks not in ([], [self.decimal]) or any(letter in text for letter in "_nN"):
             return None  # float would accept 1_000, nan and inf
-        cells = text.replace(",", ".").split("\0")
+        if marks == [","]:
+            cells = text.replace(",", ".").split("\0")
+        if "" in cells:
+            cells = [cell or "nan" for cell in cells]
         try:
-            values = np.array([float(cell) if cell else math.nan for cell in cells])
+            values = np.fromiter(map(float, cells), np.float64, len(cells))
         except ValueError:
             return None
         return None if np.isinf(values).any() else values
@@ -94,16 +110,10 @@ class NumberReader:
     def _number(self, text: str, field: str) -> float:
         if not text:
             return math.nan
-        marks: Sequence[str] = self._stated or ".,"
-        if not self._stated and (match := _AMBIGUOUS.fullmatch(text)):
-            marks = match[1]
-            if field not in ANGLES and self.decimal != match[1]:
-                raise ValueError(
-                    f"is ambiguous, since its {_MARK_NAMES[match[1]]} may mark decimals or "
-                    "thousands: give --decimal point or --decimal comma"
-                )
-        for mark in marks:
+        for mark in self._stated or self._possible_marks(text, field):
             if match := _NUMBER[mark].fullmatch(text):
+                if match["group"] and match["group"] == self.decimal:
+                    break  # 1.234.567 is what 1.234567 becomes in a spreadsheet of another locale
                 digits = text.replace(match["group"], "") if match["group"] else text
                 value = float(digits.replace(mark, "."))
                 if math.isinf(value):
@@ -113,16 +123,24 @@ class NumberReader:
         hint = "; an empty cell leaves the heading free" if field == "goal_yaw" else ""
         raise ValueError(f"is not a number{stated}{hint}")
 
+    def _possible_marks(self, text: str, field: str) -> str:
+        """Return the decimal marks to try on a cell, in order."""
+        mark, other = (",", ".") if "," in text else (".", ",")
+        if not _is_ambiguous(text, field):
+            return mark + other
+        if mark == self.decimal:
+            return mark
+        if mark in self._group_marks - self._decimal_marks:
+            return other
+        raise ValueError(
+            f"is ambiguous, since its {_MARK_NAMES[mark]} may mark decimals or thousands: "
+            "give --decimal point or --decimal comma"
+        )
 
-def _proves(mark: str, cell: str, field: str) -> bool:
-    """Return whether the cell can only be read with this decimal mark."""
-    if mark not in cell:
-        return False
-    text = _tidied(cell)
+
+def _is_ambiguous(text: str, field: str) -> bool:
     # Nobody writes an angle of thousands with a separator.
-    return bool(_NUMBER[mark].fullmatch(text)) and (
-        field in ANGLES or not _AMBIGUOUS.fullmatch(text)
-    )
+    return field not in ANGLES and bool(_AMBIGUOUS.fullmatch(text))
 
 
 def _tidied(cell: str) -> str:

@@ -36,6 +36,7 @@ class TableReader:
     Attributes:
         title: The lines above the header, with their line ends.
         header: The names of the columns.
+        units_row: The cells of a row of units below the header, if there is one.
         delimiter: What stands between cells.
         line_end: What ends the header's line.
     """
@@ -44,7 +45,7 @@ class TableReader:
         csv.field_size_limit(MAX_LINE)
         self._source = source
         self._pending: deque[str] = deque()
-        lines = list(islice(self._more_lines(), _MAX_TITLE_LINES + _MAX_HEADER_LINES))
+        lines = self._top_lines()
         first, count, self.delimiter, names = _find_header(lines)
         self.title = lines[:first]
         self.header = Header.parse(names, first + 1)
@@ -52,15 +53,27 @@ class TableReader:
         self._is_spaced = f"{self.delimiter} " in lines[first]
         ending = _LINE_END.search(lines[first + count - 1])
         self.line_end = ending[0] if ending else "\n"
-        self._pending.extendleft(reversed(lines[first + count :]))
+        below = lines[first + count :]
+        cells = below[0].rstrip("\r\n").replace('"', "").split(self.delimiter) if below else []
+        self.units_row = cells[: len(names)] if self.header.take_units(cells) else []
+        self._pending.extendleft(reversed(below[1:] if self.units_row else below))
 
     def __iter__(self) -> Iterator[Block]:
         while lines := [*self._pending] or self._source.read_lines():
             self._pending.clear()
             first = self._source.lines_read - len(lines) + 1
-            block = self._split_plain(lines, first) or self._parse(lines, first)
+            block = self._regular_block(lines, first) or self._parse_each(lines, first)
             if block.lines:
                 yield block
+
+    def _top_lines(self) -> list[str]:
+        """Return the lines among which the header must be."""
+        lines, size = [], 0
+        for line in islice(self._more_lines(), _MAX_TITLE_LINES + _MAX_HEADER_LINES):
+            lines.append(line)
+            if (size := size + len(line)) > 4 * MAX_LINE:
+                break
+        return lines
 
     def _more_lines(self) -> Iterator[str]:
         while True:
@@ -70,25 +83,34 @@ class TableReader:
                 return
             yield self._pending.popleft()
 
-    def _split_plain(self, lines: list[str], first: int) -> Block | None:
-        """Split lines that are full rows with no quotes, which is much quicker than parsing."""
-        width, delimiter = len(self.header.names), self.delimiter
-        text = delimiter.join([line.rstrip("\r\n") for line in lines])
-        if '"' in text or {line.count(delimiter) for line in lines} != {width - 1}:
+    def _regular_block(self, lines: list[str], first: int) -> Block | None:
+        """Read the usual case, a full row on every line, without a step in Python for each row."""
+        text = self.delimiter.join(lines)
+        is_plain = '"' not in text and not self._is_spaced
+        columns = self._split(text, len(lines)) if is_plain else self._parse_at_once(lines)
+        if len(columns) != len(self.header.names) or len(columns[-1]) != len(lines):
             return None
-        cells = text.split(delimiter)
-        if self._is_spaced:
-            cells = [cell.lstrip(" ") for cell in cells]
+        # Blank rows, comments and repeated headers have no number as their start_x.
+        endings = "".join([cell[-1:] or " " for cell in columns[self.header.columns["start_x"]]])
+        return Block(columns, range(first, first + len(lines))) if endings.isdigit() else None
+
+    def _split(self, text: str, rows: int) -> list[Sequence[str]]:
+        width, cells = len(self.header.names), text.split(self.delimiter)
+        if len(cells) != rows * width:
+            return []
         columns: list[Sequence[str]] = [cells[index::width] for index in range(width)]
-        if not self._all_are_queries(columns):
-            return None
-        return Block(columns, range(first, first + len(lines)))
+        # Only if every row is full do all the line ends fall into the last column.
+        columns[-1] = _LINE_END.split("".join(columns[-1]))[:-1]
+        return columns
 
-    def _all_are_queries(self, columns: list[Sequence[str]]) -> bool:
-        """Blank rows, comments and repeated headers have no number as their start_x."""
-        return all(cell[-1:].isdigit() for cell in columns[self.header.columns["start_x"]])
+    def _parse_at_once(self, lines: list[str]) -> list[Sequence[str]]:
+        try:
+            rows = _reader(iter(lines), self.delimiter, self._is_spaced)
+            return list(zip(*rows, strict=True))
+        except (csv.Error, ValueError):
+            return []
 
-    def _parse(self, lines: list[str], first: int) -> Block:
+    def _parse_each(self, lines: list[str], first: int) -> Block:
         width, key = len(self.header.names), self.header.columns["start_x"]
         rows, numbers = [], []
         # The last row may go on beyond these lines, if a line break is quoted.
@@ -111,11 +133,10 @@ class TableReader:
 
     def _holds_no_query(self, row: list[str]) -> bool:
         """Tell a blank row, a comment, or the header again, as when files were joined."""
-        filled = [cell for cell in row if not _BLANK.fullmatch(cell)]
-        if not filled:
+        if _BLANK.fullmatch("".join(row)):
             return True
-        if row[0].lstrip().startswith("#") and len(filled) < len(REQUIRED):
-            return not any(re.fullmatch(r"[\s\d.,eE+-]+", cell) for cell in filled)
+        if row[0].lstrip().startswith("#"):  # which may also begin a label, such as #7
+            return not any(re.search(r"\A\W*\d", cell) for cell in row[1:])
         names = self.header.names
         return row[1:] == names[1:] and row[0].lstrip("\ufeff") == names[0]
 
