@@ -23,7 +23,7 @@ from .errors import (
 from .grid import Grid
 from .kernel.backends import backend
 from .maps import DistanceMap, distance_map
-from .obstacles.occupancy import OccupancyMap
+from .obstacles import OccupancyMap, Planner
 from .path import Path, Samples, Segment
 from .planning import best_heading, distance, plan
 from .preferences import Costs, candidates, plan_through
@@ -43,6 +43,7 @@ __all__ = [
     "OutsideMapError",
     "Path",
     "PathBatch",
+    "Planner",
     "PlanningError",
     "PlanningTimeoutError",
     "Samples",

@@ -1,0 +1,125 @@
+"""OMPL's sampling planners in its Reeds-Shepp space, on this package's collision check."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ompl import base, geometric, util
+
+import rs_planner as rs
+from rs_planner.obstacles.collision import Pose, clearance
+from rs_planner.obstacles.native import native
+from rs_planner.obstacles.steering import Driving, is_free, steer
+
+util.setLogLevel(util.LOG_ERROR)
+util.RNG.setSeed(1)
+
+
+class Outcome(NamedTuple):
+    """A length in metres, or None, and the seconds taken in all and inside calls into Python."""
+
+    length: float | None
+    seconds: float
+    in_python: float
+
+
+def _pose_is_free(scene: Any, x: float, y: float, yaw: float) -> bool:
+    return clearance(scene, Pose(x, y, yaw), 2.0 * scene.margin) > scene.margin
+
+
+def _motion_is_free(
+    scene: Any, radius: float, x: float, y: float, yaw: float, u: float, v: float, heading: float
+) -> bool:
+    start, plain = Pose(x, y, yaw), Driving(radius, 1.0, 1.0, 0.0, 0.0)
+    _, route = steer(plain, start, Pose(u, v, heading), 0.0, 0.0, 0.0)
+    return _pose_is_free(scene, x, y, yaw) and is_free(scene, radius, start, route)
+
+
+class _Continuous(base.MotionValidator):  # type: ignore[misc]
+    def __init__(self, information: Any, check: Callable[[Any, Any], bool]) -> None:
+        super().__init__(information)
+        self._check = check
+
+    def checkMotion(self, start: Any, end: Any) -> bool:  # noqa: N802
+        return self._check(start, end)
+
+
+class Peer:
+    """Plans on a `Planner`'s map, in its cells.
+
+    OMPL checks a motion either its own way, as poses one cell apart, or `continuously`, with a
+    single call of the check that the `Planner` itself uses.
+    """
+
+    def __init__(self, planner: rs.Planner, continuously: bool) -> None:
+        self._site, self._continuously, self._in_python = planner._site, continuously, 0.0
+        self._pose_is_free, self._motion_is_free = native(_pose_is_free), native(_motion_is_free)
+        self._pose_is_free(self._site.scene, 0.0, 0.0, 0.0)
+        self._motion_is_free(self._site.scene, 1.0, 0.0, 0.0, 0.0, 1.0, 1.0, 0.0)
+        # Samples are drawn only from the box around the free cells.
+        free = self._site.scene.terrain.distances > 0
+        self._bounds = base.RealVectorBounds(2)
+        for axis in (0, 1):
+            (used,) = free.any(axis=axis).nonzero()
+            self._bounds.setLow(axis, float(used[0]))
+            self._bounds.setHigh(axis, float(used[-1] + 1))
+
+    def connect(self, start: tuple[float, ...], goal: tuple[float, ...]) -> Outcome:
+        """RRTConnect, and then OMPL's own simplification."""
+        return self._solve(geometric.RRTConnect, start, goal, 10.0, simplify=True)
+
+    def star(self, start: tuple[float, ...], goal: tuple[float, ...], seconds: float) -> Outcome:
+        return self._solve(geometric.RRTstar, start, goal, seconds, simplify=False)
+
+    def _solve(
+        self,
+        algorithm: Any,
+        start: tuple[float, ...],
+        goal: tuple[float, ...],
+        seconds: float,
+        simplify: bool,
+    ) -> Outcome:
+        space = base.ReedsSheppStateSpace(self._site.radius)
+        space.setBounds(self._bounds)
+        setup = geometric.SimpleSetup(space)
+        information = setup.getSpaceInformation()
+        setup.setStateValidityChecker(self._check_pose)
+        information.setStateValidityCheckingResolution(1.0 / space.getMaximumExtent())
+        validator = _Continuous(information, self._check_motion)
+        if self._continuously:
+            information.setMotionValidator(validator)
+        setup.setStartAndGoalStates(self._state(space, start), self._state(space, goal))
+        setup.setPlanner(algorithm(information))
+        setup.setup()
+
+        self._in_python, began = 0.0, time.perf_counter()
+        setup.solve(seconds)
+        solved = setup.haveExactSolutionPath()
+        if solved and simplify:
+            setup.simplifySolution()
+        taken = time.perf_counter() - began
+        length = setup.getSolutionPath().length() * self._site.grid.resolution if solved else None
+        return Outcome(length, taken, self._in_python)
+
+    def _state(self, space: Any, given: tuple[float, ...]) -> Any:
+        state, pose = space.allocState(), self._site.locate("pose", given)
+        state.setXY(pose.x, pose.y)
+        state.setYaw(pose.yaw)
+        space.enforceBounds(state)
+        return state
+
+    def _check_pose(self, state: Any) -> bool:
+        began = time.perf_counter()
+        free = self._pose_is_free(self._site.scene, state.getX(), state.getY(), state.getYaw())
+        self._in_python += time.perf_counter() - began
+        return free
+
+    def _check_motion(self, a: Any, b: Any) -> bool:
+        began, site = time.perf_counter(), self._site
+        free = self._motion_is_free(
+            site.scene, site.radius, a.getX(), a.getY(), a.getYaw(), b.getX(), b.getY(), b.getYaw()
+        )
+        self._in_python += time.perf_counter() - began
+        return free

@@ -1,0 +1,116 @@
+"""How far it is around the obstacles to a target, for the core alone.
+
+An A* search over the regions runs from the target toward the poses that will ask, and is resumed
+whenever one asks from a region that it has not settled. So it covers little of a large map.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from rs_planner.obstacles.regions import Regions
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+MARK = np.dtype([("cost", "f4"), ("toward", "i4"), ("slot", "i4")])
+"""A region's distance, the next region on its way, and its place in the heap from 1."""
+_UNSEEN, _SETTLED = 0, -1
+ENTRY = np.dtype([("key", "f4"), ("region", "i4")])
+
+
+class Guide(NamedTuple):
+    """One such search, aimed at (x, y). Entry 0 of the binary heap holds its size."""
+
+    x: float
+    y: float
+    marks: NDArray[np.void]
+    heap: NDArray[np.void]
+
+
+def make_guide(regions: Regions, x: float, y: float) -> Guide:
+    heap = np.empty(len(regions.nodes), ENTRY)
+    heap[0] = 0.0, 0
+    return Guide(x, y, np.zeros(len(regions.nodes), MARK), heap)
+
+
+def offer(guide: Guide, regions: Regions, region: int, cost: float, toward: int) -> None:
+    """Record a way from a region to the target if it is the best yet. A target leads to itself."""
+    mark, heap = guide.marks[region], guide.heap
+    slot = mark["slot"]
+    if slot == _UNSEEN:
+        heap[0]["region"] += 1
+        slot = heap[0]["region"]
+    elif slot == _SETTLED or cost >= mark["cost"]:
+        return
+    mark["cost"], mark["toward"] = cost, toward
+    key = cost + distance_to(regions, region, guide.x, guide.y)
+    while slot > 1 and heap[slot // 2]["key"] > key:
+        _put(guide, slot, heap[slot // 2]["key"], heap[slot // 2]["region"])
+        slot //= 2
+    _put(guide, slot, key, region)
+
+
+def settle(guide: Guide, regions: Regions, region: int, most: int) -> bool:
+    """Settle up to `most` more regions, and return whether the given one needs no more work."""
+    for _ in range(most):
+        if guide.marks[region]["slot"] == _SETTLED or guide.heap[0]["region"] == 0:
+            return True
+        nearest = _pop(guide)
+        cost, nodes = float(guide.marks[nearest]["cost"]), regions.nodes
+        for i in range(nodes[nearest]["first_link"], nodes[nearest + 1]["first_link"]):
+            to, onward = regions.links[i]["to"], cost + regions.links[i]["cost"]
+            mark = guide.marks[to]
+            if mark["slot"] == _UNSEEN or onward < mark["cost"]:
+                offer(guide, regions, np.int64(to), onward, nearest)
+    return False
+
+
+def way(
+    guide: Guide, regions: Regions, region: int, x: float, y: float
+) -> tuple[float, float, float]:
+    """Return the distance to the target from a point of a region, and the way to set off.
+
+    Both are zero beside the target, where regions are too coarse to tell.
+    """
+    marks = guide.marks
+    if marks[region]["slot"] != _SETTLED:
+        settle(guide, regions, region, len(marks))
+        if marks[region]["slot"] != _SETTLED:
+            return math.inf, 0.0, 0.0
+    ahead = np.int64(marks[region]["toward"])
+    beyond = np.int64(marks[ahead]["toward"])
+    if beyond == ahead:
+        return 0.0, 0.0, 0.0
+    node = regions.nodes[beyond]
+    return marks[ahead]["cost"] + distance_to(regions, ahead, x, y), node["x"] - x, node["y"] - y
+
+
+def distance_to(regions: Regions, region: int, x: float, y: float) -> float:
+    dx, dy = regions.nodes[region]["x"] - x, regions.nodes[region]["y"] - y
+    return math.sqrt(dx * dx + dy * dy)
+
+
+def _put(guide: Guide, slot: int, key: float, region: int) -> None:
+    guide.heap[slot]["key"], guide.heap[slot]["region"] = key, region
+    guide.marks[region]["slot"] = slot
+
+
+def _pop(guide: Guide) -> int:
+    heap = guide.heap
+    nearest, size = heap[1]["region"], heap[0]["region"] - 1
+    heap[0]["region"] = size
+    key, region, slot = heap[size + 1]["key"], heap[size + 1]["region"], 1
+    while 2 * slot <= size:
+        child = 2 * slot
+        child += child < size and heap[child + 1]["key"] < heap[child]["key"]
+        if heap[child]["key"] >= key:
+            break
+        _put(guide, slot, heap[child]["key"], heap[child]["region"])
+        slot = child
+    _put(guide, slot, key, region)
+    guide.marks[nearest]["slot"] = _SETTLED
+    return int(np.int64(nearest))

@@ -1,0 +1,100 @@
+"""Drives the compiled search and the compiled shortening, slice by slice."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from rs_planner.errors import NoRouteError
+from rs_planner.obstacles.course import KNOT, subdivide, trace
+from rs_planner.obstacles.native import native
+from rs_planner.obstacles.search import EXHAUSTED, FOUND, RUNNING, advance, make_search
+from rs_planner.obstacles.shortening import Ends, keep_chosen, relax, shortcut
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from rs_planner.obstacles.deadline import Deadline
+    from rs_planner.obstacles.site import Site
+    from rs_planner.obstacles.steering import Driving
+    from rs_planner.obstacles.stops import Berth, Stop
+
+
+class Attempt(NamedTuple):
+    """How many nodes a search may make, and what share of a cell it keeps from obstacles."""
+
+    nodes: int
+    margin: float
+
+
+ATTEMPTS = (Attempt(1 << 14, 0.25), Attempt(1 << 17, 0.1), Attempt(1 << 21, 0.005))
+"""Most queries end in the first, whose memory is quick to get. The last is the cap on memory."""
+
+_MOST_ROUNDS = 6
+_WORTH_A_ROUND = 0.005
+"""Shortening goes on while a round gains this share of the cost."""
+
+
+class Leg(NamedTuple):
+    """A free course to a berth, and the margin that it keeps."""
+
+    knots: NDArray[np.void]
+    berth: Berth
+    margin: float
+
+
+def find_leg(
+    site: Site,
+    driving: Driving,
+    start: Berth,
+    before: float,
+    stop: Stop,
+    attempts: tuple[Attempt, ...],
+    deadline: Deadline,
+) -> Leg:
+    """Search for a course from a berth, reached in the motion `before`, to one of a stop's."""
+    body = site.scene.body
+    room = min(start.clearance, max(berth.clearance for berth in stop.berths))
+    cell = min(1.0, 0.15 * (body.outer_radius + body.padding))
+    state = EXHAUSTED
+    for attempt in attempts:
+        margin = max(min(attempt.margin * cell, 0.5 * room), 1.5 * site.scene.margin)
+        berths = [berth for berth in stop.berths if berth.clearance > 1.2 * margin]
+        roots = [(start.pose, before)] + [(berth.pose, stop.ends.after) for berth in berths]
+        scene = site.scene._replace(margin=margin)
+        search = make_search(scene, site.regions, driving.radius, roots, attempt.nodes)
+        for work in deadline.slices(64):
+            state = native(advance)(search, scene, site.regions, driving, work)
+            if state != RUNNING:
+                break
+        if state == FOUND:
+            ends = int(search.tally[0]["tail"]), int(search.tally[0]["head"])
+            knots = np.zeros(native(trace)(search.nodes, *ends, driving, np.empty(0, KNOT)), KNOT)
+            native(trace)(search.nodes, *ends, driving, knots)
+            return Leg(knots, berths[knots[-1]["previous"] - 1], margin)
+    why = "tried every manoeuvre that it knows" if state == EXHAUSTED else "filled its memory"
+    raise NoRouteError(f"no route to {stop.name} {stop.given} was found: the search {why}")
+
+
+def shorten(
+    site: Site, driving: Driving, legs: list[Leg], ends: Ends, deadline: Deadline
+) -> NDArray[np.void]:
+    """Return one cheaper course through the positions at which the legs meet."""
+    scene = site.scene._replace(margin=min(leg.margin for leg in legs))
+    knots = legs[0].knots
+    if len(legs) > 1:
+        knots = np.concatenate([knots, *(leg.knots[1:] for leg in legs[1:])])
+    cost = np.inf
+    for _ in range(_MOST_ROUNDS):
+        parts = np.zeros(native(subdivide)(knots, driving.radius, np.empty(0, KNOT)), KNOT)
+        native(subdivide)(knots, driving.radius, parts)
+        for begin, end in deadline.ranges(len(parts), 32):
+            native(shortcut)(parts, scene, driving, ends, begin, end)
+        previous, cost = cost, parts[-1]["cost"]
+        knots = parts[native(keep_chosen)(parts) :]
+        if cost >= previous * (1.0 - _WORTH_A_ROUND):
+            break
+        for begin, end in deadline.ranges(len(knots), 4):
+            native(relax)(knots, scene, driving, ends, begin, end)
+    return knots

@@ -1,0 +1,181 @@
+"""The planner that keeps a robot's whole body clear of a map's obstacles."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rs_planner import checks
+from rs_planner.errors import InvalidInputError, NoMapError, NoRouteError
+from rs_planner.obstacles.cells import OCCUPIED
+from rs_planner.obstacles.deadline import Deadline
+from rs_planner.obstacles.footprint import checked_outline
+from rs_planner.obstacles.journey import find_journey
+from rs_planner.obstacles.native import require_numba
+from rs_planner.obstacles.occupancy import OccupancyMap
+from rs_planner.obstacles.site import Site
+from rs_planner.obstacles.stops import Stop, find_stop
+from rs_planner.obstacles.terrain import make_terrain
+from rs_planner.path import Path, join
+from rs_planner.planning import plan
+from rs_planner.preferences import Costs, Preferences, plan_through
+
+if TYPE_CHECKING:
+    import threading
+
+    from numpy.typing import ArrayLike
+
+_NO_PREFERENCES = Preferences()
+
+
+class Planner:
+    """Plans short paths on which a robot touches nothing, for one map and one robot.
+
+    It never changes, and may be used from several threads at once. Make another for a new map.
+    """
+
+    def __init__(
+        self,
+        world: OccupancyMap,
+        footprint: ArrayLike,
+        turning_radius: float,
+        *,
+        padding: float = 0.0,
+        occupied_threshold: int = OCCUPIED,
+        allow_unknown: bool = False,
+    ) -> None:
+        """Prepare the map, and compile the planner if this is the first.
+
+        Args:
+            world: The map. All beyond it is blocked.
+            footprint: The (x, y) vertices of a simple polygon, in metres from the middle of the
+                rear axle, or the radius of a circle about that point.
+            turning_radius: The tightest turn of the rear axle's middle, in metres.
+            padding: Metres that the footprint is grown by, on all sides.
+            occupied_threshold: Cells at or above this value, from 1 to 100, are blocked.
+            allow_unknown: Whether the robot may drive over unknown cells.
+
+        Raises:
+            MissingDependencyError: Numba is not available.
+        """
+        if world is None:
+            raise NoMapError("there is no map yet: world is None")
+        if not isinstance(world, OccupancyMap):
+            raise InvalidInputError(f"world must be an OccupancyMap, got {type(world).__name__}")
+        vertices, rounding = checked_outline(footprint)
+        turning_radius = checks.positive("turning_radius", turning_radius)
+        padding = checks.number("padding", padding)
+        if padding < 0.0:
+            raise InvalidInputError(f"padding must be zero or more, got {padding}")
+        threshold = checks.number("occupied_threshold", occupied_threshold)
+        if not (threshold.is_integer() and 1 <= threshold <= OCCUPIED):
+            raise InvalidInputError(
+                f"occupied_threshold must be a whole number from 1 to {OCCUPIED}, "
+                f"got {occupied_threshold}"
+            )
+        if not isinstance(allow_unknown, (int, np.bool_)) or allow_unknown not in (0, 1):
+            raise InvalidInputError(f"allow_unknown must be True or False, got {allow_unknown!r}")
+        require_numba()
+        terrain = make_terrain(world.cells, int(threshold), bool(allow_unknown))
+        self._site = Site(terrain, world.grid, vertices, rounding + padding, turning_radius)
+        _compile()
+
+    def plan(
+        self,
+        start: ArrayLike,
+        goal: ArrayLike,
+        *,
+        timeout: float = 5.0,
+        cancel: threading.Event | None = None,
+        heading_tolerance: float = 0.0,
+        either_heading: bool = False,
+        approach: float = 0.0,
+        costs: Costs | None = None,
+    ) -> Path:
+        """Return a free path from a pose to a pose (x, y, yaw) or a position (x, y).
+
+        It is the path of `rs_planner.plan`, whose preferences it shares, whenever that is free.
+
+        Args:
+            timeout: Seconds after which the search gives up.
+            cancel: An event that another thread may set to end the search as a time-out does.
+
+        Raises:
+            OutsideMapError, StartBlockedError, GoalBlockedError, NoRouteError,
+            PlanningTimeoutError
+        """
+        deadline = Deadline(timeout, cancel)
+        preferences = Preferences(heading_tolerance, either_heading, approach, costs)
+        start, goal = checks.pose("start", start), checks.goal("goal", goal)
+        stops = _stops(self._site, {"start": start, "goal": goal}, preferences, deadline)
+        direct = plan(start, goal, self._site.turning_radius, **vars(preferences))
+        return _free_path(self._site, stops, direct, preferences.costs, deadline)
+
+    def plan_through(
+        self,
+        start: ArrayLike,
+        waypoints: Iterable[ArrayLike],
+        *,
+        timeout: float = 5.0,
+        cancel: threading.Event | None = None,
+        heading_tolerance: float = 0.0,
+        either_heading: bool = False,
+        approach: float = 0.0,
+        costs: Costs | None = None,
+    ) -> Path:
+        """Return one free path through poses and positions in order. The last is the goal.
+
+        It is the path of `rs_planner.plan_through` whenever that is free. The rest is as in
+        `plan`, with one `timeout` for the whole.
+        """
+        deadline = Deadline(timeout, cancel)
+        preferences = Preferences(heading_tolerance, either_heading, approach, costs)
+        if isinstance(waypoints, Iterator):
+            waypoints = list(waypoints)
+        direct = plan_through(start, waypoints, self._site.turning_radius, **vars(preferences))
+        places: dict[str, tuple[float, ...]] = {"start": direct.start}
+        for index, waypoint in enumerate(waypoints):
+            places[f"waypoints[{index}]"] = checks.goal(f"waypoints[{index}]", waypoint)
+        stops = _stops(self._site, places, preferences, deadline)
+        return _free_path(self._site, stops, direct, preferences.costs, deadline)
+
+
+def _stops(
+    site: Site, places: dict[str, tuple[float, ...]], preferences: Preferences, deadline: Deadline
+) -> list[Stop]:
+    for name, place in places.items():
+        site.locate(name, place)
+    *earlier, last = places.items()
+    stops = [find_stop(site, *place, _NO_PREFERENCES, deadline) for place in earlier]
+    return [*stops, find_stop(site, *last, preferences, deadline)]
+
+
+def _free_path(
+    site: Site, stops: list[Stop], direct: Path, costs: Costs, deadline: Deadline
+) -> Path:
+    start = stops[0].berths[0].pose
+    if site.is_free(start, direct):
+        return direct
+    reverse_first = direct.segments[0].length < 0.0
+    legs = find_journey(site, stops, costs, reverse_first, deadline)
+    path = join(legs, waypoints=True) if direct.waypoint_distances else legs[0]
+    # The very segments that the caller gets are checked, whatever was done to find them.
+    if not site.is_free(start, path):
+        raise NoRouteError(f"the only route found to {stops[-1].name} grazes an obstacle")
+    return path
+
+
+@functools.cache
+def _compile() -> None:
+    """Run every compiled function once, so that no query has to wait for the compiler."""
+    cells = np.zeros((40, 40), np.int8)
+    cells[10:30, 20] = OCCUPIED
+    grid = OccupancyMap(cells, 1.0).grid
+    site = Site(make_terrain(cells, OCCUPIED, False), grid, np.zeros((1, 2)), 1.0, 2.0)
+    start, goal, deadline = (5.0, 20.0, 0.0), (35.0, 20.0, 0.0), Deadline(math.inf, None)
+    stops = _stops(site, {"start": start, "goal": goal}, _NO_PREFERENCES, deadline)
+    _free_path(site, stops, plan(start, goal, 2.0), Costs(), deadline)

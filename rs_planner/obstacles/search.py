@@ -1,0 +1,343 @@
+"""Hybrid A* from both ends, at several resolutions at once.
+
+Each tree has a queue for each *level*, and a level halves the cells, heading bins and steps of the
+one before. A node is expanded at a level if it is the first in its cell there, and then passes to
+the next. Finer levels get a turn only while the tree makes no progress, so open floor is crossed in
+long steps and a slot is searched in short ones. A step that is blocked drives up to the obstacle.
+The trees are joined by exact routes. Every decision goes by counts, never by the clock.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from rs_planner.kernel.ops import TWO_PI, atan2, sincos, wrap
+from rs_planner.obstacles.collision import Pose, Scene, body_point, drive, reach
+from rs_planner.obstacles.frontier import CLAIM, NODE, NONE, merge, pose_of, slot_of, without_top
+from rs_planner.obstacles.guide import Guide, distance_to, make_guide, offer, settle, way
+from rs_planner.obstacles.native import WITHOUT_ALLOCATION
+from rs_planner.obstacles.regions import Regions, region_at
+from rs_planner.obstacles.steering import (
+    Driving,
+    aim,
+    is_free,
+    joint_cost,
+    motion_of,
+    steer,
+    travel_cost,
+)
+from rs_planner.obstacles.terrain import room_at_least
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+NUMBA_OPTIONS = WITHOUT_ALLOCATION
+
+RUNNING, FOUND, EXHAUSTED, FULL = range(4)
+
+_HEADINGS = 16
+_TURN = TWO_PI / _HEADINGS
+_GREED = 1.5
+"""The weight of the estimate. Shortening wins back nearly all that it costs in length."""
+_STALL = 24
+"""Expansions without progress, after which the other tree and the finer levels join in."""
+_BACK_OFF = 0.02
+"""The share of a blocked step that is left undriven, so that the next can still turn away."""
+_MOST_CHILDREN = 18
+_MEETING_LEVEL = 15
+_TOLERATED_DETOUR, _PATIENCE, _MOST_PATIENCE = 1.15, 2_000.0, 2_000.0
+"""A first path that costs more than this multiple of the estimate buys further expansions."""
+
+TREE = np.dtype([("nearest", "f8"), ("stalled", "i8"), ("turns", "i8")])
+TALLY = np.dtype(
+    [("cost", "f8")]
+    + [(name, "i8") for name in ("nodes", "claims", "expansions", "found_at", "tail", "head")]
+)
+"""`cost` is that of the best path so far, which joins the start's `tail` to the goal's `head`."""
+
+
+class Search(NamedTuple):
+    """All that a search knows, so that it can be run in slices.
+
+    Attributes:
+        roots: Node 0 is the start, and those from 1 up to this one are the goal's poses.
+        step: The length of a straight step at level 0.
+        queues: The top node for each tree and level. Tree 0 grows from the start.
+    """
+
+    roots: int
+    step: float
+    nodes: NDArray[np.void]
+    claims: NDArray[np.void]
+    queues: NDArray[np.int64]
+    trees: NDArray[np.void]
+    tally: NDArray[np.void]
+    guides: tuple[Guide, Guide]
+
+
+def make_search(
+    scene: Scene,
+    regions: Regions,
+    radius: float,
+    roots: list[tuple[Pose, float]],
+    capacity: int,
+) -> Search:
+    """Return a search between poses, each with the motion that lies beyond it."""
+    body = scene.body
+    size = body.outer_radius + body.padding
+    step = max(_TURN * radius, 0.4 * size)
+    levels = min(max(math.ceil(math.log2(200.0 * step / size)), 5), _MEETING_LEVEL)
+    nodes = np.empty(capacity, NODE)
+    nodes[: len(roots)] = [
+        (*pose, 0.0, 0.0, 0.0, 0.0, motion, NONE, NONE, NONE, levels - 1) for pose, motion in roots
+    ]
+    start, goal = (body_point(pose, body.core_x, body.core_y) for pose, _ in roots[:2])
+    return Search(
+        len(roots),
+        step,
+        nodes,
+        np.zeros(2 * capacity, CLAIM),
+        np.full((2, levels), NONE),
+        np.array([(math.inf, 0, 0)] * 2, TREE),
+        np.array([(math.inf, 0, 0, 0, 0, NONE, NONE)], TALLY),
+        (make_guide(regions, *start), make_guide(regions, *goal)),
+    )
+
+
+def advance(search: Search, scene: Scene, regions: Regions, driving: Driving, work: int) -> int:
+    """Take up to `work` more turns, and return the state of the search."""
+    tally, nodes = search.tally[0], search.nodes
+    while tally["nodes"] < search.roots:
+        _plant(search, scene, regions, tally["nodes"])
+        tally["nodes"] += 1
+    for _ in range(work):
+        found = tally["tail"] != NONE
+        if found:
+            detour = tally["cost"] / (nodes[0]["estimate"] + driving.radius) - _TOLERATED_DETOUR
+            if tally["expansions"] - tally["found_at"] > min(_PATIENCE * detour, _MOST_PATIENCE):
+                return FOUND
+        if max(tally["nodes"], tally["claims"]) + _MOST_CHILDREN > len(nodes):
+            return FOUND if found else FULL
+        side = tally["expansions"] % 2 * (search.trees[0]["stalled"] > _STALL)
+        guide = search.guides[side]
+        if not settle(guide, regions, region_at(regions, int(guide.x), int(guide.y)), _STALL):
+            continue
+        level = _next_level(search, side)
+        if level == NONE:
+            return FOUND if found else EXHAUSTED
+        _take_turn(search, scene, regions, driving, side, level)
+    return RUNNING
+
+
+def _plant(search: Search, scene: Scene, regions: Regions, root: int) -> None:
+    """Queue a root in its own tree, and make it a target of the other tree's guide."""
+    side = min(root, 1)
+    search.queues[side, 0] = merge(search.nodes, search.queues[side, 0], root)
+    x, y = body_point(pose_of(search.nodes[root]), scene.body.core_x, scene.body.core_y)
+    region = region_at(regions, int(x), int(y))
+    offer(search.guides[1 - side], regions, region, distance_to(regions, region, x, y), region)
+
+
+def _next_level(search: Search, side: int) -> int:
+    """Choose among the levels that have nodes: each gets half the turns of the one before."""
+    tree, chosen = search.trees[side], NONE
+    tree["turns"] += 1
+    ticket = tree["turns"] if tree["stalled"] > _STALL else 1
+    for level in range(search.queues.shape[1]):
+        if search.queues[side, level] != NONE:
+            chosen = level
+            if ticket % 2:
+                break
+            ticket //= 2
+    return chosen
+
+
+def _take_turn(
+    search: Search, scene: Scene, regions: Regions, driving: Driving, side: int, level: int
+) -> None:
+    """Take a queue's best node, expand it if its cell is unclaimed, and pass it on."""
+    nodes, tally, tree = search.nodes, search.tally[0], search.trees[side]
+    index = search.queues[side, level]
+    search.queues[side, level] = without_top(nodes, index)
+    node = nodes[index]
+    if node["cost"] + node["estimate"] >= tally["cost"]:
+        return
+    pose = pose_of(node)
+    if _claim(search, _cell(search, scene, driving, pose, node["motion"], side, level), index):
+        if node["parent"] == NONE:
+            node["estimate"] = _estimate(search, scene, regions, driving, pose, side)
+        tally["expansions"] += 1
+        tree["stalled"] += 1
+        if node["estimate"] < tree["nearest"] - 0.25 * search.step and tally["tail"] == NONE:
+            tree["nearest"], tree["stalled"] = node["estimate"], 0
+        _seek_other_tree(search, scene, driving, side, index)
+        _expand(search, scene, regions, driving, side, level, index)
+    if level < node["finest"]:
+        search.queues[side, level + 1] = merge(nodes, search.queues[side, level + 1], index)
+
+
+def _stride(search: Search, scene: Scene, pose: Pose) -> int:
+    """Return how many times the step doubles at a pose, for the room around it."""
+    room = room_at_least(scene.terrain.distances, pose.x, pose.y) - scene.body.padding
+    doublings = 0
+    while doublings < 4 and room > scene.body.outer_radius + search.step * (3 << doublings):
+        doublings += 1
+    return doublings
+
+
+def _cell(
+    search: Search, scene: Scene, driving: Driving, pose: Pose, motion: float, side: int, level: int
+) -> int:
+    """Return a number for the cell that holds a pose at a level. It is never 0."""
+    if level == _MEETING_LEVEL:
+        doublings, bins, size = 0, _HEADINGS, 2.0 * search.step
+    else:
+        doublings, bins = _stride(search, scene, pose), _HEADINGS << level
+        size = 0.7 * search.step * (1 << doublings) / (1 << level)
+    origin = search.nodes[0]
+    heading = math.floor((pose.yaw - origin["yaw"]) * (bins / TWO_PI) + 0.5) & (bins - 1)
+    # Where cusps are dear, arriving forward and in reverse are different states.
+    reverses = motion < 0.0 and driving.cusp > 2.0 * driving.radius
+    place = (int(pose.x / size) * 2_097_169 + int(pose.y / size)) * bins + heading
+    return ((((place * 8 + doublings) * 16 + level) * 2 + reverses) * 2 + side) * 2 + 1
+
+
+def _claim(search: Search, cell: int, index: int) -> bool:
+    claim = search.claims[slot_of(search.claims, cell)]
+    if claim["cell"] != 0:
+        return False
+    claim["cell"], claim["node"] = cell, index
+    search.tally[0]["claims"] += 1
+    return True
+
+
+def _estimate(
+    search: Search, scene: Scene, regions: Regions, driving: Driving, pose: Pose, side: int
+) -> float:
+    """Guess the cost to the other end: the greater of the way round and the exact route."""
+    x, y = body_point(pose, scene.body.core_x, scene.body.core_y)
+    around, way_x, way_y = way(
+        search.guides[side], regions, region_at(regions, int(x), int(y)), x, y
+    )
+    if way_x != 0.0 or way_y != 0.0:
+        sin, cos = sincos(pose.yaw)
+        ahead, aside = way_x * cos + way_y * sin, abs(way_y * cos - way_x * sin)
+        if driving.forward == driving.reverse:
+            ahead = abs(ahead)
+        elif (driving.forward > driving.reverse) == (side == 0):
+            ahead = -ahead
+        # An arc onto the way is this much longer than the ground that it gains.
+        around += driving.radius * (atan2(aside, ahead) - aside / math.sqrt(ahead**2 + aside**2))
+    target = pose_of(search.nodes[1 - side])
+    direct = math.sqrt((target.x - pose.x) ** 2 + (target.y - pose.y) ** 2)
+    if around > direct + math.pi * driving.radius or (side == 0 and search.roots > 2):
+        return max(around, direct)
+    start, end = (pose, target) if side == 0 else (target, pose)
+    return max(around, steer(driving, start, end, 0.0, 0.0, math.inf)[0])
+
+
+def _seek_other_tree(search: Search, scene: Scene, driving: Driving, side: int, index: int) -> None:
+    """Try exact routes to the other tree: to its root, and to a node of it nearby."""
+    nodes, pose = search.nodes, pose_of(search.nodes[index])
+    root = 1 - side
+    if side == 0 and search.roots > 2:
+        goal = nodes[1]
+        heading = aim(driving, pose, goal["x"], goal["y"], float(nodes[index]["motion"]), 0.0)
+        for other in range(2, search.roots):
+            if abs(wrap(nodes[other]["yaw"] - heading)) < abs(wrap(nodes[root]["yaw"] - heading)):
+                root = other
+    cell = _cell(search, scene, driving, pose, 0.0, side, np.int64(_MEETING_LEVEL))
+    _claim(search, cell, index)
+    neighbour = search.claims[slot_of(search.claims, cell ^ 2)]
+    for other in (root, np.int64(neighbour["node"]) if neighbour["cell"] else root):
+        tail, head = (index, other) if side == 0 else (other, index)
+        _join(search, scene, driving, tail, head, nodes[index]["estimate"] * (other == root))
+        if neighbour["cell"] == 0:
+            break
+
+
+def _join(
+    search: Search, scene: Scene, driving: Driving, tail: int, head: int, expected: float
+) -> None:
+    """Keep the exact route between two nodes if it is free and makes the best path so far."""
+    tally, first, second = search.tally[0], search.nodes[tail], search.nodes[head]
+    spent, start = first["cost"] + second["cost"], pose_of(first)
+    cost, route = steer(
+        driving, start, pose_of(second), float(first["motion"]), float(second["motion"]), math.inf
+    )
+    # A route far shorter than the way round the obstacles must lead through one.
+    hopeless = 1.5 * cost + 8.0 * search.step < expected and tally["expansions"] % 16 != 1
+    if spent + cost < tally["cost"] and not hopeless:
+        if is_free(scene, driving.radius, start, route):
+            if tally["tail"] == NONE:
+                tally["found_at"] = tally["expansions"]
+            tally["cost"], tally["tail"], tally["head"] = spent + cost, tail, head
+
+
+def _expand(
+    search: Search,
+    scene: Scene,
+    regions: Regions,
+    driving: Driving,
+    side: int,
+    level: int,
+    index: int,
+) -> None:
+    """Drive each of the six motions from a node."""
+    node, sense = search.nodes[index], 1.0 - 2.0 * side
+    pose, first_child, cramped = pose_of(node), search.tally[0]["nodes"], False
+    stride = search.step * (1 << _stride(search, scene, pose))
+    for move in range(6):
+        turn, direction = move % 3 - 1.0, 1.0 - 2.0 * (move // 3)
+        motion = motion_of(turn, sense * direction)
+        joint = joint_cost(driving, float(node["motion"]), motion)
+        rate = travel_cost(driving, sense * direction)
+        if joint + rate == math.inf:
+            continue
+        step = stride if turn == 0.0 else _TURN * driving.radius
+        farthest = reach(scene, pose, turn / driving.radius, direction * step)
+        blocked = farthest < step
+        if blocked:
+            cramped, farthest = True, farthest * (1.0 - _BACK_OFF)
+        short = step / (1 << level)
+        for length in (farthest, min(short, 0.5 * farthest)):
+            if length < 0.25 * short or (length < farthest and level == 0 and not blocked):
+                continue
+            child = drive(pose, turn / driving.radius, direction * length)
+            cost = node["cost"] + joint + rate * length
+            _add(search, scene, regions, driving, side, index, child, motion, length, cost)
+    if not cramped:
+        for child_index in range(first_child, search.tally[0]["nodes"]):
+            search.nodes[child_index]["finest"] = 1
+
+
+def _add(
+    search: Search,
+    scene: Scene,
+    regions: Regions,
+    driving: Driving,
+    side: int,
+    parent: int,
+    pose: Pose,
+    motion: float,
+    length: float,
+    cost: float,
+) -> None:
+    """Queue a new node at the coarsest level at which its cell is unclaimed, if any."""
+    for level in range(search.queues.shape[1]):
+        cell = _cell(search, scene, driving, pose, motion, side, level)
+        if search.claims[slot_of(search.claims, cell)]["cell"] != 0:
+            continue
+        estimate = _estimate(search, scene, regions, driving, pose, side)
+        index = search.tally[0]["nodes"]
+        search.tally[0]["nodes"] += 1
+        node = search.nodes[index]
+        node["x"], node["y"], node["yaw"] = pose.x, pose.y, wrap(pose.yaw)
+        node["motion"], node["length"], node["parent"] = motion, length, parent
+        node["cost"], node["estimate"], node["key"] = cost, estimate, cost + _GREED * estimate
+        node["child"], node["finest"] = NONE, search.queues.shape[1] - 1
+        search.queues[side, level] = merge(search.nodes, search.queues[side, level], index)
+        return

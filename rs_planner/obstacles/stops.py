@@ -1,0 +1,138 @@
+"""The free poses in which a start, a waypoint or a goal can be met."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from rs_planner.errors import GoalBlockedError, StartBlockedError
+from rs_planner.obstacles.collision import Pose, Scene, body_point, clearance, drive, reach
+from rs_planner.obstacles.native import WITHOUT_ALLOCATION, native
+from rs_planner.obstacles.regions import Regions, region_at
+from rs_planner.obstacles.shortening import Ends
+from rs_planner.obstacles.steering import motion_of
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from rs_planner.obstacles.deadline import Deadline
+    from rs_planner.obstacles.site import Site
+    from rs_planner.preferences.options import Preferences
+
+NUMBA_OPTIONS = WITHOUT_ALLOCATION
+
+_AMPLE = 2.0
+"""Cells. Clearance is measured up to this."""
+_SECTORS = 16
+"""A loose heading is searched from the roomiest heading in each of this many sectors."""
+_DEGREE = math.pi / 180.0
+_REFINEMENTS = 20
+"""Where no whole degree is free, each is divided into this many parts."""
+
+
+class Berth(NamedTuple):
+    """A free pose, its clearance, and the island of regions on which it lies."""
+
+    pose: Pose
+    clearance: float
+    island: int
+
+
+class Stop(NamedTuple):
+    """A place that the path must meet. With an approach, the berths are where that begins."""
+
+    name: str
+    given: tuple[float, ...]
+    approach: float
+    ends: Ends
+    berths: list[Berth]
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.ends.tolerance == 0.0 and self.ends.period == math.tau
+
+
+def find_stop(
+    site: Site, name: str, given: tuple[float, ...], preferences: Preferences, deadline: Deadline
+) -> Stop:
+    """Return the stop at a pose or position, or raise the error that says why there is none."""
+    pose = site.locate(name, given)
+    period = math.pi if preferences.either_heading else math.tau
+    tolerance = min(preferences.heading_tolerance if len(given) > 2 else math.pi, period / 2)
+    approach = preferences.approach / site.grid.resolution
+    ends = Ends(
+        0.0, *pose, tolerance, period, approach, motion_of(0.0, approach) if approach else 0.0
+    )
+    for headings in _headings(ends):
+        if berths := _berths(site, ends, headings):
+            return Stop(name, given, preferences.approach, ends, berths)
+        if tolerance:
+            deadline.check()
+
+    where = " at every heading allowed" if tolerance or preferences.either_heading else ""
+    if approach:
+        where += f", there or on the approach of {preferences.approach:g} m"
+    error = StartBlockedError if name == "start" else GoalBlockedError
+    raise error(
+        f"{name} {given} is blocked: the footprint touches an occupied or unknown cell, "
+        f"or the edge of the map{where}"
+    )
+
+
+def _headings(ends: Ends) -> Iterator[NDArray[np.float64]]:
+    """Yield sets of allowed headings: the obvious ones first, then ever more between them."""
+    middles = ends.yaw + np.arange(0.0, math.tau, ends.period)
+    if ends.tolerance == 0.0:
+        yield middles
+        return
+    limits = np.concatenate([middles, middles - ends.tolerance, middles + ends.tolerance])
+    for part in range(_REFINEMENTS):
+        degrees = (np.arange(-180, 180) + part / _REFINEMENTS) * _DEGREE
+        off = np.abs((degrees - ends.yaw + ends.period / 2) % ends.period - ends.period / 2)
+        yield np.concatenate([limits, degrees[off <= ends.tolerance]])
+
+
+def _berths(site: Site, ends: Ends, headings: NDArray[np.float64]) -> list[Berth]:
+    clearances, islands = np.zeros(len(headings)), np.zeros(len(headings), np.int64)
+    native(_survey)(site.scene, site.regions, ends, headings, clearances, islands)
+    (free,) = clearances.nonzero()
+    if len(free) > 2:
+        sectors = (headings[free] - ends.yaw) * (_SECTORS / math.tau)
+        nearest = sectors.round()
+        order = np.lexsort((np.abs(sectors - nearest), -clearances[free]))
+        kinds = islands[free] * _SECTORS + nearest % _SECTORS
+        free = free[order[np.unique(kinds[order], return_index=True)[1]]]
+    return [
+        Berth(
+            drive(Pose(ends.x, ends.y, float(headings[i])), 0.0, -ends.approach),
+            float(clearances[i]),
+            int(islands[i]),
+        )
+        for i in free.tolist()
+    ]
+
+
+def _survey(
+    scene: Scene,
+    regions: Regions,
+    ends: Ends,
+    headings: NDArray[np.float64],
+    clearances: NDArray[np.float64],
+    islands: NDArray[np.int64],
+) -> None:
+    """Write the clearance and the island for each heading that is free, its approach included."""
+    if abs(ends.approach) > scene.terrain.distances.shape[0] + scene.terrain.distances.shape[1]:
+        return
+    for i in range(len(headings)):
+        pose = drive(Pose(ends.x, ends.y, headings[i]), 0.0, -ends.approach)
+        room = clearance(scene, pose, _AMPLE + 4.0 * scene.margin)
+        # Twice the least margin, so that a search can keep more than the final check asks for.
+        if room > 2.0 * scene.margin and reach(scene, pose, 0.0, ends.approach) == abs(
+            ends.approach
+        ):
+            x, y = body_point(pose, scene.body.core_x, scene.body.core_y)
+            clearances[i] = room
+            islands[i] = regions.nodes[region_at(regions, int(x), int(y))]["island"]
