@@ -86,7 +86,7 @@ def on_boundaries(rng: Generator, count: int) -> Array:
 
 def near_start(rng: Generator, count: int) -> Array:
     """Half with coordinates of unrelated sizes, half with y ~ x² ~ φ², where all types occur."""
-    size = 10 ** rng.uniform(-9, -1.5, (count, 1)) ** np.array([1, 2, 1])
+    size = 10 ** (rng.uniform(-9, -1.5, (count, 1)) * np.array([1, 2, 1]))
     unrelated = 10 ** rng.uniform(-17, -3, (count, 3)) * (rng.random((count, 3)) < 0.8)
     return rng.normal(size=(count, 3)) * np.where(rng.random((count, 1)) < 0.5, size, unrelated)
 

@@ -69,7 +69,7 @@ def shape_of(g: Circles, noise: float, slack: float) -> Shape:
     long_b, arcs_only = split(set_b, needs_straight(g))
     angles = four_arc_angles(g)
     a = choose_with_straight(g, not_(set_b), long_b, goal_is_behind)
-    b = choose_arcs_only(g, angles, arcs_only, goal_is_behind)
+    b = choose_arcs_only(g, angles, arcs_only, goal_is_behind, slack)
 
     # The circles that the first and the last arc run on.
     ll, rr = a.p2 | a.p4 | b.p15 | b.p16, a.p5 | a.p8 | a.p10 | b.p14 | b.p18
@@ -84,8 +84,9 @@ def shape_of(g: Circles, noise: float, slack: float) -> Shape:
     along_centres = a.p2 | a.p3 | a.p6 | a.p11
     radicand = gap + where(along_centres == alike, 0.0, where(alike, -4.0, 4.0))
     radicand = where(a.p2 | (radicand > 4.0 * noise), radicand, 0.0)
-    # Three arcs: the middle circle touches both others, and sin(u/2) is a quarter of their distance.
-    root = sqrt(where(arcs_only, maximum(gap * (16.0 - gap), 0.0), radicand))
+    # Three arcs: the middle circle touches both others, so sin(u/2) is a quarter of their gap.
+    spare = where(ll, 16.0 - gap, g.rr_spare)
+    root = sqrt(where(arcs_only, maximum(gap * spare, 0.0), radicand))
     offset = root, where(arcs_only, gap, where(along_centres, 0.0, 2.0))
 
     backward = a.p5 | a.p6 | a.p12 | b.p15 | b.p18

@@ -12,6 +12,8 @@ from .tolerances import ANGLE_NOISE
 
 Vector = tuple[float, float]
 
+GAMMA_SCALE = 8.0  # The least length of the vector that stands for γ
+
 
 class SetA(NamedTuple):
     """The types with a straight. At most one is true."""
@@ -51,7 +53,6 @@ class FourArcs(NamedTuple):
     gamma: Vector  # Each middle arc of P19 and P20
     two_cusps: Vector  # Half the length of P13 or P17
     one_cusp: Vector  # Half the length of P19 or P20
-    lr: float  # |LR|
 
 
 def split(reached: bool, condition: bool) -> tuple[bool, bool]:
@@ -102,6 +103,8 @@ def choose_with_straight(g: Circles, set_a: bool, long_b: bool, goal_is_behind: 
     last_arc_saturates, last_reverse_arc_saturates = rr_along < 2.0, rr_along > -2.0
     # Propositions 8 and 9: the heading has passed the line RL, so the last arc is a left one.
     heading_passes_rl = rl_across < 0.0
+    # At a half turn the tests for a saturated last arc are ties, though it is far past its limit.
+    heading_opposes_rl, heading_opposes_lr = rr_along < 0.0, g.ll_along < 0.0
     # Proposition 4: the heading falls short of the line LL, so the last arc turns back.
     heading_short_of_ll = g.cos * abs(g.ll_y) > g.sin * g.ll_x
     # Propositions 10, 11 and 14: a first arc of at most a quarter turn meets the straight.
@@ -111,11 +114,11 @@ def choose_with_straight(g: Circles, set_a: bool, long_b: bool, goal_is_behind: 
     # Proposition 3: the heading is more than a quarter turn beyond the line LL.
     last_left_arc_saturates = g.ll_along < 0.0
     # Proposition 5: the last right arc would exceed a quarter turn.
-    last_right_arc_saturates = (g.ll_across > 2.0) & (g.ll_along < 2.0)
+    last_right_arc_saturates = ((g.ll_across > 2.0) & (g.ll_along < 2.0)) | heading_opposes_lr
 
     to_left, to_right = split(set_a, heads_left)
     starts_right, starts_left = split(to_left, left_centre_is_low & right_centre_is_low)
-    p8, p7 = split(starts_right, last_arc_saturates & heading_passes_rl)
+    p8, p7 = split(starts_right, (last_arc_saturates & heading_passes_rl) | heading_opposes_rl)
     turns_back, keeps_turning = split(starts_left, heading_short_of_ll)
     p11_back, ends_right = split(turns_back, heading_passes_rl)
     p1_left, backs_up = split(ends_right, room_before_right_circle | right_centre_is_low)
@@ -143,8 +146,12 @@ def four_arc_angles(g: Circles) -> FourArcs:
     wide = lr + 2.0  # cos γ = wide / 4
     gamma = wide * wide, sqrt(maximum(-g.lr_gap * (lr + 6.0) * wide, 0.0))
     two_cusps = plus((8.0 - g.rl_gap, root), minus_tilt(g))  # α + U − tilt
-    one_cusp = plus(plus(gamma, gamma), (g.half_cos, -abs(g.half_sin)))  # 2γ − |φ|/2
-    return FourArcs(alpha, u, gamma, two_cusps, one_cusp, lr)
+    one_cusp = plus(gamma, minus_half_phi(g, gamma))  # 2γ − |φ|/2
+    return FourArcs(alpha, u, gamma, two_cusps, one_cusp)
+
+
+def minus_half_phi(g: Circles, angle: Vector) -> Vector:
+    return plus(angle, (g.half_cos, -abs(g.half_sin)))
 
 
 def minus_tilt(g: Circles) -> Vector:
@@ -152,20 +159,23 @@ def minus_tilt(g: Circles) -> Vector:
     return g.b + 2.0 * g.half_cos, -abs(g.a)
 
 
-def choose_arcs_only(g: Circles, angles: FourArcs, set_b: bool, goal_is_behind: bool) -> SetB:
+def choose_arcs_only(
+    g: Circles, angles: FourArcs, set_b: bool, goal_is_behind: bool, slack: float
+) -> SetB:
     """Algorithm 6. Its three blocks are mirror images, so they share their tests."""
-    half_phi = g.half_cos, abs(g.half_sin)
-    outer_arc = plus(angles.alpha, minus_tilt(g))  # The outer arcs are this ± |φ|/2.
     rl_apart, lr_overlap = g.rl_gap > 0.0, g.lr_gap <= 0.0
 
     heads_left = g.phi >= 0.0
     within_quarter_turn = g.phi < HALF_PI - ANGLE_NOISE
     # α ≥ β, β₁ or β₂ (Propositions 17, 18 and 21): the shorter outer arc has a length.
-    two_cusps_fit = rl_apart & (lead(outer_arc, half_phi) > 0.0)
+    two_cusps_fit = rl_apart & (minus_half_phi(g, plus(angles.alpha, minus_tilt(g)))[1] > 0.0)
     # T + U ≤ 2γ (Propositions 25 to 27) compares the lengths of the two four-arc shapes.
     two_cusps_shorter = lead(angles.one_cusp, angles.two_cusps) >= 0.0
-    # γ > β₃, or O > LL and O > RR (Propositions 22 to 24), with O² = 2(2 − |LR|): as above.
-    one_cusp_fits = -2.0 * g.lr_gap > maximum(g.ll2, g.rr2) * (angles.lr + 2.0)
+    # γ > β₃, which is O > LL and O > RR (Propositions 22 to 24): likewise. Stated on the direction
+    # of LR, it agrees with the segments even where LR vanishes and that direction is noise.
+    spare_turn = minus_half_phi(g, angles.gamma)
+    lr_tilt = 2.0 * g.half_cos - g.b, abs(g.a)
+    one_cusp_fits = (spare_turn[1] > 0.0) & (lead(spare_turn, lr_tilt) > GAMMA_SCALE * slack)
     keeps_two_cusps = two_cusps_shorter | not_(one_cusp_fits)
 
     to_left, to_right = split(set_b, heads_left)

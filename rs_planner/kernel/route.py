@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from .ops import not_, where
-from .tolerances import NEGLIGIBLE_TURN
+from .tolerances import NEGLIGIBLE_TURN, SLIVER
 
 FIRST_REGION = 21.0  # Kinds 1 to 20 are the paper's types, and 21 to 23 the regions of Ω.
 
@@ -46,7 +46,7 @@ def mirror_back(route: Route, gear: float, side: float) -> Route:
 
 
 def without_slivers(route: Route, slack: float) -> Route:
-    """Leave out the outer arcs and the straight where that moves the end by less than `slack`.
+    """Leave out the outer arcs and the straight where that hardly moves the end.
 
     On a boundary between two types one of these is zero but for rounding, and its sign is chance:
     kept, it would be a cusp. The turning of a dropped arc goes to one that stays.
@@ -54,7 +54,11 @@ def without_slivers(route: Route, slack: float) -> Route:
     kind, first_turn, last_turn, first, second, straight, fourth, last = route
     # No part of the path is farther than this from the centre of an outer arc.
     lever = 2.0 + abs(straight) + abs(second) + abs(fourth)
-    drop_first, drop_last = abs(first) * lever <= slack, abs(last) * lever <= slack
+    budget = slack + SLIVER * route_length(route)
+    drop_first = abs(first) * lever <= budget
+    budget = budget - where(drop_first, abs(first) * lever, 0.0)
+    drop_last = abs(last) * lever <= budget
+    budget = budget - where(drop_last, abs(last) * lever, 0.0)
     lost = where(drop_first, first_turn * first, 0.0) + where(drop_last, last_turn * last, 0.0)
     no_outer_arc = drop_first & drop_last
     to_second = no_outer_arc & (second != 0.0)
@@ -66,7 +70,7 @@ def without_slivers(route: Route, slack: float) -> Route:
         last_turn,
         where(drop_first, 0.0, first + where(drop_last, first_turn * lost, 0.0)),
         second - where(to_second, first_turn * lost, 0.0),
-        where(abs(straight) <= slack, 0.0, straight),
+        where(abs(straight) <= budget, 0.0, straight),
         fourth - where(to_fourth, last_turn * lost, 0.0),
         where(drop_last, 0.0, last) + where(not_(drop_last) | nowhere_else, last_turn * lost, 0.0),
     )

@@ -1,4 +1,4 @@
-"""Every tolerance of the kernel. All lie far inside the promised 1e-9."""
+"""Every tolerance of the kernel. Together they stay inside the promised 1e-9."""
 
 EPSILON = 2.0**-52
 
@@ -12,6 +12,10 @@ COORDINATE_NOISE = 1.5 * EPSILON
 # Radii per radius of reach. A goal this near to one with fewer segments is taken to be that one,
 # so that 1.5707963268 is a quarter turn. Being relative, it costs no length near the start.
 SHAPE_SLACK = 2e-11
+
+# Radii per radius of path. Dropping slivers may move the end this far, beside the slack. It is as
+# large as the promises allow, to cover the nanometre to which UTM coordinates are rounded.
+SLIVER = 3e-10
 
 # Radians. Headings this close are the same: a thousandth of this is left by yaws of a few turns.
 ANGLE_NOISE = 1e-12
