@@ -51,7 +51,7 @@ def blocks_of(markdown):
 
 def commands_of(block):
     """Yield each command with what it prints, or with None where the page does not say."""
-    text = block.text.replace("\\\n", " ")
+    text = block.text.replace("\\\n", " ").replace("ros2 run rs_planner rs-planner", "rs-planner")
     if re.search(r"(?m)^\$ ", text):
         for entry in re.split(r"(?m)^\$ ", text)[1:]:
             command, _, shown = entry.partition("\n")
@@ -118,7 +118,7 @@ def needs_absent_numba(message):
 
 
 def run_page(page):
-    namespace = {"__name__": "example"}
+    namespace = {"__name__": "__main__"}
     for block in blocks_of(page.read_text(encoding="utf-8")):
         if block.title:
             Path(block.title).write_text(block.text, encoding="utf-8")

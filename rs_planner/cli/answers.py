@@ -83,7 +83,8 @@ class Answers:
         self._refuse(block, "turning_radius", np.isnan(radii), "is empty: give --turning-radius")
         self._refuse(block, "turning_radius", radii <= 0, "must be positive, got {}")
         if self._degrees:
-            values |= {field: np.radians(np.fmod(values[field], 360)) for field in ANGLES}
+            with np.errstate(invalid="ignore"):  # older NumPy warns of the NaNs of free goals
+                values |= {field: np.radians(np.fmod(values[field], 360)) for field in ANGLES}
         poses = np.column_stack([values[field] for field in (*REQUIRED, "goal_yaw")])
         return poses[:, :3], poses[:, 3:], radii
 

@@ -8,7 +8,7 @@ import errno
 import os
 import stat
 import sys
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import nullcontext
 from typing import BinaryIO
 
 from rs_planner.cli import arguments as flags
@@ -31,6 +31,7 @@ examples:
 """
 
 _STANDARD_STREAM = "-"
+_STDOUT_DESCRIPTOR = 1
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
@@ -93,7 +94,7 @@ def _answer_all(file: BinaryIO, arguments: argparse.Namespace) -> None:
     from rs_planner.cli.table.writer import TableWriter
 
     to_file = arguments.output != _STANDARD_STREAM
-    in_place = _is_same_file(file, arguments.output if to_file else standard_output().fileno())
+    in_place = _is_same_file(file, arguments.output if to_file else _STDOUT_DESCRIPTOR)
     if in_place and not to_file:
         raise InvalidInputError("it is also standard output; --output can replace it safely")
     source = Source(file, arguments.encoding)
@@ -101,9 +102,7 @@ def _answer_all(file: BinaryIO, arguments: argparse.Namespace) -> None:
     decimal = _DECIMAL_MARKS.get(arguments.decimal)
     answers = Answers(table, arguments.turning_radius, arguments.degrees, decimal)
 
-    destination: AbstractContextManager[BinaryIO] = (
-        whole_file(arguments.output) if to_file else nullcontext(standard_output())
-    )
+    destination = whole_file(arguments.output) if to_file else standard_output()
     with destination as output, Progress(wanted=not output.isatty()) as progress:
         blocks = map(answers.for_block, table)
         columns = next(blocks, None)  # before any output, so that a small bad file gives none

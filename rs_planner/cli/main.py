@@ -53,7 +53,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         _run(sys.argv[1:] if argv is None else argv)
     except BrokenPipeError:
-        _drop_unwritten_output()
         return PIPE_CLOSED
     except KeyboardInterrupt:
         tell("interrupted")
@@ -62,7 +61,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         tell(f"error: {error}")
         return BAD_INPUT if isinstance(error, InvalidInputError) else FAILED
     except OSError as error:
-        _drop_unwritten_output()
         tell(f"error: {error.filename or 'input or output'}: {error.strerror or error}")
         return FAILED
     except MemoryError:
@@ -81,14 +79,3 @@ def _run(argv: Sequence[str]) -> None:
     if getattr(arguments, "map", None) is None:
         os.environ.setdefault("RS_PLANNER_BACKEND", "numpy")
     arguments.run(arguments)
-    if sys.stdout is not None:
-        sys.stdout.flush()
-
-
-def _drop_unwritten_output() -> None:
-    """Keep Python from failing on the same output again as it exits."""
-    try:
-        if sys.stdout is not None:
-            sys.stdout.flush()
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -18,10 +18,10 @@ def tell(message: str) -> None:
 
 
 def standard_output() -> BinaryIO:
-    """Return standard output, for bytes."""
+    """Open standard output with a buffer of its own, which repeats a write that fell short."""
     if sys.stdout is None:
         raise OSError(errno.EBADF, "it is closed", "standard output")
-    return sys.stdout.buffer
+    return open(sys.stdout.fileno(), "wb", closefd=False)
 
 
 @contextmanager

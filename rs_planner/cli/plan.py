@@ -144,8 +144,8 @@ def run(arguments: argparse.Namespace) -> None:
     path = _plan(arguments, world, footprint)
     if arguments.picture is not None:
         pictures.save_path(arguments.picture, path, footprint, world)
-    for piece in _formatted(path, arguments):
-        standard_output().write(piece.encode())
+    with standard_output() as output:
+        output.writelines(piece.encode() for piece in _formatted(path, arguments))
 
 
 def _refuse_idle_flags(arguments: argparse.Namespace) -> None:
