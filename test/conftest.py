@@ -2,8 +2,14 @@
 
 import importlib.util
 import os
+import sys
+from pathlib import Path
 
 import pytest
+
+# Not pytest's own setting for this, which Ubuntu 22.04's pytest does not have.
+ROOT = Path(__file__).resolve().parents[1]
+sys.path[:0] = [str(ROOT), str(ROOT / "test"), str(ROOT / "scripts" / "workspace")]
 
 # These have no wheels, so only a sourced ROS 2 runs the tests that need them.
 NO_WHEELS = ("launch_ros", "map_msgs", "tf2_ros")

@@ -136,7 +136,8 @@ def test_a_distance_map_shows_each_cells_values(yaw):
     heading_ax, distance_ax = Figure(figsize=(10, 4)).subplots(1, 2)
     field = rs.distance_map((1, 1, 0.3), rs.Grid((-2, -3, yaw), 1.0, 9, 6), turning_radius=1.0)
     plot.distance_map(heading_ax, distance_ax, field)
-    distance_ax.collections[0].remove()  # the contours
+    for contours in list(distance_ax.collections):
+        contours.remove()
     for row, column in ((0, 0), (5, 1), (1, 7)):
         centre = complex(-2, -3) + complex(column + 0.5, row + 0.5) * np.exp(1j * yaw)
         place = (centre.real, centre.imag)
