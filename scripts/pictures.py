@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
@@ -26,8 +27,8 @@ PAUSE_MILLISECONDS = 1200
 
 
 def path() -> Figure:
-    figure = _figure(10, 3.3)
-    to_pose, to_position, parking = figure.subplots(1, 3, width_ratios=(1, 1, 2))
+    figure = _figure(10, 3.1)
+    to_pose, to_position, parking = figure.subplots(1, 3, width_ratios=(1, 1, 2.3))
     robot = [(-0.2, -0.25), (0.75, -0.25), (0.75, 0.25), (-0.2, 0.25)]
     for ax, goal in ((to_pose, scene.GOAL), (to_position, scene.POSITION)):
         plot.path(ax, rs.plan(scene.START, goal, scene.TURNING_RADIUS), footprint=robot)
@@ -36,9 +37,12 @@ def path() -> Figure:
     to_position.set_title("To a point, best heading")
     parking.set_title("Around obstacles")
     for ax in figure.axes:
-        ax.set(xticks=[], yticks=[], xlabel="", ylabel="", adjustable="datalim")
+        ax.set(xticks=[], yticks=[], xlabel="", ylabel="")
+    to_pose.set_adjustable("datalim")
+    to_position.set_adjustable("datalim")
+    _show_whole(parking, scene.street().grid)
     figure.legend(
-        *to_position.get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False
+        *to_pose.get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False
     )
     return figure
 
@@ -84,12 +88,10 @@ def queries() -> Figure:
 
 def save_parking(file: Path) -> None:
     manoeuvre, street = scene.park(), scene.street()
-    figure = _figure(7.0, 2.6)
+    figure = Figure(figsize=(6.5, 6.5 * street.grid.height / street.grid.width), dpi=110)
     ax = figure.add_axes((0, 0, 1, 1))
     plot.path(ax, manoeuvre, world=street)
-    west, south, _ = street.grid.origin
-    width, height = street.grid.resolution * np.array(street.cells.shape[::-1])
-    ax.set(xlim=(west, west + width), ylim=(south, south + height))
+    _show_whole(ax, street.grid)
     ax.set_axis_off()
     car = ax.add_patch(Polygon(scene.CAR, facecolor="#56b4e955", edgecolor="#0072b2", zorder=2))
 
@@ -111,6 +113,12 @@ def save_chart(_: Path) -> None:
 
 def _figure(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), dpi=110, layout="constrained")
+
+
+def _show_whole(ax: Axes, grid: rs.Grid) -> None:
+    west, south, _ = grid.origin
+    ax.set_xlim(west, west + grid.width * grid.resolution)
+    ax.set_ylim(south, south + grid.height * grid.resolution)
 
 
 def _render(figure: Figure) -> Image.Image:

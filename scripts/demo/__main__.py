@@ -13,6 +13,7 @@ PICTURE = "demo.png"
 
 
 def two_paths() -> tuple[rs.Path, rs.Path]:
+    print(f"Two shortest paths for a turning radius of {scene.TURNING_RADIUS} m.")
     if importlib.util.find_spec("rclpy") is not None:
         from scripts.demo import over_dds
 

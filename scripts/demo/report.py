@@ -5,11 +5,11 @@ from scripts.demo import scene
 
 
 def to_pose(asked: str, path: rs.Path, outcome: str = "") -> None:
-    _print(f"{asked}: {_place(path.start)} to {_place(path.end)}", path, answer=outcome)
+    _print(f"{asked}: {_place(scene.START)} to {_place(scene.GOAL)}", path, answer=outcome)
 
 
 def to_position(asked: str, path: rs.Path, heading: float, outcome: str = "") -> None:
-    title = f"{asked}: {_place(path.start)} to {_place(path.end[:2])}, any heading"
+    title = f"{asked}: {_place(scene.START)} to {_place(scene.POSITION)}, any heading"
     _print(title, path, answer=outcome, heading=f"{heading:.4f} rad")
 
 
@@ -27,6 +27,7 @@ def save_picture(file: str, fixed: rs.Path, free: rs.Path, parked: rs.Path | Non
     axes = figure.subplot_mosaic(rows)
     for name, title, path in (("fixed", "To a pose", fixed), ("free", "To a position", free)):
         plot.path(axes[name], path)
+        axes[name].set_adjustable("datalim")
         axes[name].set_title(f"{title}: {path.word}, {path.length:.2f} m")
     axes["fixed"].legend()
     if parked is not None:

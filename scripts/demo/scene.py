@@ -11,22 +11,22 @@ TURNING_RADIUS = 1.5
 
 CAR = [(-0.9, -0.9), (3.6, -0.9), (3.6, 0.9), (-0.9, 0.9)]
 CAR_TURNING_RADIUS = 4.0
-SLOT_LENGTH = 5.9
-IN_THE_LANE = (-5.0, 3.9, 0.0)
-IN_THE_SLOT = (1.6, 1.15, 0.0)
+SLOT_LENGTH = 6.2
+IN_THE_LANE = (-3.4, 3.5, 0.0)
+IN_THE_SLOT = (1.75, 1.15, 0.0)
 
 
 def street() -> rs.OccupancyMap:
-    """A lane between two kerbs, and a row of cars with one gap that begins at x = 0."""
-    west, east = -8.0, 13.0
+    """A lane between two kerbs, and two cars with a gap that begins at x = 0."""
+    west, east = -5.2, 11.0
     kerbs = [_box(west, -0.6, east, 0.0), _box(west, 6.6, east, 7.2)]
-    rears = (-9.8, -4.5, SLOT_LENGTH, SLOT_LENGTH + 5.3)
+    rears = (-4.5, SLOT_LENGTH)
     cars = [_box(rear, 0.25, rear + 4.5, 2.05) for rear in rears]
     return rs.OccupancyMap.from_polygons(kerbs + cars, (west, -0.6, east, 7.2), resolution=0.02)
 
 
 def park() -> rs.Path:
-    planner = rs.Planner(street(), CAR, CAR_TURNING_RADIUS)
+    planner = rs.Planner(street(), CAR, CAR_TURNING_RADIUS, padding=0.05)
     return planner.plan(IN_THE_LANE, IN_THE_SLOT, timeout=30.0)
 
 
