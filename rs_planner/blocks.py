@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from . import checks
 from .errors import InvalidInputError, LimitError
 from .kernel.backends import compiled, on_numpy, uses_numba
+from .kernel.loops import pose_lengths
+from .kernel.tiles import tiled_pose_lengths
 
 T = TypeVar("T")
 Index = tuple[Any, ...]
@@ -213,6 +215,7 @@ def _flat(array: NDArray[Any]) -> NDArray[np.float64]:
 def _solver(loop: Callable[..., Any], shared: bool, out_types: tuple[str, ...]) -> Any:
     if not uses_numba():
         return on_numpy(loop)
+    loop = tiled_pose_lengths if loop is pose_lengths else loop
     rows = "none" if shared else INPUT
     out = ", ".join("f8[::1]" if char == "d" else "i1[::1]" for char in out_types)
     return compiled(loop, f"b1(UniTuple(f8, 4), {rows}, {rows}, {INPUT}, Tuple([{out}]))")

@@ -11,9 +11,10 @@ Each Ω is a sum of two angles, which is one arctangent of a product.
 
 from typing import NamedTuple
 
+from .angles import Vector, plus, radians
 from .frame import mirror_position, slack_at
-from .ops import HALF_PI, atan2, maximum, not_, sqrt, where
-from .partition import plus, split
+from .ops import HALF_PI, maximum, not_, sqrt, where
+from .partition import split
 from .route import FIRST_REGION, Route, mirror_back, without_slivers
 
 
@@ -22,7 +23,7 @@ class Reach(NamedTuple):
     r2: bool
     omega: float
     straight: float
-    cusp_arc: tuple[float, float]  # The second arc in R3, as a vector at that angle
+    cusp_arc: Vector  # The second arc in R3
 
 
 def reach(x: float, y: float, noise: float, slack: float) -> Reach:
@@ -40,7 +41,7 @@ def reach(x: float, y: float, noise: float, slack: float) -> Reach:
     root = sqrt(maximum(where(r1, left_gap, right_gap * where(r2, 1.0, 8.0 - right_gap)), 0.0))
     offset = root, where(r3, right_gap - 2.0, 1.0)
     direction = plus((x, y + where(r1, -1.0, 1.0)), offset)
-    omega = where(straight_ahead, 0.0, atan2(direction[1], direction[0]))
+    omega = where(straight_ahead, 0.0, radians(direction))
     straight = where(r1, root, where(r2, root - 2.0, 0.0))
     straight = where(straight_ahead, where(x > noise, x, 0.0), straight)
     return Reach(r1, r2, omega, straight, (4.0 - right_gap, root))
@@ -60,7 +61,7 @@ def free_path(x: float, y: float, noise: float) -> tuple[Route, float]:
     slack = slack_at(x, y, 0.0, noise)
     x, y, gear, side = mirror_position(x, y, slack)
     r1, r2, omega, straight, cusp_arc = reach(x, y, noise, slack)
-    second = where(r1, omega, where(r2, HALF_PI, atan2(cusp_arc[1], cusp_arc[0])))
+    second = where(r1, omega, where(r2, HALF_PI, radians(cusp_arc)))
     kind = FIRST_REGION + where(r1, 0.0, where(r2, 1.0, 2.0))
     route = Route(kind, -1.0, 1.0, second - omega, second, straight, 0.0, 0.0)
     return mirror_back(without_slivers(route, slack), gear, side), gear * side * omega

@@ -18,10 +18,17 @@ Row = tuple[float, float, float, float]  # How many numbers were given, then x, 
 Number = tuple[float]
 
 
-def in_metres(length: float, x: float, y: float, yaw0: float, yaw1: float, radius: float) -> float:
+def checked_radius(x: float, y: float, yaw0: float, yaw1: float, radius: float) -> float:
     in_range = (abs(x) + abs(y) < REACH_LIMIT) & (abs(yaw0) + abs(yaw1) < YAW_LIMIT)
-    metres = length * radius
-    return where(in_range & (radius >= SMALLEST_RADIUS) & (metres < math.inf), metres, math.nan)
+    return where(in_range & (radius >= SMALLEST_RADIUS), radius, math.nan)
+
+
+def finite(metres: float) -> float:
+    return where(metres < math.inf, metres, math.nan)
+
+
+def in_metres(length: float, x: float, y: float, yaw0: float, yaw1: float, radius: float) -> float:
+    return finite(length * checked_radius(x, y, yaw0, yaw1, radius))
 
 
 def length_to_pose(start: Pose, goal: Pose, radius: float) -> float:

@@ -25,6 +25,36 @@ class Route(NamedTuple):
     last: float
 
 
+def route_through(
+    kind: float,
+    first_turn: float,
+    last_turn: float,
+    second: float,
+    straight: float,
+    fourth: float,
+    swing: float,
+    phi: float,
+) -> Route:
+    """Add the outer arcs: the first makes the heading φ/2 + swing in the middle, the last φ."""
+    first, last = first_turn * (0.5 * phi + swing), last_turn * (0.5 * phi - swing)
+    return Route(
+        kind, first_turn, last_turn, first + second, second, straight, fourth, last + fourth
+    )
+
+
+def pick_route(condition: bool, a: Route, b: Route) -> Route:
+    return Route(
+        where(condition, a.kind, b.kind),
+        where(condition, a.first_turn, b.first_turn),
+        where(condition, a.last_turn, b.last_turn),
+        where(condition, a.first, b.first),
+        where(condition, a.second, b.second),
+        where(condition, a.straight, b.straight),
+        where(condition, a.fourth, b.fourth),
+        where(condition, a.last, b.last),
+    )
+
+
 def route_length(route: Route) -> float:
     arcs = (abs(route.first) + abs(route.second)) + (abs(route.fourth) + abs(route.last))
     return arcs + abs(route.straight)
