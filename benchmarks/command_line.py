@@ -111,9 +111,14 @@ def time_map_file(folder: Path) -> float:
 def main() -> None:
     """Print each figure beside its target."""
     print(hardware())
-    preferences = ["--waypoint", "4", "1", "--heading-tolerance", "0.2", "--costs", "reverse=2"]
-    for work, extra in (("plan", []), ("plan with a waypoint and preferences", preferences)):
-        run = sorted(first_run(PLAN + extra) for _ in range(5))[2]
+    preferences, waypoint = " --heading-tolerance 0.2 --costs reverse=2", " --waypoint 4 1"
+    for work, extra in {
+        "plan": "",
+        "plan with preferences": preferences,
+        "plan with a waypoint": waypoint,
+        "plan with both": preferences + waypoint,
+    }.items():
+        run = sorted(first_run(PLAN + extra.split()) for _ in range(5))[2]
         if not extra and rs.plan((0, 0, 0), (2, 3, 1.57), RADIUS).word not in run.printed:
             sys.exit("plan gave a wrong word")
         report(f"{work}, first run", f"{run.seconds:.2f} s", "0.5 s", run.seconds < 0.5)

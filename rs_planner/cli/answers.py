@@ -142,4 +142,4 @@ def _name_the_line(lines: Sequence[int], starts: Floats, goals: Floats, radii: F
 def _written(values: Floats, decimal: str) -> list[str]:
     """Write the 15 digits that a spreadsheet holds, which also hides the rounding of degrees."""
     text = "%.15g\n" * len(values) % tuple((values + 0.0).tolist())
-    return text.replace(".", decimal).splitlines()
+    return text.replace(".", decimal).split("\n")[:-1]

@@ -13,6 +13,7 @@ from rs_planner.cli import arguments as flags
 from rs_planner.cli import pictures, report
 from rs_planner.cli.arguments import Parser, PoseOrPosition, UsageError, in_radians
 from rs_planner.cli.output import standard_output
+from rs_planner.cli.progress import explaining_a_wait
 
 SUMMARY = "plan one path"
 DESCRIPTION = "Plan one path, and print it as a summary, as JSON or as samples in CSV."
@@ -176,7 +177,8 @@ def _plan(arguments: argparse.Namespace, world: rs.OccupancyMap | None, footprin
         options["turning_radius"] = arguments.turning_radius
     else:
         settings = _given(arguments, *_PLANNER_FLAGS)
-        planner = rs.Planner(world, footprint, arguments.turning_radius, **settings)
+        with explaining_a_wait("preparing the planner; the first run also compiles it"):
+            planner = rs.Planner(world, footprint, arguments.turning_radius, **settings)
         options |= _given(arguments, "timeout")
     path: rs.Path = (
         planner.plan_through(start, stops, **options)

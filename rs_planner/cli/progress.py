@@ -1,20 +1,42 @@
-"""A progress bar on standard error, shown only on a terminal."""
+"""Signs of life on standard error, shown only on a terminal."""
 
 from __future__ import annotations
 
 import os
 import sys
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rs_planner.cli.output import tell
 
 _BAR_WIDTH = 30
 _SECONDS_BETWEEN_DRAWINGS = 0.1
+_SECONDS_OF_PATIENCE = 3.0
+
+
+def _is_watched() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
+@contextmanager
+def explaining_a_wait(reason: str) -> Iterator[None]:
+    """Give the reason if the block takes long."""
+    timer = threading.Timer(_SECONDS_OF_PATIENCE, tell, [reason])
+    if _is_watched():
+        timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 class Progress:
     """Counts rows. Use it in a `with` block, which wipes the bar at the end."""
 
     def __init__(self, *, wanted: bool) -> None:
-        self._visible = wanted and sys.stderr is not None and sys.stderr.isatty()
+        self._visible = wanted and _is_watched()
         self._rows = 0
         self._drawn_at = -_SECONDS_BETWEEN_DRAWINGS
         self._drawn_width = 0

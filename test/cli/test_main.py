@@ -3,6 +3,7 @@
 import contextlib
 import os
 import pty
+import select
 import signal
 import time
 from pathlib import Path
@@ -10,6 +11,8 @@ from pathlib import Path
 import pytest
 
 import rs_planner
+from rs_planner.cli import progress
+from rs_planner.cli.main import build_parser
 
 PLAN = "plan --start 0 0 0 --goal 2 3 1 --turning-radius 1"
 BATCH = "batch --turning-radius 1"
@@ -23,8 +26,6 @@ def test_version(run):
 
 @pytest.mark.parametrize("command", ["", "plan", "batch", "map"])
 def test_help_shows_examples_that_parse(run, command):
-    from rs_planner.cli.main import build_parser
-
     status, out, _ = run(f"{command} --help")
     assert status == 0
     examples = out.split("examples:\n")[1].split("\n\n")[0].replace("\\\n", "").splitlines()
@@ -114,6 +115,15 @@ def test_a_terminal_gets_a_progress_bar_that_is_wiped(spawn):
     assert process.wait() == 0
     assert b"% [###" in shown
     assert shown.split(b"\r")[-2].isspace()
+
+
+def test_a_long_wait_is_explained_on_a_terminal(monkeypatch):
+    screen, terminal = pty.openpty()
+    monkeypatch.setattr(progress, "_SECONDS_OF_PATIENCE", 0)
+    with open(screen) as shown, open(terminal, "w") as stderr, contextlib.redirect_stderr(stderr):
+        with progress.explaining_a_wait("compiling"):
+            assert select.select([shown], [], [], 30)[0]
+        assert shown.readline() == "rs-planner: compiling\n"
 
 
 def test_it_does_not_wait_for_a_keyboard(spawn):

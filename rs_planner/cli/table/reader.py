@@ -6,6 +6,7 @@ import csv
 import re
 from collections import deque
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import chain, islice
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -84,31 +85,32 @@ class TableReader:
             yield self._pending.popleft()
 
     def _regular_block(self, lines: list[str], first: int) -> Block | None:
-        """Read the usual case, a full row on every line, without a step in Python for each row."""
-        text = self.delimiter.join(lines)
+        """Read the usual case, a full row on every line, the quick way."""
+        width, text = len(self.header.names), self.delimiter.join(lines)
         is_plain = '"' not in text and not self._is_spaced
-        columns = self._split(text, len(lines)) if is_plain else self._parse_at_once(lines)
-        if len(columns) != len(self.header.names) or len(columns[-1]) != len(lines):
+        cells = text.split(self.delimiter) if is_plain else self._cells_of_full_rows(lines)
+        if len(cells) != width * len(lines):
             return None
+        columns: list[Sequence[str]] = [cells[index::width] for index in range(width)]
+        if is_plain:
+            # Only if every row is full do all the line ends fall into the last column.
+            last = "".join(columns[-1]).replace("\r\n", "\n").replace("\r", "\n")
+            columns[-1] = last.split("\n")[:-1]
+            if len(columns[-1]) != len(lines):
+                return None
         # Blank rows, comments and repeated headers have no number as their start_x.
         endings = "".join([cell[-1:] or " " for cell in columns[self.header.columns["start_x"]]])
         return Block(columns, range(first, first + len(lines))) if endings.isdigit() else None
 
-    def _split(self, text: str, rows: int) -> list[Sequence[str]]:
-        width, cells = len(self.header.names), text.split(self.delimiter)
-        if len(cells) != rows * width:
-            return []
-        columns: list[Sequence[str]] = [cells[index::width] for index in range(width)]
-        # Only if every row is full do all the line ends fall into the last column.
-        columns[-1] = _LINE_END.split("".join(columns[-1]))[:-1]
-        return columns
-
-    def _parse_at_once(self, lines: list[str]) -> list[Sequence[str]]:
-        try:
-            rows = _reader(iter(lines), self.delimiter, self._is_spaced)
-            return list(zip(*rows, strict=True))
-        except (csv.Error, ValueError):
-            return []
+    def _cells_of_full_rows(self, lines: list[str]) -> list[str]:
+        """Return the cells in one list, up to the first row that is broken, short or long."""
+        width, cells = len(self.header.names), []
+        with suppress(csv.Error):
+            for row in _reader(iter(lines), self.delimiter, self._is_spaced):
+                if len(row) != width:
+                    break
+                cells += row
+        return cells
 
     def _parse_each(self, lines: list[str], first: int) -> Block:
         width, key = len(self.header.names), self.header.columns["start_x"]
