@@ -59,7 +59,7 @@ class Frames:
         return geometry.planar_position(name, point, transform)
 
     def transform(self, name: str, frame_id: str, stamp: Any = None) -> Transform | None:
-        """Return the transform at `stamp`, or the latest if that is zero; None if none is needed."""
+        """Return the transform at `stamp`, or at zero the latest; None if none is needed."""
         source, target = frame_name(frame_id), self.settings.global_frame
         if source in ("", target):
             return None

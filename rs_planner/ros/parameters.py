@@ -14,7 +14,6 @@ from rcl_interfaces.msg import (
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from rs_planner.errors import PlanningError
 from rs_planner.ros.failures import reason
 from rs_planner.ros.settings import SPECS, Settings, Spec, coerce
 
@@ -40,7 +39,7 @@ class Parameters:
             changes = {p.name: coerce(p.name, p.value) for p in parameters if p.name in SPECS}
             values = self._values | changes
             settings = self._checked(values)
-        except PlanningError as error:
+        except Exception as error:  # Left to rclpy, the caller would get no answer.
             return SetParametersResult(successful=False, reason=reason(error))
         result = store(
             [Parameter(p.name, value=changes[p.name]) if p.name in SPECS else p for p in parameters]

@@ -33,7 +33,7 @@ class PartExecutor(SingleThreadedExecutor):
         return self._owns(entity.callback_group) and super().can_execute(entity)
 
     def spin_while(self, running: Callable[[], bool], timeout: float | None = None) -> None:
-        """Run callbacks, whatever they raise. Without a timeout, `wake` has `running` read again."""
+        """Run callbacks, whatever they raise. `wake` or the timeout has `running` read again."""
         while running():
             try:
                 self.spin_once(timeout)

@@ -1,0 +1,56 @@
+"""The launch file, run by the real `ros2 launch`."""
+
+import pytest
+
+pytest.importorskip("rclpy")
+pytest.importorskip("launch_ros")
+
+from support.ros import PATIENCE, Peer, Program, new_namespace, pose
+
+INCLUDER = """
+from launch import LaunchDescription
+from launch.actions import IncludeLaunchDescription
+from launch.substitutions import PathJoinSubstitution
+from launch_ros.actions import PushRosNamespace
+from launch_ros.substitutions import FindPackageShare
+
+def generate_launch_description():
+    file = PathJoinSubstitution([FindPackageShare("rs_planner"), "launch", "planner.launch.py"])
+    return LaunchDescription([PushRosNamespace({namespace!r}), IncludeLaunchDescription(file)])
+"""
+
+
+def launch(*arguments):
+    return Program(["ros2", "launch", *arguments], RS_PLANNER_BACKEND="numpy")
+
+
+def test_arguments_override_the_parameter_file(tmp_path):
+    namespace = new_namespace()
+    file = tmp_path / "robot.yaml"
+    file.write_text(
+        f"{namespace}/rs_planner:\n  ros__parameters:\n    turning_radius: 5.0\n    step: 0.5\n"
+    )
+    arguments = [f"namespace:={namespace[1:]}", f"params_file:={file}", "turning_radius:=2"]
+    arguments += ["use_sim_time:=True", "log_level:=warn"]
+    with launch("rs_planner", "planner.launch.py", *arguments) as program, Peer(namespace) as peer:
+        peer.program = program
+        assert peer.call("compute_path", goal=pose(1, 0)).path.header.stamp.sec == 0
+        assert peer.get("turning_radius", "step") == {"turning_radius": 2.0, "step": 0.5}
+        assert program.stop() == 0
+        assert "finished cleanly" in program.output()
+        assert "Ready" not in program.output()
+
+
+def test_it_can_be_included(tmp_path):
+    namespace = new_namespace()
+    file = tmp_path / "robot.launch.py"
+    file.write_text(INCLUDER.format(namespace=namespace))
+    with launch(file) as program, Peer(namespace) as peer:
+        peer.program = program
+        assert peer.call("compute_path", goal=pose(1, 0)).success
+
+
+def test_a_missing_parameter_file_is_an_error():
+    with launch("rs_planner", "planner.launch.py", "params_file:=absent.yaml") as program:
+        assert program.process.wait(PATIENCE) != 0
+        assert "params_file is not a file: absent.yaml" in program.output()

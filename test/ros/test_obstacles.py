@@ -1,0 +1,195 @@
+"""The node with avoid_obstacles: maps, costmaps, error codes, and its conduct during a search."""
+
+import array
+import signal
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy")
+pytest.importorskip("numba")
+
+from nav_msgs.msg import MapMetaData, OccupancyGrid
+from std_msgs.msg import Empty
+
+import rs_planner as rs
+from rs_planner.msg import Costs, Options, Waypoint
+from rs_planner.srv import ComputePath
+from support.ros import LATCHED, planar, point, pose, running_node
+
+Code = ComputePath.Response
+FOOTPRINT = "[ [0.5, 0.2], [0.5, -0.2], [-0.1, -0.2], [-0.1, 0.2] ]"
+START, GOAL = (2, 2, 0), (8, 2, 0)
+
+
+def hall(wall=0, until=4.0):
+    """Return 10 by 6 m of floor, with a wall of this value from (5, 0) up to y = `until`."""
+    cells = np.zeros((48, 80), dtype=np.int8)
+    cells[: round(until * 8), 40:42] = wall
+    return cells
+
+
+def grid(cells, frame="map", origin=(0, 0, 0)):
+    height, width = cells.shape
+    info = MapMetaData(resolution=0.125, width=width, height=height, origin=pose(*origin).pose)
+    message = OccupancyGrid(info=info, data=array.array("b", cells.tobytes()))
+    message.header.frame_id = frame
+    return message
+
+
+@pytest.fixture(scope="module")
+def node():
+    with running_node(backend="numba", avoid_obstacles=True, footprint=f"'{FOOTPRINT}'") as peer:
+        yield peer
+
+
+@pytest.fixture
+def peer(node):
+    """The node with no map."""
+    assert node.set(avoid_obstacles=False).successful
+    assert node.set(avoid_obstacles=True).successful
+    node.map = node.publisher(OccupancyGrid, "map", LATCHED)
+    yield node
+    node.node.destroy_publisher(node.map)
+
+
+def plan(peer, start=START, goal=GOAL, **options):
+    return peer.call(
+        "compute_path", start=pose(*start), goal=pose(*goal), options=Options(**options)
+    )
+
+
+def plan_until(peer, wanted, **request):
+    """Plan again and again, since a map and a request may overtake each other."""
+    return peer.until(lambda: wanted(response := plan(peer, **request)) and response)
+
+
+def is_straight(response):
+    return response.length == pytest.approx(6)
+
+
+def goes_round(response):
+    return response.success and max(planar(p)[1] for p in response.path.poses) > 4
+
+
+def code_is(code):
+    return lambda response: response.error_code == code
+
+
+def test_each_new_map_takes_effect(peer):
+    assert plan(peer).error_code == Code.NO_MAP
+    peer.map.publish(grid(hall()))
+    plan_until(peer, is_straight)
+    peer.map.publish(grid(hall(100)))
+    response = plan_until(peer, goes_round)
+    planner = rs.Planner(rs.OccupancyMap(hall(100), 0.125), FOOTPRINT, 1.0)
+    assert response.length == pytest.approx(planner.plan(START, GOAL).length)
+    with peer.parameters(avoid_obstacles=False):
+        assert is_straight(plan(peer))
+
+
+def test_every_kind_of_request_avoids_obstacles(peer):
+    peer.map.publish(grid(hall(100)))
+    plan_until(peer, goes_round)
+    start = pose(*START)
+    assert goes_round(peer.call("compute_underspecified", start=start, goal=point(8, 2)))
+    waypoints = [Waypoint(pose=pose(3, 2), free_heading=True), Waypoint(pose=pose(*GOAL))]
+    response = peer.call("compute_path_through", start=start, waypoints=waypoints)
+    assert goes_round(response)
+    assert planar(response.path.poses[response.waypoint_indices[0]])[:2] == pytest.approx((3, 2))
+    response = plan(peer, costs=Costs(reverse=float("inf")), turning_radius=0.5)
+    assert goes_round(response)
+    assert all(s.length > 0 and abs(s.curvature) in (0, 2) for s in response.segments)
+
+
+def test_inflation_and_unknown_cells_follow_the_parameters(peer):
+    peer.map.publish(grid(hall(99)))
+    plan_until(peer, is_straight)
+    with peer.parameters(occupied_threshold=99):
+        assert goes_round(plan(peer))
+    peer.map.publish(grid(hall(-1)))
+    plan_until(peer, goes_round)
+    with peer.parameters(allow_unknown=True):
+        assert is_straight(plan(peer))
+
+
+def test_each_failure_has_its_own_code(peer):
+    peer.map.publish(grid(hall(100, until=6)))
+    plan_until(peer, code_is(Code.NO_ROUTE))
+    assert plan(peer, start=(5, 2, 0)).error_code == Code.START_BLOCKED
+    assert plan(peer, goal=(5, 2, 0)).error_code == Code.GOAL_BLOCKED
+    assert plan(peer, goal=(50, 2, 0)).error_code == Code.OUTSIDE_MAP
+    assert plan(peer, goal=(4.3, 2, 0)).success
+    for larger in ({"padding": 0.3}, {"footprint": 0.8}):
+        with peer.parameters(**larger):
+            assert plan(peer, goal=(4.3, 2, 0)).error_code == Code.GOAL_BLOCKED
+
+
+def test_a_broken_or_foreign_map_never_leaves_the_old_one_in_use(peer):
+    peer.map.publish(grid(hall()))
+    plan_until(peer, is_straight)
+    broken = grid(hall())
+    broken.info.width += 1
+    peer.map.publish(broken)
+    assert "width=81" in plan_until(peer, code_is(Code.NO_MAP)).message
+    peer.map.publish(grid(hall(), frame="moon"))
+    assert "'moon'" in plan_until(peer, code_is(Code.TRANSFORM_FAILED)).message
+    peer.map.publish(grid(hall(), origin=(100, 0, 1)))
+    plan_until(peer, code_is(Code.OUTSIDE_MAP))
+
+
+def test_a_grid_grows_old_only_where_patches_are_offered(peer):
+    old = grid(hall())
+    old.header.stamp.sec = 1
+    peer.map.publish(old)
+    plan_until(peer, is_straight)
+    try:
+        from map_msgs.msg import OccupancyGridUpdate as Patch
+    except ImportError:
+        Patch = Empty  # The node sees only that the topic has a publisher.
+    patches = peer.node.create_publisher(Patch, "map_updates", LATCHED)
+    try:
+        assert "always_send_full_costmap" in plan_until(peer, code_is(Code.STALE_MAP)).message
+        with peer.parameters(max_map_age=float("inf")):
+            assert is_straight(plan(peer))
+            peer.program.wait_for("It is stale if patches followed")
+        peer.map.publish(grid(hall()))
+        plan_until(peer, is_straight)
+        with peer.parameters(max_map_age=0.05):
+            plan_until(peer, code_is(Code.STALE_MAP))
+    finally:
+        peer.node.destroy_publisher(patches)
+
+
+def test_a_patch_makes_the_grid_stale_at_once(peer):
+    patch = pytest.importorskip("map_msgs.msg").OccupancyGridUpdate
+    patches = peer.publisher(patch, "map_updates", LATCHED)
+    with peer.parameters(max_map_age=float("inf")):
+        peer.map.publish(grid(hall()))
+        plan_until(peer, is_straight)
+        patches.publish(patch(width=1, height=1, data=[100]))
+        plan_until(peer, code_is(Code.STALE_MAP))
+        peer.map.publish(grid(hall(100)))
+        plan_until(peer, goes_round)
+    peer.node.destroy_publisher(patches)
+
+
+def test_a_search_times_out_lets_parameters_through_and_ends_on_a_signal():
+    # Two huge rooms, and between them a bent passage that is wide enough but too tight to turn in.
+    cells = np.zeros((1000, 1000), dtype=np.int8)
+    cells[:, 480:520] = 100
+    cells[480:486, 480:503] = cells[480:520, 497:503] = cells[514:520, 497:520] = 0
+    request = {"start": (20, 20, 0), "goal": (100, 100, 0)}
+    body = "'[[1.5, 0.2], [1.5, -0.2], [-0.3, -0.2], [-0.3, 0.2]]'"
+    with running_node(backend="numba", avoid_obstacles=True, footprint=body, timeout=0.05) as peer:
+        peer.publisher(OccupancyGrid, "map", LATCHED).publish(grid(cells))
+        plan_until(peer, code_is(Code.TIMED_OUT), **request)
+        assert peer.set(timeout=600).successful
+        search = peer.send("compute_path", **{k: pose(*v) for k, v in request.items()})
+        with pytest.raises(TimeoutError):
+            peer.until(search.done, patience=0.3)
+        assert peer.set(step=0.1).successful
+        assert not search.done()
+        assert peer.program.stop(signal.SIGTERM) == 0
+        assert peer.result(search).error_code == Code.SHUTTING_DOWN
+        assert "Traceback" not in peer.program.output()
