@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 from ompl import base, geometric, util
 
 import rs_planner as rs
-from rs_planner.obstacles.collision import Pose, clearance
+from rs_planner.obstacles.collision import clearance
 from rs_planner.obstacles.native import native
+from rs_planner.obstacles.poses import Pose
 from rs_planner.obstacles.steering import Driving, is_free, steer
 
 util.setLogLevel(util.LOG_ERROR)

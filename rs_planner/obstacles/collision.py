@@ -10,7 +10,6 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from rs_planner.kernel.ops import sincos
 from rs_planner.obstacles.body import Body
 from rs_planner.obstacles.contact import (
     Edge,
@@ -21,12 +20,15 @@ from rs_planner.obstacles.contact import (
     squared_distance,
 )
 from rs_planner.obstacles.native import WITHOUT_ALLOCATION
+from rs_planner.obstacles.poses import Frame, Pose, frame_after, frame_at, to_body, to_map
 from rs_planner.obstacles.terrain import TILE, TILE_RADIUS, Terrain, is_blocked, room_at_least
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 _WIDEST_TURN = 0.75
 """Radians solved at once, well inside the quarter turn in which contacts are found."""
+_ROUNDING = 1e-6
+"""Cells by which the quick tests, which spare the exact ones, err on the side of caution."""
 _LEAPS_PER_SWEEP = 10.0
 """Leaping pays while this many leaps cover more than one solved sweep does."""
 
@@ -39,30 +41,25 @@ class Scene(NamedTuple):
     margin: float
 
 
-class Pose(NamedTuple):
-    x: float
-    y: float
-    yaw: float
+class _Box(NamedTuple):
+    left: float
+    right: float
+    bottom: float
+    top: float
 
 
-class _Frame(NamedTuple):
-    x: float
-    y: float
-    sin: float
-    cos: float
+class _Sweep(NamedTuple):
+    """A short drive, as the map sees the body move and as the body sees the map move.
 
+    No point that makes a contact strays farther than `bulge` from the chord of its arc.
+    """
 
-def drive(pose: Pose, curvature: float, length: float) -> Pose:
-    """Return the pose at the end of a segment."""
-    half_turn = 0.5 * curvature * length
-    chord = length if curvature == 0.0 else 2.0 * sincos(half_turn)[0] / curvature
-    sin, cos = sincos(pose.yaw + half_turn)
-    return Pose(pose.x + chord * cos, pose.y + chord * sin, pose.yaw + 2.0 * half_turn)
-
-
-def body_point(pose: Pose, x: float, y: float) -> tuple[float, float]:
-    """Return where a point of the body lies on the map."""
-    return _to_map(_frame(pose), x, y)
+    begin: Frame
+    end: Frame
+    of_body: Motion
+    of_map: Motion
+    padding: float
+    bulge: float
 
 
 def clearance(scene: Scene, pose: Pose, enough: float) -> float:
@@ -70,20 +67,23 @@ def clearance(scene: Scene, pose: Pose, enough: float) -> float:
 
     It is zero or less if they touch. The scene's margin plays no part.
     """
-    terrain, body, frame = scene.terrain, scene.body, _frame(pose)
+    terrain, body, frame = scene.terrain, scene.body, frame_at(pose)
     nearest = enough + body.padding
     if _room(scene, frame, nearest) >= nearest:
         return enough
-    core_x, core_y = _to_map(frame, body.core_x, body.core_y)
-    if is_blocked(terrain.distances, math.floor(core_x), math.floor(core_y)):
+    x, y = to_map(frame, body.core_x, body.core_y)
+    if is_blocked(terrain.distances, math.floor(x), math.floor(y)):
         return -body.padding
 
-    left, right, bottom, top = _tiles_near(scene, frame, nearest)
+    box = _Box(x, x, y, y)
+    for i in range(len(body.edges)):
+        x, y = to_map(frame, body.edges[i, 0], body.edges[i, 1])
+        box = _hull(box, _Box(x - nearest, x + nearest, y - nearest, y + nearest))
+    left, right, bottom, top = _tiles(terrain, box)
     for row in range(bottom, top):
         for column in range(left, right):
-            for index in range(
-                terrain.first_wall[row, column], terrain.first_wall[row, column + 1]
-            ):
+            begin, end = terrain.first_wall[row, column], terrain.first_wall[row, column + 1]
+            for index in range(begin, end):
                 wall = _wall(terrain, index, column, row)
                 nearest = min(nearest, _distance_to_wall(body, frame, wall))
                 if nearest <= body.padding:
@@ -92,57 +92,38 @@ def clearance(scene: Scene, pose: Pose, enough: float) -> float:
 
 
 def reach(scene: Scene, pose: Pose, curvature: float, length: float) -> float:
-    """Return how far the body gets along a segment from a free pose: `abs(length)` if it is free."""
-    body, start = scene.body, _frame(pose)
+    """Return how far the body gets along a segment from a free pose: all of it if it is free."""
+    body, start = scene.body, frame_at(pose)
     padding = body.padding + scene.margin
     speed = 0.0  # of the body's fastest point, as a multiple of the axle's
     for i in range(len(body.edges)):
         forward, sideways = 1.0 - curvature * body.edges[i, 1], curvature * body.edges[i, 0]
         speed = max(speed, forward * forward + sideways * sideways)
     speed = math.sqrt(speed)
-    sweep = max(float(TILE), 0.5 * body.outer_radius) / speed
+    sweep = max(float(TILE), 0.25 * body.outer_radius) / speed
     if curvature != 0.0:
         sweep = min(sweep, _WIDEST_TURN / abs(curvature))
 
     direction, total, done, frame = math.copysign(1.0, length), abs(length), 0.0, start
     while True:
-        leap = (_room(scene, frame, padding + 0.5 * sweep * speed) - padding) / speed
-        if leap * _LEAPS_PER_SWEEP < sweep and leap < total - done:
-            leap = min(sweep, total - done)
-            halfway = _driven(start, pose.yaw, curvature, direction * (done + 0.5 * leap))
-            contact = _first_contact(
-                scene, frame, halfway, curvature, direction, 0.5 * leap * speed
-            )
-            if contact <= leap:
-                return min(done + contact, total * (1.0 - 1e-15))
+        leap = (_room(scene, frame, padding + 0.25 * sweep * speed) - padding) / speed
         if leap >= total - done:
             return total
-        done += leap
-        frame = _driven(start, pose.yaw, curvature, direction * done)
-
-
-def _frame(pose: Pose) -> _Frame:
-    sin, cos = sincos(pose.yaw)
-    return _Frame(pose.x, pose.y, sin, cos)
-
-
-def _driven(start: _Frame, yaw: float, curvature: float, length: float) -> _Frame:
-    if curvature == 0.0:
-        x, y = _to_map(start, length, 0.0)
-        return _Frame(x, y, start.sin, start.cos)
-    sin, cos = sincos(yaw + curvature * length)
-    return _Frame(
-        start.x + (sin - start.sin) / curvature, start.y - (cos - start.cos) / curvature, sin, cos
-    )
-
-
-def _to_map(frame: _Frame, x: float, y: float) -> tuple[float, float]:
-    return frame.x + x * frame.cos - y * frame.sin, frame.y + x * frame.sin + y * frame.cos
-
-
-def _to_body(frame: _Frame, x: float, y: float) -> tuple[float, float]:
-    dx, dy = x - frame.x, y - frame.y
-    return dx * frame.cos + dy * frame.sin, dy * frame.cos - dx * frame.sin
+        is_close = leap * _LEAPS_PER_SWEEP < sweep
+        if is_close:
+            leap = min(sweep, total - done)
+        following = frame_after(start, pose.yaw, curvature, direction * (done + leap))
+        if is_close:
+            bend = abs(curvature)
+            bulge = (speed + padding * bend) * bend * leap * leap / 8.0 + _ROUNDING
+            of_body, of_map = _motions(frame, curvature, direction)
+            first = _first_contact(scene, _Sweep(frame, following, of_body, of_map, padding, bulge))
+            contact = first if curvature == 0.0 or first == math.inf else math.atan(first) / bend
+            if contact <= leap:
+                return min(done + contact, total * (1.0 - 1e-15))
+            if leap == total - done:
+                return total
+        done, frame = done + leap, following
 
 
 def _edge(body: Body, i: int) -> Edge:
@@ -161,39 +142,24 @@ def _wall(terrain: Terrain, index: int, tile_column: int, tile_row: int) -> Edge
     )
 
 
-def _room(scene: Scene, frame: _Frame, plenty: float) -> float:
+def _room(scene: Scene, frame: Frame, plenty: float) -> float:
     """Return a lower bound of the bare polygon's clearance, refined only if under `plenty`."""
     body, distances = scene.body, scene.terrain.distances
-    x, y = _to_map(frame, body.centre_x, body.centre_y)
+    x, y = to_map(frame, body.centre_x, body.centre_y)
     rough = room_at_least(distances, x, y) - body.outer_radius
     if rough >= plenty:
         return rough
     least = math.inf
     for i in range(len(body.discs)):
-        x, y = _to_map(frame, body.discs[i, 0], body.discs[i, 1])
+        x, y = to_map(frame, body.discs[i, 0], body.discs[i, 1])
         least = min(least, room_at_least(distances, x, y))
     return max(rough, least - body.disc_radius)
 
 
-def _tiles_near(scene: Scene, frame: _Frame, distance: float) -> tuple[int, int, int, int]:
-    """Return the ranges of the columns and rows of tiles within a distance of the polygon."""
-    left, right, bottom, top = math.inf, -math.inf, math.inf, -math.inf
-    for i in range(len(scene.body.edges)):
-        x, y = _to_map(frame, scene.body.edges[i, 0], scene.body.edges[i, 1])
-        left, right, bottom, top = min(left, x), max(right, x), min(bottom, y), max(top, y)
-    rows, entries = scene.terrain.first_wall.shape
-    return (
-        int(max((left - distance - 1.0) / TILE, 0.0)),
-        int(min((right + distance) / TILE + 1.0, entries - 1.0)),
-        int(max((bottom - distance - 1.0) / TILE, 0.0)),
-        int(min((top + distance) / TILE + 1.0, float(rows))),
-    )
-
-
-def _distance_to_wall(body: Body, frame: _Frame, wall: Edge) -> float:
+def _distance_to_wall(body: Body, frame: Frame, wall: Edge) -> float:
     """Return the distance from the bare polygon to a wall: zero if it crosses or holds it."""
-    x, y = _to_body(frame, wall.x, wall.y)
-    end_x, end_y = _to_body(
+    x, y = to_body(frame, wall.x, wall.y)
+    end_x, end_y = to_body(
         frame, wall.x + wall.length * wall.along_x, wall.y + wall.length * wall.along_y
     )
     seen = Edge(x, y, (end_x - x) / wall.length, (end_y - y) / wall.length, wall.length)
@@ -215,47 +181,108 @@ def _distance_to_wall(body: Body, frame: _Frame, wall: Edge) -> float:
     return 0.0 if inside else math.sqrt(nearest)
 
 
-def _first_contact(
-    scene: Scene, frame: _Frame, halfway: _Frame, curvature: float, direction: float, stray: float
-) -> float:
-    """Return the distance to the first contact in a sweep that begins at `frame`.
+def _hull(a: _Box, b: _Box) -> _Box:
+    return _Box(
+        min(a.left, b.left), max(a.right, b.right), min(a.bottom, b.bottom), max(a.top, b.top)
+    )
 
-    No point of the body gets farther than `stray` from where it is `halfway` through the sweep.
-    Contacts beyond the sweep may be overlooked.
-    """
-    terrain, body = scene.terrain, scene.body
-    padding = body.padding + scene.margin
+
+def _tiles(terrain: Terrain, box: _Box) -> tuple[int, int, int, int]:
+    """Return the ranges of the columns and rows of tiles whose walls may touch a box."""
+    rows, entries = terrain.first_wall.shape
+    return (
+        int(max((box.left - _ROUNDING) / TILE, 0.0)),
+        int(min(box.right / TILE + 1.0, entries - 1.0)),
+        int(max((box.bottom - _ROUNDING) / TILE, 0.0)),
+        int(min(box.top / TILE + 1.0, float(rows))),
+    )
+
+
+def _motions(frame: Frame, curvature: float, direction: float) -> tuple[Motion, Motion]:
+    """Return the motion of the body on the map, and of the map in the body's frame."""
     if curvature == 0.0:
         of_body = Motion(0.0, direction * frame.cos, direction * frame.sin)
-        of_map = Motion(0.0, -direction, 0.0)
-    else:
-        spin = math.copysign(1.0, curvature * direction)
-        centre_x, centre_y = _to_map(frame, 0.0, 1.0 / curvature)
-        of_body, of_map = Motion(spin, centre_x, centre_y), Motion(-spin, 0.0, 1.0 / curvature)
+        return of_body, Motion(0.0, -direction, 0.0)
+    spin = math.copysign(1.0, curvature * direction)
+    x, y = to_map(frame, 0.0, 1.0 / curvature)
+    return Motion(spin, x, y), Motion(-spin, 0.0, 1.0 / curvature)
 
+
+def _first_contact(scene: Scene, sweep: _Sweep) -> float:
+    """Return the first contact, measured as in `contact`. It may miss those beyond the sweep."""
+    first, box = math.inf, _trail(sweep, _edge(scene.body, len(scene.body.edges) - 1))
+    edge = _edge(scene.body, len(scene.body.edges) - 1)
+    for i in range(len(scene.body.edges)):
+        following = _edge(scene.body, i)
+        following_box = _trail(sweep, following)
+        first = min(first, _vertex_contact(scene.terrain, sweep, edge, box))
+        if edge.length > 0.0:
+            first = min(first, _edge_contact(scene.terrain, sweep, edge, _hull(box, following_box)))
+        edge, box = following, following_box
+    return first
+
+
+def _trail(sweep: _Sweep, edge: Edge) -> _Box:
+    """Return a box around all that the padding of an edge's first vertex can touch."""
+    x, y = to_map(sweep.begin, edge.x, edge.y)
+    u, v = to_map(sweep.end, edge.x, edge.y)
+    extra = sweep.padding + sweep.bulge
+    return _Box(min(x, u) - extra, max(x, u) + extra, min(y, v) - extra, max(y, v) + extra)
+
+
+def _vertex_contact(terrain: Terrain, sweep: _Sweep, edge: Edge, box: _Box) -> float:
+    """Return when the disc of padding around an edge's first vertex meets a wall or a corner."""
     first = math.inf
-    near = (TILE_RADIUS + stray + padding) * (TILE_RADIUS + stray + padding)
-    left, right, bottom, top = _tiles_near(scene, halfway, stray + padding)
+    vertex_x, vertex_y = to_map(sweep.begin, edge.x, edge.y)
+    left, right, bottom, top = _tiles(terrain, box)
     for row in range(bottom, top):
         for column in range(left, right):
             begin, end = terrain.first_wall[row, column], terrain.first_wall[row, column + 1]
-            if begin == end:
-                continue
-            tile_x, tile_y = _to_body(halfway, (column + 0.5) * TILE, (row + 0.5) * TILE)
-            for i in range(len(body.edges)):
-                edge = _edge(body, i)
-                if squared_distance(edge, tile_x, tile_y) > near:
+            for index in range(begin, end):
+                wall = _wall(terrain, index, column, row)
+                x, y = wall.x + wall.length * wall.along_x, wall.y + wall.length * wall.along_y
+                if (
+                    (min(x, wall.x) > box.right)
+                    | (max(x, wall.x) < box.left)
+                    | (min(y, wall.y) > box.top)
+                    | (max(y, wall.y) < box.bottom)
+                ):
                     continue
-                dx, dy = edge.x - tile_x, edge.y - tile_y
-                vertex_is_near = dx * dx + dy * dy <= near
-                vertex_x, vertex_y = _to_map(frame, edge.x, edge.y)
-                for index in range(begin, end):
+                first = min(
+                    first, enter_edge(sweep.of_body, vertex_x, vertex_y, wall, sweep.padding)
+                )
+                if terrain.walls[index]["starts_at_corner"]:
+                    x, y = to_body(sweep.begin, wall.x, wall.y)
+                    first = min(
+                        first, enter_disc(sweep.of_map, x, y, edge.x, edge.y, sweep.padding)
+                    )
+    return first
+
+
+def _edge_contact(terrain: Terrain, sweep: _Sweep, edge: Edge, box: _Box) -> float:
+    """Return when an edge, moved outward by the padding, meets a corner."""
+    first = math.inf
+    left, right, bottom, top = _tiles(terrain, box)
+    for row in range(bottom, top):
+        for column in range(left, right):
+            begin, end = terrain.first_wall[row, column], terrain.first_wall[row, column + 1]
+            if begin == end or _stays_off(
+                sweep, edge, (column + 0.5) * TILE, (row + 0.5) * TILE, TILE_RADIUS
+            ):
+                continue
+            for index in range(begin, end):
+                if terrain.walls[index]["starts_at_corner"]:
                     wall = _wall(terrain, index, column, row)
-                    if vertex_is_near:
-                        first = min(first, enter_edge(of_body, vertex_x, vertex_y, wall, padding))
-                    if terrain.walls[index]["starts_at_corner"]:
-                        x, y = _to_body(frame, wall.x, wall.y)
-                        first = min(first, enter_edge(of_map, x, y, edge, padding))
-                        if vertex_is_near:
-                            first = min(first, enter_disc(of_map, x, y, edge.x, edge.y, padding))
-    return first if curvature == 0.0 else math.atan(first) / abs(curvature)
+                    if not _stays_off(sweep, edge, wall.x, wall.y, 0.0):
+                        x, y = to_body(sweep.begin, wall.x, wall.y)
+                        first = min(first, enter_edge(sweep.of_map, x, y, edge, sweep.padding))
+    return first
+
+
+def _stays_off(sweep: _Sweep, edge: Edge, x: float, y: float, radius: float) -> bool:
+    """Return whether all within a radius of a point stays on one side of a padded edge's line."""
+    u, v = to_body(sweep.begin, x, y)
+    before = offsets(edge, u, v)[0] - sweep.padding
+    u, v = to_body(sweep.end, x, y)
+    after = offsets(edge, u, v)[0] - sweep.padding
+    return max(min(before, after), -max(before, after)) > radius + sweep.bulge

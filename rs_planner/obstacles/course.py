@@ -9,10 +9,10 @@ import numpy as np
 
 from rs_planner.kernel.ops import wrap
 from rs_planner.kernel.route import Route
-from rs_planner.obstacles.collision import Pose, drive
 from rs_planner.obstacles.frontier import NONE, pose_of
 from rs_planner.obstacles.native import WITHOUT_ALLOCATION
-from rs_planner.obstacles.steering import PIECES, Driving, piece, single, steer
+from rs_planner.obstacles.poses import Pose, drive
+from rs_planner.obstacles.steering import PIECES, piece, single
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -28,9 +28,8 @@ KNOT = np.dtype(
 The position of a pinned knot must stay: it is the start, a waypoint or the goal.
 """
 
-MOST_PARTS = 8
-_PART = 0.35
-"""Radii. Segments are cut into parts of about this length, but no more than `MOST_PARTS`."""
+_ARC_PART, _STRAIGHT_PART, _MOST_STRAIGHT_PARTS = 0.4, 1.5, 3
+"""Segments are cut into parts of up to this many radii, but a long straight into only a few."""
 
 
 def route_of(knot: np.void) -> Route:
@@ -55,7 +54,12 @@ def tie(knot: np.void, pose: Pose, route: Route) -> None:
 
 
 def trace(
-    nodes: NDArray[np.void], tail: int, head: int, driving: Driving, knots: NDArray[np.void]
+    nodes: NDArray[np.void],
+    tail: int,
+    head: int,
+    bridge: NDArray[np.void],
+    radius: float,
+    knots: NDArray[np.void],
 ) -> int:
     """Return the number of knots in the path that joins two trees, and write them if they fit.
 
@@ -65,22 +69,14 @@ def trace(
     count = lead + _depth(nodes, head)
     if count > len(knots):
         return count
-    first, second = nodes[tail], nodes[head]
-    _, route = steer(
-        driving,
-        pose_of(first),
-        pose_of(second),
-        float(first["motion"]),
-        float(second["motion"]),
-        math.inf,
-    )
+    route = route_of(bridge[0])
     for i in range(lead - 1, -1, -1):
-        tie(knots[i], pose_of(nodes[tail]), _step(nodes[tail], driving))
-        tail = nodes[tail]["parent"]
+        tie(knots[i], pose_of(nodes[tail]), _step(nodes[tail], radius))
+        tail = np.int64(nodes[tail]["parent"])
     for i in range(lead, count):
         tie(knots[i], pose_of(nodes[head]), route)
         knots[i]["previous"] = head
-        route, head = _step(nodes[head], driving), nodes[head]["parent"]
+        route, head = _step(nodes[head], radius), nodes[head]["parent"]
     knots[0]["pinned"], knots[count - 1]["pinned"] = 1, 1
     return count
 
@@ -93,7 +89,8 @@ def subdivide(knots: NDArray[np.void], radius: float, parts: NDArray[np.void]) -
         begun = count
         for i in range(PIECES if k else 0):
             turn, length = piece(route, i)
-            cuts = min(math.ceil(abs(length) / _PART), MOST_PARTS)
+            cuts = math.ceil(abs(length) / (_ARC_PART if turn else _STRAIGHT_PART))
+            cuts = cuts if turn else min(cuts, _MOST_STRAIGHT_PARTS)
             for cut in range(cuts):
                 if count < len(parts):
                     end = drive(pose, turn / radius, length * radius * (cut + 1) / cuts)
@@ -117,7 +114,7 @@ def _depth(nodes: NDArray[np.void], index: int) -> int:
     return depth
 
 
-def _step(node: np.void, driving: Driving) -> Route:
+def _step(node: np.void, radius: float) -> Route:
     """Return the route between a node and its parent, as the vehicle drives it."""
-    length = math.copysign(node["length"], node["motion"]) / driving.radius
+    length = math.copysign(node["length"], node["motion"]) / radius
     return single(abs(node["motion"]) - 2.0, length)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rs_planner.obstacles.collision import Pose
+from rs_planner.obstacles.poses import Pose
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 NONE = -1
 
 NODE = np.dtype(
-    [(name, "f8") for name in ("x", "y", "yaw", "length")]
-    + [(name, "f4") for name in ("cost", "estimate", "key", "motion")]
+    [(name, "f8") for name in ("x", "y", "yaw", "length", "motion", "cost")]
+    + [(name, "f4") for name in ("estimate", "key")]
     + [(name, "i4") for name in ("parent", "child", "sibling", "finest")]
 )
 """A pose, reached from `parent` by driving `length` in the tree's own sense of time.

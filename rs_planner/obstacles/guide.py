@@ -16,10 +16,10 @@ from rs_planner.obstacles.regions import Regions
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-MARK = np.dtype([("cost", "f4"), ("toward", "i4"), ("slot", "i4")])
+MARK = np.dtype([("cost", "f8"), ("toward", "i4"), ("slot", "i4")])
 """A region's distance, the next region on its way, and its place in the heap from 1."""
 _UNSEEN, _SETTLED = 0, -1
-ENTRY = np.dtype([("key", "f4"), ("region", "i4")])
+ENTRY = np.dtype([("key", "f8"), ("region", "i8")])
 
 
 class Guide(NamedTuple):
@@ -60,7 +60,7 @@ def settle(guide: Guide, regions: Regions, region: int, most: int) -> bool:
         if guide.marks[region]["slot"] == _SETTLED or guide.heap[0]["region"] == 0:
             return True
         nearest = _pop(guide)
-        cost, nodes = float(guide.marks[nearest]["cost"]), regions.nodes
+        cost, nodes = guide.marks[nearest]["cost"], regions.nodes
         for i in range(nodes[nearest]["first_link"], nodes[nearest + 1]["first_link"]):
             to, onward = regions.links[i]["to"], cost + regions.links[i]["cost"]
             mark = guide.marks[to]
@@ -103,7 +103,7 @@ def _pop(guide: Guide) -> int:
     heap = guide.heap
     nearest, size = heap[1]["region"], heap[0]["region"] - 1
     heap[0]["region"] = size
-    key, region, slot = heap[size + 1]["key"], heap[size + 1]["region"], 1
+    key, region, slot = heap[size + 1]["key"], heap[size + 1]["region"], np.int64(1)
     while 2 * slot <= size:
         child = 2 * slot
         child += child < size and heap[child + 1]["key"] < heap[child]["key"]
@@ -113,4 +113,4 @@ def _pop(guide: Guide) -> int:
         slot = child
     _put(guide, slot, key, region)
     guide.marks[nearest]["slot"] = _SETTLED
-    return int(np.int64(nearest))
+    return int(nearest)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -31,6 +32,9 @@ class Attempt(NamedTuple):
 ATTEMPTS = (Attempt(1 << 14, 0.25), Attempt(1 << 17, 0.1), Attempt(1 << 21, 0.005))
 """Most queries end in the first, whose memory is quick to get. The last is the cap on memory."""
 
+_USUAL_KNOTS = 256
+_FIRST_KNOTS, _WIDEST_STRIDE = 14, 10
+"""The first round takes only about so many of the search's many knots."""
 _MOST_ROUNDS = 6
 _WORTH_A_ROUND = 0.005
 """Shortening goes on while a round gains this share of the cost."""
@@ -69,9 +73,9 @@ def find_leg(
             if state != RUNNING:
                 break
         if state == FOUND:
-            ends = int(search.tally[0]["tail"]), int(search.tally[0]["head"])
-            knots = np.zeros(native(trace)(search.nodes, *ends, driving, np.empty(0, KNOT)), KNOT)
-            native(trace)(search.nodes, *ends, driving, knots)
+            tally = search.tally[0]
+            path = search.nodes, int(tally["tail"]), int(tally["head"]), search.bridge, site.radius
+            knots = _written(trace, *path)
             return Leg(knots, berths[knots[-1]["previous"] - 1], margin)
     why = "tried every manoeuvre that it knows" if state == EXHAUSTED else "filled its memory"
     raise NoRouteError(f"no route to {stop.name} {stop.given} was found: the search {why}")
@@ -87,14 +91,24 @@ def shorten(
         knots = np.concatenate([knots, *(leg.knots[1:] for leg in legs[1:])])
     cost = np.inf
     for _ in range(_MOST_ROUNDS):
-        parts = np.zeros(native(subdivide)(knots, driving.radius, np.empty(0, KNOT)), KNOT)
-        native(subdivide)(knots, driving.radius, parts)
-        for begin, end in deadline.ranges(len(parts), 32):
-            native(shortcut)(parts, scene, driving, ends, begin, end)
+        parts = _written(subdivide, knots, driving.radius)
+        stride = min(len(parts) // _FIRST_KNOTS + 1, _WIDEST_STRIDE) if cost == np.inf else 1
+        for begin, end in deadline.ranges(len(parts), 32 * stride):
+            native(shortcut)(parts, scene, driving, ends, stride, begin, end)
         previous, cost = cost, parts[-1]["cost"]
         knots = parts[native(keep_chosen)(parts) :]
         if cost >= previous * (1.0 - _WORTH_A_ROUND):
             break
-        for begin, end in deadline.ranges(len(knots), 4):
+        for begin, end in deadline.ranges(len(knots), 8):
             native(relax)(knots, scene, driving, ends, begin, end)
     return knots
+
+
+def _written(write: Callable[..., int], *arguments: object) -> NDArray[np.void]:
+    """Return the knots that a function writes. It tells their number even if they do not fit."""
+    knots = np.zeros(_USUAL_KNOTS, KNOT)
+    count = native(write)(*arguments, knots)
+    if count > len(knots):
+        knots = np.zeros(count, KNOT)
+        native(write)(*arguments, knots)
+    return knots[:count]

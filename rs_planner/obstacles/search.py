@@ -15,10 +15,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from rs_planner.kernel.ops import TWO_PI, atan2, sincos, wrap
-from rs_planner.obstacles.collision import Pose, Scene, body_point, drive, reach
+from rs_planner.obstacles.collision import Scene, reach
+from rs_planner.obstacles.course import KNOT, tie
 from rs_planner.obstacles.frontier import CLAIM, NODE, NONE, merge, pose_of, slot_of, without_top
 from rs_planner.obstacles.guide import Guide, distance_to, make_guide, offer, settle, way
 from rs_planner.obstacles.native import WITHOUT_ALLOCATION
+from rs_planner.obstacles.poses import Pose, body_point, drive
 from rs_planner.obstacles.regions import Regions, region_at
 from rs_planner.obstacles.steering import (
     Driving,
@@ -44,10 +46,14 @@ _GREED = 1.5
 """The weight of the estimate. Shortening wins back nearly all that it costs in length."""
 _STALL = 24
 """Expansions without progress, after which the other tree and the finer levels join in."""
+_SHUT_IN_TURNS = 6
 _BACK_OFF = 0.02
 """The share of a blocked step that is left undriven, so that the next can still turn away."""
 _MOST_CHILDREN = 18
 _MEETING_LEVEL = 15
+"""The level under which the trees file their nodes for each other."""
+_OTHER_SIDE = 2
+"""The bit of a cell's number that tells its tree."""
 _TOLERATED_DETOUR, _PATIENCE, _MOST_PATIENCE = 1.15, 2_000.0, 2_000.0
 """A first path that costs more than this multiple of the estimate buys further expansions."""
 
@@ -66,6 +72,7 @@ class Search(NamedTuple):
         roots: Node 0 is the start, and those from 1 up to this one are the goal's poses.
         step: The length of a straight step at level 0.
         queues: The top node for each tree and level. Tree 0 grows from the start.
+        bridge: One knot, with the route from the tail to the head.
     """
 
     roots: int
@@ -75,6 +82,7 @@ class Search(NamedTuple):
     queues: NDArray[np.int64]
     trees: NDArray[np.void]
     tally: NDArray[np.void]
+    bridge: NDArray[np.void]
     guides: tuple[Guide, Guide]
 
 
@@ -92,7 +100,7 @@ def make_search(
     levels = min(max(math.ceil(math.log2(200.0 * step / size)), 5), _MEETING_LEVEL)
     nodes = np.empty(capacity, NODE)
     nodes[: len(roots)] = [
-        (*pose, 0.0, 0.0, 0.0, 0.0, motion, NONE, NONE, NONE, levels - 1) for pose, motion in roots
+        (*pose, 0.0, motion, 0.0, 0.0, 0.0, NONE, NONE, NONE, levels - 1) for pose, motion in roots
     ]
     start, goal = (body_point(pose, body.core_x, body.core_y) for pose, _ in roots[:2])
     return Search(
@@ -103,6 +111,7 @@ def make_search(
         np.full((2, levels), NONE),
         np.array([(math.inf, 0, 0)] * 2, TREE),
         np.array([(math.inf, 0, 0, 0, 0, NONE, NONE)], TALLY),
+        np.empty(1, KNOT),
         (make_guide(regions, *start), make_guide(regions, *goal)),
     )
 
@@ -121,14 +130,25 @@ def advance(search: Search, scene: Scene, regions: Regions, driving: Driving, wo
                 return FOUND
         if max(tally["nodes"], tally["claims"]) + _MOST_CHILDREN > len(nodes):
             return FOUND if found else FULL
-        side = tally["expansions"] % 2 * (search.trees[0]["stalled"] > _STALL)
+        side = _next_side(search)
         guide = search.guides[side]
-        if not settle(guide, regions, region_at(regions, int(guide.x), int(guide.y)), _STALL):
+        if not settle(
+            guide, regions, region_at(regions, int(guide.x), int(guide.y)), np.int64(_STALL)
+        ):
             continue
         level = _next_level(search, side)
         if level == NONE:
             return FOUND if found else EXHAUSTED
-        _take_turn(search, scene, regions, driving, side, level)
+        index = _take_node(search, scene, driving, side, level)
+        if index == NONE:
+            continue
+        if nodes[index]["parent"] == NONE:
+            pose = pose_of(nodes[index])
+            nodes[index]["estimate"] = _estimate(search, scene, regions, driving, pose, side)
+        for other in _partners(search, scene, driving, side, index):
+            if other != NONE:
+                _join(search, scene, driving, side, index, other)
+        _expand(search, scene, regions, driving, side, level, index)
     return RUNNING
 
 
@@ -139,6 +159,17 @@ def _plant(search: Search, scene: Scene, regions: Regions, root: int) -> None:
     x, y = body_point(pose_of(search.nodes[root]), scene.body.core_x, scene.body.core_y)
     region = region_at(regions, int(x), int(y))
     offer(search.guides[1 - side], regions, region, distance_to(regions, region, x, y), region)
+
+
+def _next_side(search: Search) -> int:
+    """Choose a tree. One that has used up its coarsest level is shut in, and gets most turns."""
+    if search.trees[0]["stalled"] <= _STALL:
+        return 0
+    start_is_shut_in, goal_is_shut_in = search.queues[0, 0] == NONE, search.queues[1, 0] == NONE
+    count = search.tally[0]["expansions"]
+    if start_is_shut_in == goal_is_shut_in:
+        return int(count % 2)
+    return int(goal_is_shut_in == (count % _SHUT_IN_TURNS != 0))
 
 
 def _next_level(search: Search, side: int) -> int:
@@ -155,28 +186,25 @@ def _next_level(search: Search, side: int) -> int:
     return chosen
 
 
-def _take_turn(
-    search: Search, scene: Scene, regions: Regions, driving: Driving, side: int, level: int
-) -> None:
-    """Take a queue's best node, expand it if its cell is unclaimed, and pass it on."""
+def _take_node(search: Search, scene: Scene, driving: Driving, side: int, level: int) -> int:
+    """Pass a queue's best node on to the next level, and return it if it is to be expanded."""
     nodes, tally, tree = search.nodes, search.tally[0], search.trees[side]
     index = search.queues[side, level]
     search.queues[side, level] = without_top(nodes, index)
     node = nodes[index]
     if node["cost"] + node["estimate"] >= tally["cost"]:
-        return
-    pose = pose_of(node)
-    if _claim(search, _cell(search, scene, driving, pose, node["motion"], side, level), index):
-        if node["parent"] == NONE:
-            node["estimate"] = _estimate(search, scene, regions, driving, pose, side)
-        tally["expansions"] += 1
-        tree["stalled"] += 1
-        if node["estimate"] < tree["nearest"] - 0.25 * search.step and tally["tail"] == NONE:
-            tree["nearest"], tree["stalled"] = node["estimate"], 0
-        _seek_other_tree(search, scene, driving, side, index)
-        _expand(search, scene, regions, driving, side, level, index)
+        return NONE
     if level < node["finest"]:
         search.queues[side, level + 1] = merge(nodes, search.queues[side, level + 1], index)
+    cell = _cell(search, scene, driving, pose_of(node), node["motion"], side, level)
+    if not _claim(search, cell, index):
+        return NONE
+    tally["expansions"] += 1
+    tree["stalled"] += 1
+    is_nearest = node["parent"] != NONE and node["estimate"] < tree["nearest"] - 0.25 * search.step
+    if is_nearest and tally["tail"] == NONE:
+        tree["nearest"], tree["stalled"] = node["estimate"], 0
+    return int(index)
 
 
 def _stride(search: Search, scene: Scene, pose: Pose) -> int:
@@ -235,46 +263,47 @@ def _estimate(
     direct = math.sqrt((target.x - pose.x) ** 2 + (target.y - pose.y) ** 2)
     if around > direct + math.pi * driving.radius or (side == 0 and search.roots > 2):
         return max(around, direct)
+    # One-way routes are worth their time only where the directions cost differently.
+    bound = 0.0 if driving.forward == driving.reverse else math.inf
     start, end = (pose, target) if side == 0 else (target, pose)
-    return max(around, steer(driving, start, end, 0.0, 0.0, math.inf)[0])
+    return max(around, steer(driving, start, end, 0.0, 0.0, bound)[0])
 
 
-def _seek_other_tree(search: Search, scene: Scene, driving: Driving, side: int, index: int) -> None:
-    """Try exact routes to the other tree: to its root, and to a node of it nearby."""
+def _partners(
+    search: Search, scene: Scene, driving: Driving, side: int, index: int
+) -> tuple[int, int]:
+    """Return the nodes of the other tree that are worth a try: a root, and one nearby if any."""
     nodes, pose = search.nodes, pose_of(search.nodes[index])
     root = 1 - side
     if side == 0 and search.roots > 2:
         goal = nodes[1]
-        heading = aim(driving, pose, goal["x"], goal["y"], float(nodes[index]["motion"]), 0.0)
+        heading = aim(driving, pose, goal["x"], goal["y"], nodes[index]["motion"], goal["motion"])
         for other in range(2, search.roots):
             if abs(wrap(nodes[other]["yaw"] - heading)) < abs(wrap(nodes[root]["yaw"] - heading)):
                 root = other
     cell = _cell(search, scene, driving, pose, 0.0, side, np.int64(_MEETING_LEVEL))
     _claim(search, cell, index)
-    neighbour = search.claims[slot_of(search.claims, cell ^ 2)]
-    for other in (root, np.int64(neighbour["node"]) if neighbour["cell"] else root):
-        tail, head = (index, other) if side == 0 else (other, index)
-        _join(search, scene, driving, tail, head, nodes[index]["estimate"] * (other == root))
-        if neighbour["cell"] == 0:
-            break
+    neighbour = search.claims[slot_of(search.claims, cell ^ _OTHER_SIDE)]
+    return root, np.int64(neighbour["node"] if neighbour["cell"] else NONE)
 
 
 def _join(
-    search: Search, scene: Scene, driving: Driving, tail: int, head: int, expected: float
+    search: Search, scene: Scene, driving: Driving, side: int, index: int, other: int
 ) -> None:
     """Keep the exact route between two nodes if it is free and makes the best path so far."""
+    tail, head = (index, other) if side == 0 else (other, index)
     tally, first, second = search.tally[0], search.nodes[tail], search.nodes[head]
-    spent, start = first["cost"] + second["cost"], pose_of(first)
-    cost, route = steer(
-        driving, start, pose_of(second), float(first["motion"]), float(second["motion"]), math.inf
-    )
-    # A route far shorter than the way round the obstacles must lead through one.
+    spent, start, end = first["cost"] + second["cost"], pose_of(first), pose_of(second)
+    bound = tally["cost"] - spent
+    cost, route = steer(driving, start, end, first["motion"], second["motion"], bound)
+    # A route far shorter than the way round the obstacles is all but sure to lead through one.
+    expected = search.nodes[index]["estimate"] if other < search.roots else 0.0
     hopeless = 1.5 * cost + 8.0 * search.step < expected and tally["expansions"] % 16 != 1
-    if spent + cost < tally["cost"] and not hopeless:
-        if is_free(scene, driving.radius, start, route):
-            if tally["tail"] == NONE:
-                tally["found_at"] = tally["expansions"]
-            tally["cost"], tally["tail"], tally["head"] = spent + cost, tail, head
+    if cost < bound and not hopeless and is_free(scene, driving.radius, start, route):
+        if tally["tail"] == NONE:
+            tally["found_at"] = tally["expansions"]
+        tally["cost"], tally["tail"], tally["head"] = spent + cost, tail, head
+        tie(search.bridge[0], end, route)
 
 
 def _expand(
@@ -293,7 +322,7 @@ def _expand(
     for move in range(6):
         turn, direction = move % 3 - 1.0, 1.0 - 2.0 * (move // 3)
         motion = motion_of(turn, sense * direction)
-        joint = joint_cost(driving, float(node["motion"]), motion)
+        joint = joint_cost(driving, node["motion"], motion)
         rate = travel_cost(driving, sense * direction)
         if joint + rate == math.inf:
             continue

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from rs_planner.kernel.ops import wrap
 from rs_planner.kernel.route import route_length
-from rs_planner.obstacles.collision import Pose, Scene, body_point, drive
+from rs_planner.obstacles.collision import Scene
 from rs_planner.obstacles.course import route_of, tie
 from rs_planner.obstacles.frontier import pose_of
 from rs_planner.obstacles.native import WITHOUT_ALLOCATION
+from rs_planner.obstacles.poses import Pose, body_point, drive
 from rs_planner.obstacles.steering import (
     Driving,
     aim,
@@ -39,7 +40,7 @@ _WORTHWHILE = 1e-3
 _FINEST_MOVE = 0.03
 """Radii, or radians."""
 _MOVES, _MOST_ROUNDS = 10, 40
-_MOST_MISSES = 4
+_MOST_MISSES = 3
 
 
 class Ends(NamedTuple):
@@ -71,21 +72,31 @@ def arrival(ends: Ends, heading: float) -> Pose:
 
 
 def shortcut(
-    knots: NDArray[np.void], scene: Scene, driving: Driving, ends: Ends, begin: int, end: int
+    knots: NDArray[np.void],
+    scene: Scene,
+    driving: Driving,
+    ends: Ends,
+    stride: int,
+    begin: int,
+    end: int,
 ) -> None:
     """Give each knot in a range the cheapest free route from one of a few earlier knots.
 
-    Those are the knots on the best way to its predecessor, and others at doubling distances.
+    Those are the knots on the best way to its predecessor, and others at doubling distances. Only
+    pinned knots and every `stride`th take part.
     """
     knots[0]["cost"], knots[0]["motion"] = 0.0, ends.before
     for j in range(max(begin, 1), end):
-        knot, after = knots[j], _motion_after(knots, j, ends)
-        is_loose = j == len(knots) - 1 and (ends.tolerance > 0.0 or ends.period < math.tau)
+        knot = knots[j]
         cost, knot["motion"] = route_cost(driving, route_of(knot), knots[j - 1]["motion"])
         knot["cost"], knot["previous"] = knots[j - 1]["cost"] + cost, j - 1
-        ancestor, gap, misses = j - 1, 2, 0
+        if j % stride and not knot["pinned"]:
+            continue
+        after = _motion_after(knots, j, ends)
+        is_loose = j == len(knots) - 1 and (ends.tolerance > 0.0 or ends.period < math.tau)
+        ancestor, gap, misses = j - 1, 2 * stride, 0
         for i in range(j - 1, -1, -1):
-            if i == ancestor or j - i == gap or knots[i]["pinned"]:
+            if (i % stride == 0 and (i == ancestor or j - i == gap)) or knots[i]["pinned"]:
                 if i < j - 1:
                     misses += _is_cut_off(knots, scene, driving, i, j, pose_of(knot), after)
                 if is_loose:

@@ -9,8 +9,9 @@ import numpy as np
 
 from rs_planner.errors import LimitError, OutsideMapError
 from rs_planner.obstacles.body import make_body
-from rs_planner.obstacles.collision import Pose, Scene, drive, reach
+from rs_planner.obstacles.collision import Scene, reach
 from rs_planner.obstacles.native import native
+from rs_planner.obstacles.poses import Pose, drive
 from rs_planner.obstacles.regions import make_regions
 from rs_planner.obstacles.terrain import FRAME, Terrain
 

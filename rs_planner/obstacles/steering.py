@@ -14,7 +14,8 @@ from rs_planner.kernel.frame import to_local
 from rs_planner.kernel.one_way import forward_free_path, forward_path
 from rs_planner.kernel.ops import wrap
 from rs_planner.kernel.route import Route, mirror_back
-from rs_planner.obstacles.collision import Pose, Scene, drive, reach
+from rs_planner.obstacles.collision import Scene, reach
+from rs_planner.obstacles.poses import Pose, drive
 
 PIECES = 5
 

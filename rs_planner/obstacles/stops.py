@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from rs_planner.errors import GoalBlockedError, StartBlockedError
-from rs_planner.obstacles.collision import Pose, Scene, body_point, clearance, drive, reach
+from rs_planner.obstacles.collision import Scene, clearance, reach
 from rs_planner.obstacles.native import WITHOUT_ALLOCATION, native
+from rs_planner.obstacles.poses import Pose, body_point, drive
 from rs_planner.obstacles.regions import Regions, region_at
 from rs_planner.obstacles.shortening import Ends
 from rs_planner.obstacles.steering import motion_of

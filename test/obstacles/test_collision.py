@@ -9,9 +9,10 @@ pytest.importorskip("numba")
 pytest.importorskip("shapely")
 
 import rs_planner as rs
-from rs_planner.obstacles.collision import clearance, drive, reach
+from rs_planner.obstacles.collision import clearance, reach
 from rs_planner.obstacles.footprint import checked_outline
 from rs_planner.obstacles.native import native
+from rs_planner.obstacles.poses import drive
 from rs_planner.obstacles.site import Site
 from rs_planner.obstacles.terrain import make_terrain, room_at_least, room_at_most
 from support.clearance import Obstacles
