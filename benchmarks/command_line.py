@@ -38,8 +38,12 @@ sys.exit(status)
 
 class Run(NamedTuple):
     seconds: float
+    cpu_seconds: float
     megabytes: float
     printed: str
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} s ({self.cpu_seconds:.2f} s of CPU)"
 
 
 def first_run(arguments: list[str], *, numba: bool = True) -> Run:
@@ -49,14 +53,17 @@ def first_run(arguments: list[str], *, numba: bool = True) -> Run:
         shutil.copytree(Path(rs.__file__).parent, Path(folder, "rs_planner"), ignore=ignore)
         environment = {**os.environ, "NUMBA_CACHE_DIR": folder, "XDG_CACHE_HOME": folder}
         command = [sys.executable, "-c", LAUNCHER, "as-is" if numba else "without-numba"]
-        began = time.perf_counter()
+        began, before = time.perf_counter(), os.times()
         result = subprocess.run(
             [*command, *arguments], cwd=folder, env=environment, capture_output=True, text=True
         )
-        seconds = time.perf_counter() - began
+        seconds, after = time.perf_counter() - began, os.times()
     if result.returncode:
         sys.exit(f"rs-planner {' '.join(arguments)} failed: {result.stderr}")
-    return Run(seconds, float(result.stderr or "nan") / 1024, result.stdout)
+    cpu = (
+        after.children_user + after.children_system - before.children_user - before.children_system
+    )
+    return Run(seconds, cpu, float(result.stderr or "nan") / 1024, result.stdout)
 
 
 def write_queries(path: Path, rows: int, *, spreadsheet: bool) -> np.ndarray:
@@ -121,7 +128,7 @@ def main() -> None:
         run = sorted(first_run(PLAN + extra.split()) for _ in range(5))[2]
         if not extra and rs.plan((0, 0, 0), (2, 3, 1.57), RADIUS).word not in run.printed:
             sys.exit("plan gave a wrong word")
-        report(f"{work}, first run", f"{run.seconds:.2f} s", "0.5 s", run.seconds < 0.5)
+        report(f"{work}, first run", str(run), "0.5 s", run.seconds < 0.5)
 
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -132,7 +139,7 @@ def main() -> None:
         }
         for kind, run in runs.items():
             work = f"batch, a million rows, {kind}"
-            report(work, f"{run.seconds:.1f} s", "10 s", run.seconds < 10)
+            report(work, str(run), "10 s", run.seconds < 10)
         small, large = time_batch(folder, ROWS // 10).megabytes, runs["17 digits"].megabytes
         figure = f"{small:.0f} MB, {large:.0f} MB"
         report("batch, peak memory at 1e5 and 1e6 rows", figure, "flat", large < 1.1 * small)
