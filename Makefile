@@ -17,7 +17,7 @@ help:
 	echo 'make clean     remove all that the set-up made'
 
 demo:
-	$(ROS) --lean python3 -m scripts.demo
+	$(ROS) --demo python3 -m scripts.demo
 
 test:
 	$(ROS) python3 -m pytest $(ARGS)

@@ -105,6 +105,16 @@ def test_a_deleted_package_leaves_nothing_to_import(place, checkout):
     assert not installed.exists()
 
 
+def test_the_installed_package_shares_the_checkouts_compile_cache(place, checkout):
+    write(checkout / "rs_planner" / "__init__.py", "")
+    rebuild(place)
+    installed = place.path / "built/install/rs_planner/lib/python3/site-packages/rs_planner"
+    write(installed / "__pycache__" / "__init__.pyc", "")
+    rebuild(place)
+    write(installed / "__pycache__" / "kernel.nbi", "compiled")
+    assert (checkout / "rs_planner" / "__pycache__" / "kernel.nbi").read_text() == "compiled"
+
+
 def test_an_interrupted_build_starts_clean(place, checkout):
     rebuild(place)
     write(checkout / "rs_planner" / "other.py", "")

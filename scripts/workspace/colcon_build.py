@@ -6,6 +6,7 @@ import os
 import shutil
 import subprocess
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from folder import ROOT, Folder, SetupError, is_stamped, prepend
@@ -36,9 +37,12 @@ def build(
         compiled_stamp.unlink(missing_ok=True)
         _remove_dead_links(workspace / "install")
         command = _colcon(workspace, python, on_wheels=ON_WHEELS in environment)
-        folder.run("Building the package with colcon", command, environment)
+        # Left to itself, colcon also limits the load, and so often builds on one core.
+        all_cores = {**environment, "MAKEFLAGS": f"-j{os.cpu_count() or 1}"}
+        folder.run("Building the package with colcon", command, all_cores)
         linked_stamp.write_text(linked)
         compiled_stamp.write_text(compiled)
+    _share_caches(workspace / "install")
     return _sourced(workspace, python, environment)
 
 
@@ -72,9 +76,30 @@ def _remove_dead_links(install: Path) -> None:
         for link in dead:
             link.unlink()
         if dead and "__pycache__" in folders:
-            shutil.rmtree(Path(parent, "__pycache__"))
+            _remove_cache(Path(parent))
         if not os.listdir(parent):
             os.rmdir(parent)
+
+
+def _share_caches(install: Path) -> None:
+    """Numba caches beside the code. With one cache, checkout and node compile once between them."""
+    for installed in install.glob("*/**/*-packages/rs_planner"):
+        for module in (ROOT / "rs_planner").rglob("__init__.py"):
+            cache = module.with_name("__pycache__")
+            link = installed / cache.relative_to(ROOT / "rs_planner")
+            with suppress(OSError):  # as in a read-only checkout, where each keeps its own
+                cache.mkdir(exist_ok=True)
+                if not link.is_symlink():
+                    _remove_cache(link.parent)
+                    link.symlink_to(cache)
+
+
+def _remove_cache(package: Path) -> None:
+    cache = package / "__pycache__"
+    if cache.is_symlink():
+        cache.unlink()
+    else:
+        shutil.rmtree(cache, ignore_errors=True)
 
 
 def _colcon(workspace: Path, python: Path, on_wheels: bool) -> list[str | Path]:

@@ -88,6 +88,24 @@ def held(path: Path) -> Iterator[Folder]:
         yield Folder(path, lock.fileno())
 
 
+@contextmanager
+def meanwhile(
+    doing: str, command: Sequence[str | Path], environment: Mapping[str, str]
+) -> Iterator[None]:
+    """Run a command that only saves time later, so that its failure is no failure of ours."""
+    say(f"{doing} meanwhile ...")
+    quiet = subprocess.DEVNULL
+    process = subprocess.Popen(command, env=environment, stdin=quiet, stdout=quiet, stderr=quiet)
+    try:
+        yield
+        if process.poll() is None:
+            say(f"Still {doing[0].lower()}{doing[1:]} ...")
+        process.wait()
+    finally:
+        process.kill()
+        process.wait()
+
+
 def is_stamped(stamp: Path, state: str) -> bool:
     """Whether a step finished on `state`. A step writes its stamp last."""
     return stamp.is_file() and stamp.read_text() == state

@@ -5,12 +5,13 @@ import os
 import shutil
 import signal
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 from typing import NoReturn
 
 import colcon_build
 import host
-from folder import ROOT, Folder, SetupError, held, locate, prepend, say
+from folder import ROOT, Folder, SetupError, held, locate, meanwhile, prepend, say
 from wheels import VirtualEnvironment
 
 
@@ -37,9 +38,16 @@ def _on_sourced_ros(folder: Folder) -> dict[str, str]:
 
 def _on_ros_wheels(folder: Folder, testing: bool) -> dict[str, str]:
     host.require_build_tools(sourced=False)
-    groups = ["ros", "library", "numba"] + ([] if host.has_cmake() else ["cmake"])
-    venv = _install(folder, groups, testing)
-    return colcon_build.build(folder, "wheels", venv.python, venv.identity(), venv.ros_variables())
+    venv = _install(folder, ["library", "numba"], testing)
+    with ExitStack() as stack:
+        if not testing and not venv.has("ros"):
+            # Installing and building leave a core idle, and the first demo is waited for.
+            compiling = [venv.python, "-m", "scripts.demo.warm_up"]
+            doing = "Compiling the planners with Numba"
+            stack.enter_context(meanwhile(doing, compiling, _from_source(venv)))
+        venv.install(["ros"] if host.has_cmake() else ["ros", "cmake"])
+        environment = venv.ros_variables()
+        return colcon_build.build(folder, "wheels", venv.python, venv.identity(), environment)
 
 
 def _install(folder: Folder, groups: list[str], testing: bool) -> VirtualEnvironment:
@@ -80,7 +88,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         prog=f"scripts/{name}", description="Set up what a command needs, then run it."
     )
-    parser.add_argument("--lean", action="store_true", help="leave out what only tests need")
+    parser.add_argument("--demo", action="store_true", help="set up for the demo, not for tests")
     parser.add_argument("command", nargs=argparse.REMAINDER, help="a program and its arguments")
     options = parser.parse_args(arguments)
     command = options.command[1:] if options.command[:1] == ["--"] else options.command
@@ -89,7 +97,7 @@ def main() -> None:
     set_up = {"with-ros": with_ros, "with-tools": with_tools}[name]
     try:
         with held(locate()) as folder:
-            environment = set_up(folder, testing=not options.lean)
+            environment = set_up(folder, testing=not options.demo)
     except (SetupError, OSError) as error:
         sys.exit(f"{name}: {error}")
     except KeyboardInterrupt:
