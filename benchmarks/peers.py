@@ -1,4 +1,4 @@
-"""The solvers that ours is compared with: OMPL's wheel, and the classical one compiled like ours."""
+"""What ours is compared with: OMPL's wheel, and the classical solver compiled the same way."""
 
 from collections.abc import Callable
 from typing import Any

@@ -39,7 +39,7 @@ class PathBatch:
         self._length, self._code = np.empty(shape), np.empty(shape, np.int8)
         self._segments = np.empty((5, *shape))
         self._heading = np.empty(shape) if queries.free else None
-        out = [self._length, self._code, *(self._segments[place, ...] for place in range(5))]
+        out: list[NDArray[Any]] = [self._length, self._code, *self._segments]
         if self._heading is None:
             queries.run(loops.pose_routes, out, workers)
         else:
@@ -112,7 +112,7 @@ class PathBatch:
             raise IndexError(f"{index} does not pick one path of shape {self._length.shape}")
         kind, turns = divmod(int(self._code[at]), 4)
         curvatures = TURNS[turns] / np.broadcast_to(self._radii, self._length.shape)[at]
-        segments = np.column_stack([curvatures, self._segments[(slice(None), *at)]])
+        segments = np.column_stack([curvatures, self.segment_lengths[at]])
         head = [self._length[at], kind], self.start[at], self.end[at]
         return from_record(tuple(np.concatenate([*head, segments.ravel()]).tolist()))
 

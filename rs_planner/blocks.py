@@ -109,8 +109,8 @@ class Queries:
     def refuse_above_limit(self, bytes_each: int) -> None:
         if self.count * bytes_each > MAX_RESULT_BYTES:
             raise LimitError(
-                f"{self.names[0]} and {self.names[1]} broadcast to {self.count:,} queries; the limit"
-                f" is {MAX_RESULT_BYTES // bytes_each:,} in one call"
+                f"{self.names[0]} and {self.names[1]} broadcast to {self.count:,} queries;"
+                f" the limit is {MAX_RESULT_BYTES // bytes_each:,} in one call"
             )
 
     def run(self, loop: Callable[..., Any], out: Sequence[NDArray[Any]], workers: int) -> None:
@@ -186,7 +186,7 @@ class Queries:
         raise checks.overflow(name, start, goal, radius_name, radius)
 
     def checked_row(self, row: int) -> tuple[checks.Pose, str, tuple[float, ...], str, float]:
-        """A query's start, goal and radius, the last two after their names. Raises if one is bad."""
+        """One query's start, goal and radius, the last two after their names; or their error."""
         where = np.unravel_index(row, self.shape) if self.shape else ()
 
         def own(name: str, array: NDArray[Any], axes: int) -> tuple[str, Any]:

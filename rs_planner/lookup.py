@@ -41,7 +41,8 @@ def look_up(field: "DistanceMap", start: ArrayLike, position: ArrayLike) -> tupl
             raise OutsideMapError(f"seen from start {begin}, {name} {end} lies beyond {field.grid}")
         length, omega = _interpolate(field, column, row)
         gear = on_numpy(mirror_position)(x, y, slack_at(x, y, 0.0, noise))[2]
-        distance[index].flat, heading[index].flat = length, on_numpy(wrap)(yaw0 + gear * omega)
+        distance[index].flat[:] = length
+        heading[index].flat[:] = on_numpy(wrap)(yaw0 + gear * omega)
         done += len(length)
     return (distance, heading) if queries.shape else (float(distance[0]), float(heading[0]))
 

@@ -58,10 +58,10 @@ class Path:
     _record: tuple[float, ...]
     _waypoints: tuple[float, ...]
 
-    def __init__(self, start: Sequence[float], segments: Iterable[Sequence[float]]) -> None:
+    def __init__(self, start: Sequence[float], segments: Sequence[Sequence[float]]) -> None:
         begin = checks.pose("start", start)
-        rows = checks.table("segments", list(segments) or np.empty((0, 2))).astype(np.float64)
-        if rows.ndim != 2 or rows.shape[1] != 2:
+        rows = checks.table("segments", segments).astype(np.float64)
+        if rows.shape != (0,) and rows.shape[1:] != (2,):
             raise InvalidInputError(
                 f"segments must be rows of (curvature, length), got {checks.shown(rows)}"
             )

@@ -24,6 +24,7 @@ BACKEND_VARIABLE = "RS_PLANNER_BACKEND"
 COMPILER_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 
 _compiling = threading.RLock()
+_kept_alive: list[Any] = []  # A dispatcher owns the machine code behind its entry points.
 _not_inlined: set[Callable[..., Any]] = set()
 
 
@@ -88,10 +89,8 @@ def _compiled(function: FunctionType, signature: Any, brief: bool) -> Any:
     twin.__qualname__ += "_" + _digest(function, signature, brief)
     options = {"nogil": not brief, **_options_for(function)}
     try:
-        dispatcher = numba.njit(signature, cache=True, **options)(twin)
-    except numba.core.errors.NumbaError:
-        raise
-    except Exception:  # No folder is writable, the disk is full, or a cache file is damaged.
+        dispatcher = _through_cache(numba.njit(cache=True, **options)(twin), signature)
+    except (RuntimeError, OSError):  # No folder is writable, or the disk is full.
         dispatcher = numba.njit(signature, **options)(twin)
     if not brief:
         return dispatcher
@@ -99,7 +98,14 @@ def _compiled(function: FunctionType, signature: Any, brief: bool) -> Any:
     return dispatcher.get_overload(dispatcher.signatures[0])
 
 
-_kept_alive: list[Any] = []  # A dispatcher owns the machine code behind its entry points.
+def _through_cache(dispatcher: Any, signature: Any) -> Any:
+    try:
+        dispatcher.compile(signature)
+    except Exception:  # A damaged file can raise anything. A fault in the code is raised again.
+        dispatcher.recompile()  # Empties the cache
+        dispatcher.compile(signature)
+    dispatcher.disable_compile()
+    return dispatcher
 
 
 @functools.cache

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from .ops import not_, where
-from .tolerances import NEGLIGIBLE_TURN, SLIVER
+from .ops import maximum, not_, where
+from .tolerances import ARITHMETIC_NOISE, NEGLIGIBLE_TURN, SLIVER
 
 FIRST_REGION = 21.0  # Kinds 1 to 20 are the paper's types, and 21 to 23 the regions of Ω.
 
@@ -86,21 +86,23 @@ def without_slivers(route: Route, slack: float) -> Route:
     lever = 2.0 + abs(straight) + abs(second) + abs(fourth)
     budget = slack + SLIVER * route_length(route)
     drop_first = abs(first) * lever <= budget
-    budget = budget - where(drop_first, abs(first) * lever, 0.0)
-    drop_last = abs(last) * lever <= budget
-    budget = budget - where(drop_last, abs(last) * lever, 0.0)
-    lost = where(drop_first, first_turn * first, 0.0) + where(drop_last, last_turn * last, 0.0)
-    no_outer_arc = drop_first & drop_last
-    to_second = no_outer_arc & (second != 0.0)
-    to_fourth = no_outer_arc & (second == 0.0) & (fourth != 0.0)
-    nowhere_else = no_outer_arc & (second == 0.0) & (fourth == 0.0) & (abs(lost) > NEGLIGIBLE_TURN)
+    handed_on = where(drop_first, first, 0.0)
+    last = last + first_turn * last_turn * handed_on
+    budget = budget - abs(handed_on) * lever
+    # Two slivers can cancel, so the second is judged after it has taken the first one's turning.
+    drop_last = abs(last) * lever <= maximum(budget, ARITHMETIC_NOISE * lever)
+    has_middle_arc = (second != 0.0) | (fourth != 0.0)
+    drop_last = drop_last & (not_(drop_first) | has_middle_arc | (abs(last) <= NEGLIGIBLE_TURN))
+    lost = where(drop_last, last_turn * last, 0.0)
+    to_middle = where(drop_first, lost, 0.0)
+    first = first + first_turn * lost
     return Route(
         kind,
         first_turn,
         last_turn,
-        where(drop_first, 0.0, first + where(drop_last, first_turn * lost, 0.0)),
-        second - where(to_second, first_turn * lost, 0.0),
-        where(abs(straight) <= budget, 0.0, straight),
-        fourth - where(to_fourth, last_turn * lost, 0.0),
-        where(drop_last, 0.0, last) + where(not_(drop_last) | nowhere_else, last_turn * lost, 0.0),
+        where(drop_first | (abs(first) <= ARITHMETIC_NOISE), 0.0, first),
+        second - where(second != 0.0, first_turn * to_middle, 0.0),
+        where(abs(straight) <= maximum(budget - abs(lost) * lever, slack), 0.0, straight),
+        fourth - where((second == 0.0) & (fourth != 0.0), last_turn * to_middle, 0.0),
+        where(drop_last, 0.0, last),
     )
