@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import preferences as preferred
 from . import single
 from .blocks import Queries
 from .kernel import loops
 from .path import Path
-from .preferences import Costs, Preferences
+from .preferences import Costs, Preferences, plan_preferred
 
 _new = object.__new__
 _OFF = 0.0
@@ -47,7 +46,7 @@ def plan(
         path._record = record = single.record(start, goal, turning_radius)
         return path if record[0] >= 0.0 else single.shortest(start, goal, turning_radius)
     preferences = Preferences(heading_tolerance, either_heading, approach, costs)
-    return preferred.plan_preferred(start, goal, turning_radius, preferences)
+    return plan_preferred(start, goal, turning_radius, preferences)
 
 
 def distance(
