@@ -60,9 +60,9 @@ def _ways(shape: int, first: float, last: float) -> tuple[float, float]:
     if shape == THREE_ARCS:
         first_way = 1.0 if ANGLE_NOISE < first < PI - ANGLE_NOISE else -1.0
         return first_way, 1.0 if first_way < 0.0 and last > 0.0 else -1.0
-    both = shape == BEND_TWICE or shape == TWO_CUSPS
+    both = shape in (BEND_TWICE, TWO_CUSPS)
     first_way = -1.0 if both or shape == BEND_FIRST else 1.0
-    return first_way, -1.0 if both or shape == BEND_LAST or shape == ONE_CUSP else 1.0
+    return first_way, -1.0 if both or shape in (BEND_LAST, ONE_CUSP) else 1.0
 
 
 def _driven(arc: float, gear: float) -> float:

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from .fixed_heading import shortest_length
-from .one_way import SEARCH_SLACK, TIE_SLACKS, slack_for
+from .one_way import SEARCH_SLACK, TIE_SLACKS, forward_length, slack_for
 from .ops import each_row, minimum, some
 from .pricing import (
     PRICED_SHAPES,
@@ -49,7 +49,8 @@ X, Y, PHI, NOISE, SIZE, EXCESS, BEARING = range(7)
 COSTS = 7
 TABLE_ROWS = COSTS + 4
 
-ARCS_REACH = 6.0  # Radii. No middle of arcs alone bridges a longer span.
+# Radii, by shape. The longest span that its middle can bridge, with some to spare.
+REACH = (math.inf,) * (BEND_TWICE + 1) + (4.1, 6.0, 2.0, 4.1, 2.0, 6.0)
 
 
 def cheapest_route(
@@ -71,9 +72,7 @@ def cheapest_route(
             last_gear = -gear if shape == ONE_CUSP or shape >= UNEVEN_CUSP else gear
             for index in range(4):
                 span = spans[index]
-                if shape > BEND_TWICE and span.size > ARCS_REACH:
-                    continue
-                if not is_worth_trying(shape, span.turn, gear, weights):
+                if span.size > REACH[shape] or not is_worth_trying(shape, span.turn, gear, weights):
                     continue
                 if shape == UNEVEN_CUSP:
                     middle = uneven_cusp(span, price, other_price)
@@ -111,6 +110,14 @@ def fill_lengths(table: Any, count: int) -> None:
         table[COSTS, i] = table[COSTS + 1, i] = table[COSTS + 2, i] = table[COSTS + 3, i] = length
 
 
+def fill_one_way(table: Any, count: int, gear: float) -> None:
+    """As `fill_costs`, where only this gear is allowed."""
+    for i in each_row(count):
+        slack = SEARCH_SLACK * slack_for(table[NOISE, i])
+        length = forward_length(gear * table[X, i], table[Y, i], gear * table[PHI, i], slack)
+        table[COSTS, i] = table[COSTS + 1, i] = table[COSTS + 2, i] = table[COSTS + 3, i] = length
+
+
 def fill_costs(table: Any, count: int, forward: float, reverse: float, cusp: float) -> None:
     """For the first `count` goals, the least cost by the gears at start and goal.
 
@@ -122,16 +129,16 @@ def fill_costs(table: Any, count: int, forward: float, reverse: float, cusp: flo
         for i in each_row(count):
             table[row, i] = math.inf
     for side, turn in ((1.0, 1.0), (-1.0, 1.0), (1.0, -1.0), (-1.0, -1.0)):
-        near = False
         for i in each_row(count):
             span = span_to(table[X, i], table[Y, i], table[PHI, i], side, turn)
             table[SIZE, i], table[EXCESS, i], table[BEARING, i] = span[3:]
-            near |= some(span.size <= ARCS_REACH)
         for gear in (1.0, -1.0):
             price, other_price = prices(weights, gear)
             bend = bend_for(gear, weights)
-            for shape in range(PRICED_SHAPES if near else BEND_TWICE + 1):
-                if not is_worth_trying(shape, turn, gear, weights):
+            for shape in range(PRICED_SHAPES):
+                if not (
+                    is_worth_trying(shape, turn, gear, weights) and _reaches(shape, table, count)
+                ):
                     continue
                 if shape <= BEND_TWICE:
                     before, after = bends_of(shape, bend)
@@ -139,7 +146,7 @@ def fill_costs(table: Any, count: int, forward: float, reverse: float, cusp: flo
                         span, slack = _span_in(table, i, side, turn)
                         middle = with_straight(span, before, after, slack)
                         _offer(table, i, span, slack, middle, gear, gear, weights)
-                elif shape == THREE_ARCS or shape == LONG_ARC:
+                elif shape in (THREE_ARCS, LONG_ARC):
                     for i in each_row(count):
                         span, slack = _span_in(table, i, side, turn)
                         middle = one_arc(span, shape == LONG_ARC, slack)
@@ -164,6 +171,14 @@ def fill_costs(table: Any, count: int, forward: float, reverse: float, cusp: flo
                         span, slack = _span_in(table, i, side, turn)
                         middle = shunt(span, price, other_price)
                         _offer(table, i, span, slack, middle, gear, -gear, weights)
+
+
+def _reaches(shape: int, table: Any, count: int) -> bool:
+    """Whether the shape may bridge any of the spans."""
+    reach, found = REACH[shape], False
+    for i in each_row(count):
+        found |= some(table[SIZE, i] <= reach)
+    return found
 
 
 def _span_in(table: Any, i: Any, side: float, turn: float) -> tuple[Span, float]:

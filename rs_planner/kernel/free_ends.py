@@ -30,16 +30,21 @@ def along_straight(sight: Sight, bend: Bend, gear: float, slack: float) -> float
     return sight.bearing - atan2(across, gear * sqrt(where(square > 2.0 * slack, square, 0.0)))
 
 
-def after_two_arcs(sight: Sight, approach: float, root: float) -> float:
-    """C C, and then a straight of `approach` radii. `root` is ±1, for the two second circles."""
-    square = approach * approach
-    apart, both = sight.excess - square, sight.excess + square
-    corner = atan2(root * sqrt(maximum(8.0 * both - apart * apart, 0.0)), both - 2.0)
+def after_two_arcs(sight: Sight, approach: float, root: float, slack: float) -> float:
+    """C C, and then a straight of `approach` radii.
+
+    `root` is ±1, for the two second circles. Within `slack` radii of where they meet, they are one.
+    """
+    apart, both = sight.excess - approach * approach, sight.excess + approach * approach
+    square = 8.0 * both - apart * apart
+    blur = 4.0 * slack * sqrt(abs(sight.excess + 1.0)) * abs(4.0 - apart)
+    corner = atan2(root * sqrt(where(square > blur, square, 0.0)), both - 2.0)
     return sight.bearing + corner - atan2(1.0, approach)
 
 
-def after_three_arcs(sight: Sight, gear: float) -> float:
+def after_three_arcs(sight: Sight, gear: float, slack: float) -> float:
     """C Cu|Cu, for which the squared distance from the centre is 5 − 12 cos u + 8 cos² u."""
-    cos = 0.75 + 0.25 * sqrt(maximum(1.0 - 2.0 * abs(sight.excess), 0.0))
+    excess = where(sight.excess < -2.0 * slack, maximum(sight.excess, -0.5), 0.0)
+    cos = 0.75 + 0.25 * sqrt(1.0 + 2.0 * excess)
     sin = sqrt(1.0 - cos * cos)
     return sight.bearing - atan2(2.0 - 3.0 * cos, gear * sin) - gear * atan2(sin, cos)

@@ -17,6 +17,7 @@ from .free_ends import after_three_arcs, after_two_arcs, along_straight, sight_o
 from .one_way import PROPOSAL_SLACK, TIE_SLACKS, slack_for
 from .ops import PI, atan2, sincos, sqrt, wrap
 from .pricing import Weights, allows_cusps, bend_for, toll
+from .tolerances import ANGLE_NOISE
 from .words import NO_BEND
 
 OFFSET, COST = range(2)  # The rows of the samples. An offset is a heading less the goal's.
@@ -24,6 +25,7 @@ MOST_SAMPLES = 320
 MOST_PER_ROUND = 80
 NARROWING = 7  # Samples that one minimum takes in a round
 
+FORMS = 4  # Of `_closed_form`
 GRID_STEP = PI / 16
 # Radii. Farther from the start than this, weights alone make no minimum without a closed form.
 WEIGHTED_REACH = 3.0
@@ -46,6 +48,7 @@ class Target(NamedTuple):
     either: float  # 1 if the opposite heading will do, else 0
     approach: float
     before: float  # The gear in which the vehicle arrives at the start, or 0
+    hint: float  # An offset to try besides the search's own
     forward: float
     reverse: float
     cusp: float
@@ -87,37 +90,52 @@ def allows(tolerance: float, either: float, offset: float) -> bool:
 
 
 def _needs_grid(target: Target, weights: Weights) -> bool:
-    if target.tolerance == 0.0 or target.approach != 0.0:
-        return target.tolerance != 0.0
     weighted = allows_cusps(weights) and (weights.forward != weights.reverse or weights.cusp > 0.0)
-    return weighted and target.x * target.x + target.y * target.y < WEIGHTED_REACH**2
+    near = target.x * target.x + target.y * target.y < WEIGHTED_REACH**2
+    return target.tolerance > 0.0 and (target.approach != 0.0 or (weighted and near))
 
 
 def _first_samples(target: Target, weights: Weights, samples: Any) -> int:
-    """In the order in which they win ties: the goal's own heading, then forward and left first."""
-    count = _add(target, samples, 0, 0.0)
-    count = _add(target, samples, count, -target.phi)
-    slack = PROPOSAL_SLACK * slack_for(target.noise)
-    for gear in (1.0, -1.0):
-        bend = bend_for(gear, weights)
-        for side in (1.0, -1.0):
-            sight = sight_of(target.x, side * target.y)
-            for heading in (
-                along_straight(sight, NO_BEND, gear, slack),
-                along_straight(sight, bend, gear, slack),
-                after_two_arcs(sight, target.approach, gear),
-                after_three_arcs(sight, gear),
-            ):
-                count = _add(target, samples, count, side * heading - target.phi)
-    limit = target.tolerance
-    for offset in (PI * target.either, limit, -limit, PI - limit, limit - PI):
+    """In the order in which they win ties: the simplest form, then forward, then left."""
+    count, limit, slack = 0, target.tolerance, PROPOSAL_SLACK * slack_for(target.noise)
+    if limit > 0.0:
+        if abs(target.y) <= slack:
+            count = _add(target, samples, count, -target.phi)
+        for form in range(FORMS):
+            for gear in (1.0, -1.0):
+                for side in (1.0, -1.0):
+                    heading = side * _closed_form(form, target, weights, gear, side, slack)
+                    count = _add(target, samples, count, heading - target.phi)
+    for offset in (limit, -limit, PI - limit, limit - PI, target.hint):
         count = _add(target, samples, count, offset)
-    return _add_grid(target, samples, count) if _needs_grid(target, weights) else count
+    return _add_grid(target, weights, samples, count) if _needs_grid(target, weights) else count
 
 
-def _add_grid(target: Target, samples: Any, count: int) -> int:
-    for step in range(1, round(2.0 * PI / GRID_STEP)):
+@not_inlined
+def _closed_form(
+    form: int, target: Target, weights: Weights, gear: float, side: float, slack: float
+) -> float:
+    sight = sight_of(target.x, side * target.y)
+    if form == 0:
+        return along_straight(sight, NO_BEND, gear, slack)
+    if form == 1:
+        return after_two_arcs(sight, target.approach, gear, slack)
+    if form == 2:
+        return along_straight(sight, bend_for(gear, weights), gear, slack)
+    return after_three_arcs(sight, gear, slack)
+
+
+def _add_grid(target: Target, weights: Weights, samples: Any, count: int) -> int:
+    for step in range(round(2.0 * PI / GRID_STEP)):
         count = _add(target, samples, count, step * GRID_STEP)
+    # A short approach after a straight in the other gear has two minima, close to either side.
+    swerve = 2.0 * atan2(abs(target.approach), 1.0)
+    if 0.0 < swerve < 2.0 * GRID_STEP:
+        gear = -math.copysign(1.0, target.approach)
+        for form, side in ((0, 1.0), (0, -1.0), (2, 1.0), (2, -1.0)):
+            offset = side * _closed_form(form, target, weights, gear, side, 0.0) - target.phi
+            count = _add(target, samples, count, offset + swerve)
+            count = _add(target, samples, count, offset - swerve)
     # From afar and with a long approach, the minima crowd around the bearing of the goal.
     distance, lever = sqrt(target.x * target.x + target.y * target.y), abs(target.approach)
     if min(distance, lever) > CORRIDOR:
@@ -132,7 +150,7 @@ def _add_grid(target: Target, samples: Any, count: int) -> int:
 def _add(target: Target, samples: Any, count: int, offset: float) -> int:
     """Append an offset, unless it is not allowed or is there already. Returns the new count."""
     offset = wrap(offset)
-    if not allows(target.tolerance, target.either, offset):
+    if not allows(target.tolerance + ANGLE_NOISE, target.either, offset):
         return count
     twins = 0
     for i in range(count):
@@ -196,7 +214,7 @@ def _narrow_minima(target: Target, samples: Any, count: int, least: float) -> in
 def _neighbour(
     target: Target, samples: Any, count: int, index: int, side: float
 ) -> tuple[float, float]:
-    """How far the next sample on this side is, and how much dearer. The interval's end is a wall."""
+    """How far the next sample on this side is, and how much dearer. An interval's end is a wall."""
     here = samples[OFFSET, index]
     if not allows(target.tolerance, target.either, wrap(here + side * SAME_HEADING)):
         return RESOLUTION, math.inf

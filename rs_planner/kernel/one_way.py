@@ -7,10 +7,21 @@ import math
 
 from .backends import not_inlined
 from .free_ends import after_two_arcs, along_straight, sight_of
-from .ops import wrap
+from .ops import minimum, where, wrap
 from .pricing import driven_in
 from .route import Route, route_length
-from .words import NO_BEND, NO_KIND, one_arc, route_of, settled_arcs, spans_to, with_straight
+from .words import (
+    NO_BEND,
+    NO_KIND,
+    Middle,
+    Span,
+    one_arc,
+    route_of,
+    settled_arcs,
+    span_to,
+    spans_to,
+    with_straight,
+)
 
 # Radii. Without reverse, a goal a hair inside the turning circle costs a full loop. This near to
 # one that needs none, beyond the noise of its coordinates, it is taken to be that one.
@@ -39,11 +50,32 @@ def forward_path(x: float, y: float, phi: float, noise: float) -> Route:
         else:
             middle = one_arc(span, True, slack)
         if middle.exists:
-            first, last = settled_arcs(span, middle, 1.0, slack)
-            route = route_of(span, middle, 1.0, driven_in(1.0, first), driven_in(1.0, last))
+            route = _forward_route(span, middle, slack)
             if route_length(route) < to_beat:
                 to_beat, best = route_length(route) - TIE_SLACKS * slack, route
     return best
+
+
+def forward_length(x: float, y: float, phi: float, slack: float) -> float:
+    """The length of that path, without a branch."""
+    return minimum(_starting_to(x, y, phi, 1.0, slack), _starting_to(x, y, phi, -1.0, slack))
+
+
+def _starting_to(x: float, y: float, phi: float, side: float, slack: float) -> float:
+    like, unlike = span_to(x, y, phi, side, 1.0), span_to(x, y, phi, side, -1.0)
+    like_turns = _length(like, with_straight(like, NO_BEND, NO_BEND, slack), slack)
+    unlike_turns = _length(unlike, with_straight(unlike, NO_BEND, NO_BEND, slack), slack)
+    three_arcs = _length(like, one_arc(like, True, slack), slack)
+    return minimum(minimum(like_turns, unlike_turns), three_arcs)
+
+
+def _length(span: Span, middle: Middle, slack: float) -> float:
+    return where(middle.exists, route_length(_forward_route(span, middle, slack)), math.inf)
+
+
+def _forward_route(span: Span, middle: Middle, slack: float) -> Route:
+    first, last = settled_arcs(span, middle, 1.0, slack)
+    return route_of(span, middle, 1.0, driven_in(1.0, first), driven_in(1.0, last))
 
 
 def forward_heading(x: float, y: float, noise: float) -> float:
@@ -56,7 +88,7 @@ def forward_heading(x: float, y: float, noise: float) -> float:
     if sight.excess >= -2.0 * slack:
         return wrap(side * along_straight(sight, NO_BEND, 1.0, slack))
     # Inside the nearer turning circle: swing out the other way first.
-    return wrap(-side * after_two_arcs(sight_of(x, -side * y), 0.0, -1.0))
+    return wrap(-side * after_two_arcs(sight_of(x, -side * y), 0.0, -1.0, slack))
 
 
 def forward_free_path(x: float, y: float, noise: float) -> tuple[Route, float]:

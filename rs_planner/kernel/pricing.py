@@ -70,8 +70,9 @@ def bend_for(gear: float, weights: Weights) -> Bend:
 def uneven_cusp(span: Span, price: float, other_price: float) -> Middle:
     """The arcs of C Ca|Cb C, split so that it costs least.
 
-    Three of Newton's steps find the sine of the angle at which the dearer gear crosses the line. That
-    gives the first arc. The second is then solved exactly, so the path closes however far it got.
+    Three of Newton's steps find the sine of the angle at which the dearer gear crosses the line,
+    which gives the first arc. The second is solved exactly, so the path closes however far they
+    got, and what error is left counts in the cost only as its square.
     """
     dearer = maximum(price, other_price)
     cheap, mixed = minimum(price, other_price) / dearer, 0.5 * (price - other_price) / dearer

@@ -126,12 +126,12 @@ def arcs_around_cusp(span: Span, slack: float) -> Middle:
 
 def has_words(shape: int, turn: float) -> bool:
     """Whether the shape has words for like (+1) or unlike (−1) outer turns."""
-    return shape < BEND_TWICE or (turn > 0.0) == (shape == THREE_ARCS or shape == LONG_ARC)
+    return shape < BEND_TWICE or (turn > 0.0) == (shape in (THREE_ARCS, LONG_ARC))
 
 
 def bends_of(shape: int, bend: Bend) -> tuple[Bend, Bend]:
     """What a shape with a straight drives before it, and after it."""
-    before = bend if shape == BEND_FIRST or shape == BEND_TWICE else NO_BEND
+    before = bend if shape in (BEND_FIRST, BEND_TWICE) else NO_BEND
     return before, bend if shape >= BEND_LAST else NO_BEND
 
 

@@ -1,5 +1,9 @@
 """`candidates`: every classical path to a goal."""
 
+import bisect
+import math
+import operator
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,7 +14,7 @@ from ..kernel.route import Route
 from ..kernel.tolerances import EPSILON
 from ..path import Path, make_path
 from . import solvers
-from .legs import pieces_of, shortest
+from .legs import pieces_of, plain_path
 
 TIE = 1e-12  # Of the length. Two solvers' roundings of one length lie this close.
 
@@ -28,29 +32,34 @@ def candidates(start: ArrayLike, goal: ArrayLike, turning_radius: float) -> list
     Raises:
         InvalidInputError: An argument is unusable.
     """
-    pose, end = checks.pose("start", start), checks.pose("goal", goal)
-    radius = checks.positive("turning_radius", turning_radius)
-    best = shortest("goal", pose, end, radius)
+    checks.pose("goal", goal)
+    best = plain_path(start, goal, turning_radius)
+    pose, end, radius = best.start, best.end, checks.positive("turning_radius", turning_radius)
     x, y, phi, noise = to_local(*pose, *end, radius)
     routes = np.empty((MOST_ROUTES, len(Route._fields)))
     count = solvers.all_routes()(x, y, phi, noise, routes)
-    paths = [make_path(pose, end, pieces_of(route, radius)) for route in routes[:count].tolist()]
-    if not all(path.length < np.inf for path in paths):
-        raise checks.overflow("goal", pose, end, "turning_radius", radius)
-
     # Where a word's segment is about to vanish, a slack in the goal moves its arcs by the root.
-    same = 8.0 * slack_at(x, y, phi, noise) ** 0.5 * radius
-    distinct = [best]
-    for path in sorted(paths, key=lambda path: path.length):
-        if not any(_is_same(path, other, same) for other in distinct):
-            distinct.append(_not_shorter(path, best.length))
-    return sorted(distinct, key=lambda path: path.length)
+    same = 8.0 * math.sqrt(slack_at(x, y, phi, noise)) * radius
+
+    paths, lengths = [best], [best.length]
+    found = [make_path(pose, end, pieces_of(route, radius)) for route in routes[:count].tolist()]
+    for path in sorted(found, key=operator.attrgetter("length")):
+        length = path.length
+        if not length < math.inf:
+            raise checks.overflow("goal", pose, end, "turning_radius", radius)
+        if length < lengths[0] * (1.0 - TIE):
+            continue  # Only the slack makes a path shorter than the shortest.
+        if length <= lengths[-1] + same:
+            as_long = paths[bisect.bisect_left(lengths, length - same) :]
+            if any(_is_same(path, other, same) for other in as_long):
+                continue
+        paths.append(path if length >= lengths[-1] else _rounded_up(path, lengths[-1]))
+        lengths.append(paths[-1].length)
+    return paths
 
 
 def _is_same(path: Path, other: Path, tolerance: float) -> bool:
     """Whether two paths drive the same segments, apart from ones shorter than the tolerance."""
-    if abs(path.length - other.length) > tolerance:
-        return False
     mine, theirs = ([s for s in p.segments if abs(s.length) > tolerance] for p in (path, other))
     return len(mine) == len(theirs) and all(
         a.curvature * b.curvature >= 0.0
@@ -60,9 +69,7 @@ def _is_same(path: Path, other: Path, tolerance: float) -> bool:
     )
 
 
-def _not_shorter(path: Path, length: float) -> Path:
-    """The path, with its last digits rounded up if they alone put it ahead of `plan`'s."""
-    if not length * (1.0 - TIE) <= path.length < length:
-        return path
+def _rounded_up(path: Path, length: float) -> Path:
+    """A path that ties with one of this length, with its last digits no longer putting it ahead."""
     stretch = length / path.length + 8.0 * EPSILON
     return make_path(path.start, path.end, [(c, metres * stretch) for c, metres in path.segments])

@@ -6,7 +6,7 @@ choice, so the path only gets cheaper.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,22 +18,25 @@ from ..kernel.backends import on_numpy
 from ..kernel.cheapest import COSTS, NOISE, PHI, TABLE_ROWS, X, Y
 from ..kernel.frame import to_local
 from ..kernel.heading_search import approach_begins
-from ..kernel.one_way import forward_heading
+from ..kernel.one_way import LOOP_SLACK, TIE_SLACKS, forward_heading
 from ..kernel.ops import PI, wrap
-from ..kernel.pricing import Weights
-from ..kernel.tolerances import ARITHMETIC_NOISE
+from ..kernel.pricing import Weights, allows_cusps
+from ..kernel.tolerances import ANGLE_NOISE
 from . import solvers
-from .legs import approach_in_radii, tolerance_at
+from .legs import EVEN, approach_in_radii, tolerance_at
 from .options import Preferences
 
 Floats = NDArray[np.float64]
 Places = Sequence[tuple[float, ...]]
 
-GRID = np.radians(np.arange(-180.0, 180.0, 5.0))
-AROUND = np.array([0.0, 1.0, -1.0, 2.0, -2.0, 3.0, -3.0])
-# Radians between the headings of each further pass. The last is so fine that a segment which
-# vanishes at the best heading is gone, and leaves no needless cusp.
-SPACINGS = [math.radians(2.5) * 0.5**k for k in range(6)] + [5e-4 * 3.0**-k for k in range(19)]
+COARSE_HEADINGS = 72
+SHORT_CHAIN = 16  # Legs. Without weights, a chain this short can afford twice the headings.
+# Radians between the headings of the last pass. So fine that a segment which vanishes at the best
+# heading is gone, and leaves no needless cusp.
+FINEST = 2e-12
+# Radians. Down to this spacing the passes overlap, so that headings can move on together.
+SETTLED = 1e-3
+FEW_LEGS = 4  # Up to here a pass costs the same for more headings, so it takes more.
 PAIRS_AT_ONCE = 8192  # So that their table stays in the processor's cache
 
 
@@ -53,24 +56,30 @@ class Chain(NamedTuple):
 def choose_headings(
     start: Pose, places: Places, radius: float, preferences: Preferences, weights: Weights | None
 ) -> list[tuple[float, float]]:
-    """For every waypoint but the last, its heading and the gear to arrive in, or 0 for either."""
-    some_free = any(len(place) == 2 for place in places[:-1])
-    if len(places) == 1 or not (some_free or (weights and weights.cusp)):
-        return [(place[2], 0.0) for place in places[:-1]]
+    """For every waypoint, its heading and the gear to arrive in, or 0 for either."""
     x, y, yaw = np.array([(*place, math.nan)[:3] for place in (start, *places)]).T
     tolerance, either = tolerance_at(places[-1], preferences), preferences.either_heading
     approach = approach_in_radii(preferences.approach, radius)
     chain = Chain(x, y, yaw, radius, tolerance, either, approach, weights)
 
-    grid = np.broadcast_to(GRID, (len(x), len(GRID)))
-    if not some_free:
+    count = COARSE_HEADINGS * (2 if weights is None and len(places) <= SHORT_CHAIN else 1)
+    grid = np.broadcast_to(np.linspace(-PI, PI, count, endpoint=False), (len(x), count))
+    if all(len(place) == 3 for place in places[:-1]):  # Only the gears are left to choose.
         grid = grid if tolerance else np.array([[0.0, PI]]) + np.nan_to_num(yaw)[:, None]
         headings, gears = _best_of(chain, grid)
     else:
         headings, gears = _best_of(chain, np.column_stack([*_natural_headings(chain), grid]))
-        for spacing in SPACINGS:
-            headings, gears = _best_of(chain, headings[:, None] + spacing * AROUND)
-    return list(zip(map(checks.wrapped, headings[1:-1].tolist()), gears[1:-1], strict=True))
+        for steps in _passes(2.0 * PI / count, 8 if len(places) <= FEW_LEGS else 3):
+            headings, gears = _best_of(chain, headings[:, None] + steps)
+    return list(zip(map(checks.wrapped, headings[1:].tolist()), gears[1:], strict=True))
+
+
+def _passes(spacing: float, reach: int) -> Iterator[Floats]:
+    """For each pass the steps from the last choice, `reach` to either side and the least first."""
+    steps = np.array(sorted(range(-reach, reach + 1), key=abs))
+    while spacing > FINEST:
+        spacing /= (reach + 1) / 2 if spacing > SETTLED else reach + 1
+        yield spacing * steps
 
 
 def _natural_headings(chain: Chain) -> list[Floats]:
@@ -124,16 +133,12 @@ def _best_of(chain: Chain, proposed: Floats) -> tuple[Floats, list[float]]:
     gears = [1.0, -1.0] if cusp else [0.0]
     totals = np.zeros((len(gears), count))
     origins = np.zeros((legs, len(gears), count), np.int32)
+    # A weighted leg may end a slack short of its waypoint. That is no saving worth a wiggle.
+    slack = 0.0 if chain.weights is None else LOOP_SLACK
     block = max(PAIRS_AT_ONCE // count**2, 1)
     for first in range(0, legs, block):
-        costs, margin = _leg_costs(chain, headings, first, min(first + block, legs))
-        costs = (
-            costs
-            if cusp
-            else costs.min(axis=(0, 1), keepdims=True)
-            if chain.weights
-            else costs[:1, :1]
-        )
+        costs, noise = _leg_costs(chain, headings, first, min(first + block, legs))
+        margin = TIE_SLACKS * (noise + slack)
         solvers.extend_chain()(costs, cusp, margin, totals, origins[first : first + block])
     if cusp and chain.approach:
         totals[int(chain.approach > 0.0)] += cusp
@@ -158,17 +163,33 @@ def _allowed(chain: Chain, proposed: Floats) -> Floats:
 
 
 def _leg_costs(chain: Chain, headings: Floats, first: int, end: int) -> tuple[Floats, float]:
-    """The costs of some legs as `chain.extend` takes them, and the rounding in them."""
+    """The costs of some legs as `chain.extend` takes them, and the noise of their coordinates."""
     here, there = np.s_[first:end, None, None], np.s_[first + 1 : end + 1, None, None]
-    out, back = headings[first:end, :, None], headings[first + 1 : end + 1, None, :]
+    out, back = _distinct(headings[first:end]), _distinct(headings[first + 1 : end + 1])
     x, y, phi, noise = on_numpy(to_local)(
-        chain.x[here], chain.y[here], out, chain.x[there], chain.y[there], back, chain.radius
+        *(chain.x[here], chain.y[here], out[:, :, None]),
+        *(chain.x[there], chain.y[there], back[:, None, :]),
+        chain.radius,
     )
     table = np.empty((TABLE_ROWS, *phi.shape))
     table[X], table[Y], table[PHI], table[NOISE] = x, y, phi, noise
     if chain.approach and end == len(headings) - 1:
         begins = on_numpy(approach_begins)(x[-1], y[-1], phi[-1], chain.approach)
         table[X, -1], table[Y, -1] = begins
-        table[NOISE, -1] += ARITHMETIC_NOISE * abs(chain.approach)
+        table[NOISE, -1] += ANGLE_NOISE * abs(chain.approach)
     solvers.price(table.reshape(TABLE_ROWS, -1), phi.size, chain.weights)
-    return table[COSTS:].reshape(2, 2, *phi.shape), 4.0 * float(noise.max())
+
+    costs = table[COSTS:].reshape(2, 2, *phi.shape)
+    weights = chain.weights or EVEN
+    if not weights.cusp:  # Then the gears at the ends do not matter.
+        differ = weights.forward != weights.reverse and allows_cusps(weights)
+        costs = costs.min(axis=(0, 1), keepdims=True) if differ else costs[:1, :1]
+    shape = (*costs.shape[:3], headings.shape[1], headings.shape[1])
+    if costs.shape != shape:
+        costs = np.broadcast_to(costs, shape).copy()
+    return costs, float(noise.max())
+
+
+def _distinct(headings: Floats) -> Floats:
+    """One column stands for all where each row holds a single heading."""
+    return headings[:, :1] if (headings == headings[:, :1]).all() else headings

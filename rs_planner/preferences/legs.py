@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -9,12 +10,12 @@ from .. import checks, single
 from ..checks import Pose
 from ..errors import InvalidInputError
 from ..kernel.cheapest import TABLE_ROWS
-from ..kernel.frame import to_local
+from ..kernel.frame import slack_at, to_local
 from ..kernel.heading_search import MOST_PER_ROUND, MOST_SAMPLES, allows, approach_begins
 from ..kernel.one_way import TIE_SLACKS, slack_for
 from ..kernel.ops import PI, wrap
 from ..kernel.pricing import Weights, toll
-from ..kernel.tolerances import ARITHMETIC_NOISE, REACH_LIMIT
+from ..kernel.tolerances import ANGLE_NOISE, REACH_LIMIT
 from ..path import KINDS, Path, from_record, make_path
 from . import solvers
 from .options import Preferences, weights_of
@@ -25,72 +26,79 @@ EVEN = Weights(1.0, 1.0, 0.0)
 LANES = 8  # Goals are priced in multiples of this, which spares the vector loops a slow remainder.
 
 
-def plan_preferred(
-    start: object, goal: object, turning_radius: object, preferences: Preferences
-) -> Path:
+def plan_preferred(start: Any, goal: Any, turning_radius: Any, preferences: Preferences) -> Path:
     """`plan`, for a call with options."""
-    pose, end = checks.pose("start", start), checks.goal("goal", goal)
-    radius = checks.positive("turning_radius", turning_radius)
-    return leg_to("goal", pose, end, radius, preferences, weights_of(preferences.costs, radius))
+    plain = plain_path(start, goal, turning_radius)  # This checks the three.
+    end, radius = plain.end[: len(goal)], float(turning_radius)
+    if preferences.heading_tolerance and len(end) == 3:
+        plain = plain_path(start, end[:2], radius)
+    return preferred_leg(plain, end, radius, preferences, weights_of(preferences.costs, radius))
 
 
-def leg_to(
-    name: str,
-    start: Pose,
+def plain_path(start: Any, goal: Any, radius: Any) -> Path:
+    """`plan` without options, to the last digit."""
+    record = single.record(start, goal, radius)
+    return from_record(record) if record[0] >= 0.0 else single.shortest(start, goal, radius)
+
+
+def preferred_leg(
+    plain: Path,
     goal: tuple[float, ...],
     radius: float,
     preferences: Preferences,
     weights: Weights | None,
     before: float = 0.0,
-    after: float = 0.0,
+    hint: float | None = None,
 ) -> Path:
-    """The preferred path to a checked goal, which errors call `name`.
+    """The preferred path to a checked goal.
 
-    `before` and `after` are the gears driven just before and after it: ±1, or 0 for none.
+    Args:
+        plain: The shortest path to the goal, or to its position if the heading has a tolerance.
+            It wins every tie.
+        before: The gear in which the vehicle arrives at the start: ±1, or 0 if it stands.
+        hint: A final yaw to try, from a search that chose the start's yaw with it.
     """
     tolerance, either = tolerance_at(goal, preferences), float(preferences.either_heading)
-    approach = preferences.approach
+    start, approach = plain.start, preferences.approach
     yaw = goal[2] if tolerance < PI else start[2]
 
-    # The plain answer keeps every tie. If it pays the lowest price throughout, nothing beats it.
-    plain = shortest(name, start, goal[:2] if tolerance else goal, radius)
     plain_cost = math.inf
-    if tolerance == PI or allows(tolerance, either, wrap(plain.end[2] - yaw)):
-        plain_cost = _cost_if_it_approaches(plain, radius, weights, approach, before, after)
+    if allows(tolerance + ANGLE_NOISE, either, wrap(plain.end[2] - yaw)):
+        plain_cost = _cost_if_it_approaches(plain, radius, weights, approach, before)
         if plain_cost <= plain.length and (tolerance or not either):
-            return plain
+            return plain  # It pays the lowest price throughout, so nothing beats it.
 
     x, y, phi, noise = to_local(*start, goal[0], goal[1], yaw, radius)
     lever = approach_in_radii(approach, radius)
-    noise += ARITHMETIC_NOISE * abs(lever)
+    noise = ANGLE_NOISE * abs(lever) + (noise if hint is None else slack_at(x, y, phi, noise))
     if tolerance or either:
-        target = (x, y, phi, noise, tolerance, either, lever, before, *(weights or EVEN))
+        offset = 0.0 if hint is None else hint - yaw
+        target = (x, y, phi, noise, tolerance, either, lever, before, offset, *(weights or EVEN))
         offset = _best_offset(target, weights)
         phi, yaw = wrap(phi + offset), wrap(yaw + offset)
     if approach:
         x, y = approach_begins(x, y, phi, lever)
-    if weights is None:
-        route = solvers.shortest()(x, y, phi, noise)
-    else:
-        route = solvers.cheapest()((x, y, phi, noise), weights, before, _gear(approach) or after)
+    route = _route((x, y, phi, noise), weights, before, _gear(approach))
 
     pieces = [*pieces_of(route, radius), (0.0, approach)]
     if plain_cost < math.inf:
         margin = TIE_SLACKS * slack_for(noise) * radius
-        if plain_cost <= _cost(pieces, radius, weights, before, after) + margin:
+        if plain_cost <= _cost(pieces, radius, weights, before) + margin:
             return plain
     kind = None if approach else KINDS[int(route[0])]
     path = make_path(start, (goal[0], goal[1], yaw), pieces, kind)
     if not path.length < math.inf:
-        raise checks.overflow(name, start, goal, "turning_radius", radius)
+        raise checks.overflow("goal", start, goal, "turning_radius", radius)
     return path
 
 
-def shortest(name: str, start: Pose, goal: tuple[float, ...], radius: float) -> Path:
-    record = single.record(start, goal, radius)
-    if not record[0] >= 0.0:
-        raise checks.overflow(name, start, goal, "turning_radius", radius)
-    return from_record(record)
+def leg_between(
+    start: Pose, end: Pose, radius: float, weights: Weights | None, before: float, after: float
+) -> Path:
+    """The cheapest path between two poses, whose headings a search may have left slightly off."""
+    x, y, phi, noise = to_local(*start, *end, radius)
+    route = _route((x, y, phi, slack_at(x, y, phi, noise)), weights, before, after)
+    return make_path(start, end, pieces_of(route, radius))
 
 
 def tolerance_at(goal: tuple[float, ...], preferences: Preferences) -> float:
@@ -122,6 +130,13 @@ def pieces_of(route: Sequence[float], radius: float) -> Pieces:
     )
 
 
+def _route(goal: tuple[float, ...], weights: Weights | None, before: float, after: float) -> Any:
+    """To a goal (x, y, φ, noise) in the start's frame."""
+    if weights is None:
+        return solvers.shortest()(*goal)
+    return solvers.cheapest()(goal, weights, before, after)
+
+
 def _best_offset(target: tuple[float, ...], weights: Weights | None) -> float:
     """The best allowed final heading, less the goal's."""
     table, samples = np.zeros((TABLE_ROWS, MOST_PER_ROUND)), np.empty((2, MOST_SAMPLES))
@@ -136,7 +151,7 @@ def _best_offset(target: tuple[float, ...], weights: Weights | None) -> float:
 
 
 def _cost_if_it_approaches(
-    path: Path, radius: float, weights: Weights | None, approach: float, before: float, after: float
+    path: Path, radius: float, weights: Weights | None, approach: float, before: float
 ) -> float:
     """The cost of a path, or infinity unless it ends with the approach."""
     if weights is None and not approach:
@@ -145,12 +160,10 @@ def _cost_if_it_approaches(
     curvature, length = segments[-1] if segments else (0.0, 0.0)
     if approach and (curvature or length * _gear(approach) < abs(approach)):
         return math.inf
-    return _cost(segments, radius, weights, before, after) if weights else path.length
+    return _cost(segments, radius, weights, before) if weights else path.length
 
 
-def _cost(
-    pieces: Pieces, radius: float, weights: Weights | None, before: float, after: float
-) -> float:
+def _cost(pieces: Pieces, radius: float, weights: Weights | None, before: float) -> float:
     """In metres of the cheaper direction."""
     forward, reverse, _ = weights = weights or EVEN
     cost, gear = 0.0, before
@@ -159,7 +172,7 @@ def _cost(
             cost += length * forward if length > 0.0 else -length * reverse
             cost += toll(gear, length, weights) * radius
             gear = _gear(length)
-    return cost + toll(gear, after, weights) * radius
+    return cost
 
 
 def _gear(length: float) -> float:

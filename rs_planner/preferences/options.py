@@ -96,7 +96,7 @@ class Preferences:
 
 
 def weights_of(costs: Costs, radius: float) -> Weights | None:
-    """The costs in radii, with the cheaper direction at 1. None if the shortest path is cheapest."""
+    """The costs in radii, with the cheaper direction at 1. None if they favour no path."""
     forward, reverse, cusp = costs.forward, costs.reverse, costs.cusp
     if forward == reverse and cusp == 0.0:
         return None

@@ -1,13 +1,14 @@
 """The kernel's entries for the preferences, each compiled at its first use if Numba is there."""
 
 import functools
+import math
 from collections.abc import Callable
 from typing import Any
 
 from ..kernel.all_words import fill_routes
 from ..kernel.backends import compiled, on_numpy, uses_numba
 from ..kernel.chain import extend
-from ..kernel.cheapest import cheapest_route, fill_costs, fill_lengths
+from ..kernel.cheapest import cheapest_route, fill_costs, fill_lengths, fill_one_way
 from ..kernel.fixed_heading import shortest_path
 from ..kernel.heading_search import next_round
 from ..kernel.pricing import Weights
@@ -44,12 +45,13 @@ shortest = _entry(_shortest, "UniTuple(f8, 8)(f8, f8, f8, f8)")
 cheapest = _entry(_cheapest, "UniTuple(f8, 8)(UniTuple(f8, 4), UniTuple(f8, 3), f8, f8)")
 all_routes = _entry(fill_routes, "i8(f8, f8, f8, f8, f8[:, ::1])")
 search_round = _entry(
-    next_round, "Tuple((i8, f8))(UniTuple(f8, 11), f8[:, ::1], f8[:, ::1], i8, i8)"
+    next_round, "Tuple((i8, f8))(UniTuple(f8, 12), f8[:, ::1], f8[:, ::1], i8, i8)"
 )
 extend_chain = _entry(
     extend, "void(f8[:, :, :, :, ::1], f8, f8, f8[:, ::1], i4[:, :, ::1])", on_arrays=True
 )
 _lengths = _entry(fill_lengths, "void(f8[:, ::1], i8)", on_arrays=True)
+_one_way = _entry(fill_one_way, "void(f8[:, ::1], i8, f8)", on_arrays=True)
 _costs = _entry(fill_costs, "void(f8[:, ::1], i8, f8, f8, f8)", on_arrays=True)
 
 
@@ -57,5 +59,13 @@ def price(table: Any, count: int, weights: Weights | None) -> None:
     """Fill in the costs of the first `count` goals of a table."""
     if weights is None:
         _lengths()(table, count)
+    elif math.inf in (weights.forward, weights.reverse):
+        _one_way()(table, count, 1.0 if weights.reverse == math.inf else -1.0)
     else:
         _costs()(table, count, *weights)
+
+
+def warm_up() -> None:
+    """Compile now all that `plan`'s options and `plan_through` may need later."""
+    for entry in (shortest, cheapest, search_round, extend_chain, _lengths, _one_way, _costs):
+        entry()

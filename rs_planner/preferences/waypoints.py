@@ -7,15 +7,14 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .. import checks
+from .. import checks, single
 from ..errors import InvalidInputError, LimitError
 from ..path import Path, join
 from .headings import choose_headings
-from .legs import leg_to, shortest
+from .legs import leg_between, plain_path, preferred_leg
 from .options import Costs, Preferences, weights_of
 
 MAX_WAYPOINTS = 100_000
-NO_PREFERENCES = Preferences()
 
 
 def plan_through(
@@ -49,21 +48,24 @@ def plan_through(
     pose, places = checks.pose("start", start), _checked(waypoints)
     radius = checks.positive("turning_radius", turning_radius)
     weights = weights_of(preferences.costs, radius)
-    names = [_name(index) for index in range(len(places))]
-    for name, (here, there) in zip(names, itertools.pairwise([pose, *places]), strict=True):
-        shortest(name, (here[0], here[1], 0.0), there, radius)  # Refuses a leg that overflows.
+    for index, (here, there) in enumerate(itertools.pairwise([pose, *places])):
+        if not single.record((here[0], here[1], 0.0), there, radius)[0] >= 0.0:
+            raise checks.overflow(_name(index), pose, there, "turning_radius", radius)
 
+    hint, choices = None, [(place[-1], 0.0) for place in places[:-1]]
+    if any(len(place) == 2 or (weights and weights.cusp) for place in places[:-1]):
+        *choices, (hint, _) = choose_headings(pose, places, radius, preferences, weights)
     legs, before = [], 0.0
-    for index, (yaw, gear) in enumerate(
-        choose_headings(pose, places, radius, preferences, weights)
-    ):
-        end = places[index][0], places[index][1], yaw
-        legs.append(leg_to(names[index], pose, end, radius, NO_PREFERENCES, weights, before, gear))
+    for place, (yaw, gear) in zip(places[:-1], choices, strict=True):
+        end = place[0], place[1], yaw
+        legs.append(leg_between(pose, end, radius, weights, before, gear))
         pose, before = end, gear
-    legs.append(leg_to(names[-1], pose, places[-1], radius, preferences, weights, before))
+    goal = places[-1]
+    plain = plain_path(pose, goal[:2] if preferences.heading_tolerance else goal, radius)
+    legs.append(preferred_leg(plain, goal, radius, preferences, weights, before, hint))
     path = join(legs, waypoints=True)
     if not path.length < math.inf:
-        raise checks.overflow(names[-1], path.start, places[-1], "turning_radius", radius)
+        raise checks.overflow(_name(len(legs) - 1), path.start, goal, "turning_radius", radius)
     return path
 
 
