@@ -8,6 +8,8 @@ from rs_planner.ros.settings import Settings
 
 def warm_up(settings: Settings) -> None:
     """Compile plain paths, maps and preferences; the search too, if obstacles are avoided."""
+    if rs.backend() != "numba":
+        return
     origin = (0.0, 0.0, 0.0)
     rs.plan(origin, (1.0, 2.0, 3.0), 1.0).sample(1.0)
     rs.distance_map(origin, rs.Grid(origin, 1.0, 2, 2), 1.0)

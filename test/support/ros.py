@@ -163,6 +163,8 @@ class Peer:
     def until(self, condition, patience=PATIENCE):
         deadline = time.monotonic() + patience
         while not (result := condition()):
+            if self.program and self.program.process.poll() is not None:
+                deadline = min(deadline, time.monotonic() + 2.0)  # Its last messages may be late.
             if time.monotonic() > deadline:
                 raise TimeoutError(self.program.output() if self.program else "")
             self._executor.spin_once(0.02)
