@@ -81,16 +81,21 @@ def trace(
     return count
 
 
-def subdivide(knots: NDArray[np.void], radius: float, parts: NDArray[np.void]) -> int:
-    """Cut a course into short single segments, write as many as fit, and return their number."""
+def subdivide(
+    knots: NDArray[np.void], radius: float, fineness: float, parts: NDArray[np.void]
+) -> int:
+    """Cut a course into short single segments, write as many as fit, and return their number.
+
+    `fineness` multiplies the usual number of cuts.
+    """
     count = 0
     for k in range(len(knots)):
         route, pose = route_of(knots[k]), pose_of(knots[max(k - 1, 0)])
         begun = count
         for i in range(PIECES if k else 0):
             turn, length = piece(route, i)
-            cuts = math.ceil(abs(length) / (_ARC_PART if turn else _STRAIGHT_PART))
-            cuts = cuts if turn else min(cuts, _MOST_STRAIGHT_PARTS)
+            usual = min(abs(length) / _STRAIGHT_PART, _MOST_STRAIGHT_PARTS)
+            cuts = math.ceil(fineness * (abs(length) / _ARC_PART if turn else usual))
             for cut in range(cuts):
                 if count < len(parts):
                     end = drive(pose, turn / radius, length * radius * (cut + 1) / cuts)

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 MAX_VERTICES = 1_000
 
-_NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
+_WRAPPING = "\N{BYTE ORDER MARK}\"' \t\r\n"
+_NUMBER = r"\s*([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*"
 _VERTEX = rf"\s*[\[(]{_NUMBER},{_NUMBER}[\])]\s*"
 _POLYGON = rf"\s*[\[(](?:{_VERTEX},)*{_VERTEX}(?:,\s*)?[\])]\s*"
 
@@ -23,10 +24,11 @@ _POLYGON = rf"\s*[\[(](?:{_VERTEX},)*{_VERTEX}(?:,\s*)?[\])]\s*"
 def parse_footprint(text: str) -> float | list[tuple[float, float]]:
     """Read and check a footprint as Nav2 writes it, "[[x, y], [x, y], ...]", or a radius."""
     footprint: float | list[tuple[float, float]]
-    if re.fullmatch(_NUMBER, text):
-        footprint = float(text)
-    elif re.fullmatch(_POLYGON, text):
-        footprint = [(float(x), float(y)) for x, y in re.findall(_VERTEX, text)]
+    plain = text.replace("\N{MINUS SIGN}", "-").strip(_WRAPPING)
+    if re.fullmatch(_NUMBER, plain):
+        footprint = float(plain)
+    elif re.fullmatch(_POLYGON, plain):
+        footprint = [(float(x), float(y)) for x, y in re.findall(_VERTEX, plain)]
     else:
         raise InvalidInputError(
             f'footprint must be a radius or a polygon "[[x, y], [x, y], [x, y], ...]", got {text!r}'

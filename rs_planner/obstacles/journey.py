@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from rs_planner.obstacles.stops import Stop
     from rs_planner.preferences.options import Costs
 
-_CUSP, _CHANGE = 0.5, 0.02
+_CUSP, _CHANGE = 1.0, 0.05
 """Radii that a cusp and any change of steering cost, on top of the caller's costs."""
 _DEAREST = 1e4
 """Finite costs are held within this ratio of the cheapest, so that length always counts."""

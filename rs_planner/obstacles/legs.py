@@ -35,17 +35,33 @@ ATTEMPTS = (Attempt(1 << 14, 0.25), Attempt(1 << 17, 0.1), Attempt(1 << 21, 0.00
 _USUAL_KNOTS = 256
 _FIRST_KNOTS, _WIDEST_STRIDE = 14, 10
 """The first round takes only about so many of the search's many knots."""
-_MOST_ROUNDS = 6
-_WORTH_A_ROUND = 0.005
-"""Shortening goes on while a round gains this share of the cost."""
+
+
+class _Round(NamedTuple):
+    """One round of shortening. Until wiggles count, knots can slide by adding small arcs."""
+
+    fineness: float
+    counts_wiggles: bool
+
+
+_QUICK = (_Round(1.0, False), _Round(1.0, True))
+_THOROUGH = (
+    *(_Round(fineness, False) for fineness in (1.0, 1.5, 2.0, 1.0)),
+    *(_Round(fineness, True) for fineness in (1.0, 1.5, 2.0)),
+)
+_HARD_SEARCH = 250
+"""Expansions. Beside a search of this size, thorough shortening takes little time."""
+_LONG_COURSE = 1_000
+"""Knots. A longer course gets only some of the thorough rounds."""
 
 
 class Leg(NamedTuple):
-    """A free course to a berth, and the margin that it keeps."""
+    """A free course to a berth, the margin that it keeps, and the work that it took."""
 
     knots: NDArray[np.void]
     berth: Berth
     margin: float
+    expansions: int
 
 
 def find_leg(
@@ -67,7 +83,7 @@ def find_leg(
         berths = [berth for berth in stop.berths if berth.clearance > 1.2 * margin]
         roots = [(start.pose, before)] + [(berth.pose, stop.ends.after) for berth in berths]
         scene = site.scene._replace(margin=margin)
-        search = make_search(scene, site.regions, driving.radius, roots, attempt.nodes)
+        search = make_search(scene, site.regions, driving, roots, attempt.nodes)
         for work in deadline.slices(64):
             state = native(advance)(search, scene, site.regions, driving, work)
             if state != RUNNING:
@@ -76,7 +92,7 @@ def find_leg(
             tally = search.tally[0]
             path = search.nodes, int(tally["tail"]), int(tally["head"]), search.bridge, site.radius
             knots = _written(trace, *path)
-            return Leg(knots, berths[knots[-1]["previous"] - 1], margin)
+            return Leg(knots, berths[knots[-1]["previous"] - 1], margin, int(tally["expansions"]))
     why = "tried every manoeuvre that it knows" if state == EXHAUSTED else "filled its memory"
     raise NoRouteError(f"no route to {stop.name} {stop.given} was found: the search {why}")
 
@@ -89,18 +105,17 @@ def shorten(
     knots = legs[0].knots
     if len(legs) > 1:
         knots = np.concatenate([knots, *(leg.knots[1:] for leg in legs[1:])])
-    cost = np.inf
-    for _ in range(_MOST_ROUNDS):
-        parts = _written(subdivide, knots, driving.radius)
-        stride = min(len(parts) // _FIRST_KNOTS + 1, _WIDEST_STRIDE) if cost == np.inf else 1
+    is_hard = len(legs) > 1 or legs[0].expansions >= _HARD_SEARCH
+    rounds = _THOROUGH[:: 1 if len(knots) < _LONG_COURSE else 3] if is_hard else _QUICK
+    for index, (fineness, counts_wiggles) in enumerate(rounds):
+        costs = driving if counts_wiggles else driving._replace(change=0.0)
+        parts = _written(subdivide, knots, driving.radius, fineness)
+        stride = 1 if index else min(len(parts) // _FIRST_KNOTS + 1, _WIDEST_STRIDE)
         for begin, end in deadline.ranges(len(parts), 32 * stride):
-            native(shortcut)(parts, scene, driving, ends, stride, begin, end)
-        previous, cost = cost, parts[-1]["cost"]
+            native(shortcut)(parts, scene, costs, ends, stride, begin, end)
         knots = parts[native(keep_chosen)(parts) :]
-        if cost >= previous * (1.0 - _WORTH_A_ROUND):
-            break
         for begin, end in deadline.ranges(len(knots), 8):
-            native(relax)(knots, scene, driving, ends, begin, end)
+            native(relax)(knots, scene, costs, ends, begin, end)
     return knots
 
 

@@ -21,8 +21,7 @@ from rs_planner.obstacles.site import Site
 from rs_planner.obstacles.stops import Stop, find_stop
 from rs_planner.obstacles.terrain import make_terrain
 from rs_planner.path import Path, join
-from rs_planner.planning import plan
-from rs_planner.preferences import Costs, Preferences, plan_through
+from rs_planner.preferences import Costs, Preferences, plan_preferred, plan_through, warm_up
 
 if TYPE_CHECKING:
     import threading
@@ -112,7 +111,7 @@ class Planner:
         preferences = Preferences(heading_tolerance, either_heading, approach, costs)
         start, goal = checks.pose("start", start), checks.goal("goal", goal)
         stops = _stops(self._site, {"start": start, "goal": goal}, preferences, deadline)
-        direct = plan(start, goal, self._site.turning_radius, **vars(preferences))
+        direct = plan_preferred(start, goal, self._site.turning_radius, preferences)
         return _free_path(self._site, stops, direct, preferences.costs, deadline)
 
     def plan_through(
@@ -172,10 +171,11 @@ def _free_path(
 @functools.cache
 def _compile() -> None:
     """Run every compiled function once, so that no query has to wait for the compiler."""
+    warm_up()
     cells = np.zeros((40, 40), np.int8)
     cells[10:30, 20] = OCCUPIED
     grid = OccupancyMap(cells, 1.0).grid
     site = Site(make_terrain(cells, OCCUPIED, False), grid, np.zeros((1, 2)), 1.0, 2.0)
     start, goal, deadline = (5.0, 20.0, 0.0), (35.0, 20.0, 0.0), Deadline(math.inf, None)
     stops = _stops(site, {"start": start, "goal": goal}, _NO_PREFERENCES, deadline)
-    _free_path(site, stops, plan(start, goal, 2.0), Costs(), deadline)
+    _free_path(site, stops, plan_through(start, [(10.0, 20.0), goal], 2.0), Costs(), deadline)

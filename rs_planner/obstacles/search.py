@@ -42,8 +42,10 @@ RUNNING, FOUND, EXHAUSTED, FULL = range(4)
 
 _HEADINGS = 16
 _TURN = TWO_PI / _HEADINGS
-_GREED = 1.5
-"""The weight of the estimate. Shortening wins back nearly all that it costs in length."""
+_FINEST, _FINEST_ONE_WAY = 0.005, 0.025
+"""About half the shortest step, as a share of the body's radius. Only shunting needs the least."""
+_GREED, _FINE_GREED = 1.5, 10.0
+"""The weight of the estimate at level 0, and at finer ones, whose few turns go to the very front."""
 _STALL = 24
 """Expansions without progress, after which the other tree and the finer levels join in."""
 _SHUT_IN_TURNS = 6
@@ -89,15 +91,17 @@ class Search(NamedTuple):
 def make_search(
     scene: Scene,
     regions: Regions,
-    radius: float,
+    driving: Driving,
     roots: list[tuple[Pose, float]],
     capacity: int,
 ) -> Search:
     """Return a search between poses, each with the motion that lies beyond it."""
     body = scene.body
     size = body.outer_radius + body.padding
-    step = max(_TURN * radius, 0.4 * size)
-    levels = min(max(math.ceil(math.log2(200.0 * step / size)), 5), _MEETING_LEVEL)
+    step = max(_TURN * driving.radius, 0.4 * size)
+    is_one_way = math.inf in (driving.forward, driving.reverse)
+    levels = math.ceil(math.log2(step / (size * (_FINEST_ONE_WAY if is_one_way else _FINEST))))
+    levels = min(max(levels, 4), _MEETING_LEVEL)
     nodes = np.empty(capacity, NODE)
     nodes[: len(roots)] = [
         (*pose, 0.0, motion, 0.0, 0.0, 0.0, NONE, NONE, NONE, levels - 1) for pose, motion in roots
@@ -155,7 +159,7 @@ def advance(search: Search, scene: Scene, regions: Regions, driving: Driving, wo
 def _plant(search: Search, scene: Scene, regions: Regions, root: int) -> None:
     """Queue a root in its own tree, and make it a target of the other tree's guide."""
     side = min(root, 1)
-    search.queues[side, 0] = merge(search.nodes, search.queues[side, 0], root)
+    _enqueue(search, side, np.int64(0), root)
     x, y = body_point(pose_of(search.nodes[root]), scene.body.core_x, scene.body.core_y)
     region = region_at(regions, int(x), int(y))
     offer(search.guides[1 - side], regions, region, distance_to(regions, region, x, y), region)
@@ -195,7 +199,7 @@ def _take_node(search: Search, scene: Scene, driving: Driving, side: int, level:
     if node["cost"] + node["estimate"] >= tally["cost"]:
         return NONE
     if level < node["finest"]:
-        search.queues[side, level + 1] = merge(nodes, search.queues[side, level + 1], index)
+        _enqueue(search, side, level + 1, index)
     cell = _cell(search, scene, driving, pose_of(node), node["motion"], side, level)
     if not _claim(search, cell, index):
         return NONE
@@ -205,6 +209,12 @@ def _take_node(search: Search, scene: Scene, driving: Driving, side: int, level:
     if is_nearest and tally["tail"] == NONE:
         tree["nearest"], tree["stalled"] = node["estimate"], 0
     return int(index)
+
+
+def _enqueue(search: Search, side: int, level: int, index: int) -> None:
+    node = search.nodes[index]
+    node["key"] = node["cost"] + (_FINE_GREED if level else _GREED) * node["estimate"]
+    search.queues[side, level] = merge(search.nodes, search.queues[side, level], index)
 
 
 def _stride(search: Search, scene: Scene, pose: Pose) -> int:
@@ -261,26 +271,32 @@ def _estimate(
         around += driving.radius * (atan2(aside, ahead) - aside / math.sqrt(ahead**2 + aside**2))
     target = pose_of(search.nodes[1 - side])
     direct = math.sqrt((target.x - pose.x) ** 2 + (target.y - pose.y) ** 2)
-    if around > direct + math.pi * driving.radius or (side == 0 and search.roots > 2):
-        return max(around, direct)
+    if around > direct + math.pi * driving.radius:
+        return around
+    target = pose_of(search.nodes[_root_for(search, driving, pose, side)])
     # One-way routes are worth their time only where the directions cost differently.
     bound = 0.0 if driving.forward == driving.reverse else math.inf
     start, end = (pose, target) if side == 0 else (target, pose)
     return max(around, steer(driving, start, end, 0.0, 0.0, bound)[0])
 
 
+def _root_for(search: Search, driving: Driving, pose: Pose, side: int) -> int:
+    """Return the other tree's root, or of several the one that lies best on the way from a pose."""
+    nodes, root = search.nodes, 1 - side
+    if side == 0 and search.roots > 2:
+        heading = aim(driving, pose, nodes[1]["x"], nodes[1]["y"], 0.0, nodes[1]["motion"])
+        for other in range(2, search.roots):
+            if abs(wrap(nodes[other]["yaw"] - heading)) < abs(wrap(nodes[root]["yaw"] - heading)):
+                root = other
+    return root
+
+
 def _partners(
     search: Search, scene: Scene, driving: Driving, side: int, index: int
 ) -> tuple[int, int]:
     """Return the nodes of the other tree that are worth a try: a root, and one nearby if any."""
-    nodes, pose = search.nodes, pose_of(search.nodes[index])
-    root = 1 - side
-    if side == 0 and search.roots > 2:
-        goal = nodes[1]
-        heading = aim(driving, pose, goal["x"], goal["y"], nodes[index]["motion"], goal["motion"])
-        for other in range(2, search.roots):
-            if abs(wrap(nodes[other]["yaw"] - heading)) < abs(wrap(nodes[root]["yaw"] - heading)):
-                root = other
+    pose = pose_of(search.nodes[index])
+    root = _root_for(search, driving, pose, side)
     cell = _cell(search, scene, driving, pose, 0.0, side, np.int64(_MEETING_LEVEL))
     _claim(search, cell, index)
     neighbour = search.claims[slot_of(search.claims, cell ^ _OTHER_SIDE)]
@@ -366,7 +382,7 @@ def _add(
         node = search.nodes[index]
         node["x"], node["y"], node["yaw"] = pose.x, pose.y, wrap(pose.yaw)
         node["motion"], node["length"], node["parent"] = motion, length, parent
-        node["cost"], node["estimate"], node["key"] = cost, estimate, cost + _GREED * estimate
+        node["cost"], node["estimate"] = cost, estimate
         node["child"], node["finest"] = NONE, search.queues.shape[1] - 1
-        search.queues[side, level] = merge(search.nodes, search.queues[side, level], index)
+        _enqueue(search, side, level, index)
         return

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from typing import TYPE_CHECKING
 
@@ -10,7 +11,7 @@ import numpy as np
 from rs_planner.errors import LimitError, OutsideMapError
 from rs_planner.obstacles.body import make_body
 from rs_planner.obstacles.collision import Scene, reach
-from rs_planner.obstacles.native import native
+from rs_planner.obstacles.native import WITHOUT_ALLOCATION, native
 from rs_planner.obstacles.poses import Pose, drive
 from rs_planner.obstacles.regions import make_regions
 from rs_planner.obstacles.terrain import FRAME, Terrain
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 
     from rs_planner.grid import Grid
     from rs_planner.path import Path
+
+NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 _MOST_CELLS, _FEWEST_CELLS = 1e6, 1e-6
 """Lengths in cells between which rounding stays far below a cell."""
@@ -69,13 +72,8 @@ class Site:
 
     def is_free(self, start: Pose, path: Path) -> bool:
         """Return whether the body can drive a path's segments from a free pose."""
-        for segment in path.segments:
-            curvature = segment.curvature * self.grid.resolution
-            length = segment.length / self.grid.resolution
-            if native(reach)(self.scene, start, curvature, length) < abs(length):
-                return False
-            start = drive(start, curvature, length)
-        return True
+        segments = np.fromiter(itertools.chain.from_iterable(path.segments), float)
+        return native(_is_free)(self.scene, start, segments, self.grid.resolution)
 
     def _in_cells(self, name: str, length: float) -> float:
         cells = length / self.grid.resolution
@@ -85,3 +83,12 @@ class Site:
                 f"{self.grid.resolution:g} m, got {length:g} m"
             )
         return cells
+
+
+def _is_free(scene: Scene, pose: Pose, segments: NDArray[np.float64], resolution: float) -> bool:
+    for i in range(0, len(segments), 2):
+        curvature, length = segments[i] * resolution, segments[i + 1] / resolution
+        if reach(scene, pose, curvature, length) < abs(length):
+            return False
+        pose = drive(pose, curvature, length)
+    return True

@@ -85,7 +85,7 @@ def find_stop(
 
 def _headings(ends: Ends) -> Iterator[NDArray[np.float64]]:
     """Yield sets of allowed headings: the obvious ones first, then ever more between them."""
-    middles = ends.yaw + np.arange(0.0, math.tau, ends.period)
+    middles = np.array([ends.yaw] if ends.period == math.tau else [ends.yaw, ends.yaw + math.pi])
     if ends.tolerance == 0.0:
         yield middles
         return
@@ -97,22 +97,20 @@ def _headings(ends: Ends) -> Iterator[NDArray[np.float64]]:
 
 
 def _berths(site: Site, ends: Ends, headings: NDArray[np.float64]) -> list[Berth]:
-    clearances, islands = np.zeros(len(headings)), np.zeros(len(headings), np.int64)
-    native(_survey)(site.scene, site.regions, ends, headings, clearances, islands)
-    (free,) = clearances.nonzero()
-    if len(free) > 2:
-        sectors = (headings[free] - ends.yaw) * (_SECTORS / math.tau)
+    findings = np.zeros((len(headings), 5))
+    native(_survey)(site.scene, site.regions, ends, headings, findings)
+    if len(findings) > 2:
+        findings = findings[findings[:, 3] > 0.0]
+        _, _, yaws, clearances, islands = findings.T
+        sectors = (yaws - ends.yaw) * (_SECTORS / math.tau)
         nearest = sectors.round()
-        order = np.lexsort((np.abs(sectors - nearest), -clearances[free]))
-        kinds = islands[free] * _SECTORS + nearest % _SECTORS
-        free = free[order[np.unique(kinds[order], return_index=True)[1]]]
+        order = np.lexsort((np.abs(sectors - nearest), -clearances))
+        kinds = islands * _SECTORS + nearest % _SECTORS
+        findings = findings[order[np.unique(kinds[order], return_index=True)[1]]]
     return [
-        Berth(
-            drive(Pose(ends.x, ends.y, float(headings[i])), 0.0, -ends.approach),
-            float(clearances[i]),
-            int(islands[i]),
-        )
-        for i in free.tolist()
+        Berth(Pose(x, y, yaw), room, int(island))
+        for x, y, yaw, room, island in findings.tolist()
+        if room > 0.0
     ]
 
 
@@ -121,19 +119,20 @@ def _survey(
     regions: Regions,
     ends: Ends,
     headings: NDArray[np.float64],
-    clearances: NDArray[np.float64],
-    islands: NDArray[np.int64],
+    findings: NDArray[np.float64],
 ) -> None:
-    """Write the clearance and the island for each heading that is free, its approach included."""
+    """Write (x, y, yaw, clearance, island) for each heading that is free, with its approach."""
     if abs(ends.approach) > scene.terrain.distances.shape[0] + scene.terrain.distances.shape[1]:
         return
     for i in range(len(headings)):
         pose = drive(Pose(ends.x, ends.y, headings[i]), 0.0, -ends.approach)
         room = clearance(scene, pose, _AMPLE + 4.0 * scene.margin)
         # Twice the least margin, so that a search can keep more than the final check asks for.
-        if room > 2.0 * scene.margin and reach(scene, pose, 0.0, ends.approach) == abs(
+        if room <= 2.0 * scene.margin or reach(scene, pose, 0.0, ends.approach) < abs(
             ends.approach
         ):
-            x, y = body_point(pose, scene.body.core_x, scene.body.core_y)
-            clearances[i] = room
-            islands[i] = regions.nodes[region_at(regions, int(x), int(y))]["island"]
+            continue
+        x, y = body_point(pose, scene.body.core_x, scene.body.core_y)
+        row = findings[i]
+        row[0], row[1], row[2], row[3] = pose.x, pose.y, pose.yaw, room
+        row[4] = regions.nodes[region_at(regions, int(x), int(y))]["island"]
