@@ -20,7 +20,7 @@ demo:
 	$(ROS) --demo python3 -m scripts.demo
 
 test:
-	$(ROS) python3 -m pytest $(ARGS)
+	$(ROS) scripts/run-tests $(ARGS)
 
 lint:
 	$(TOOLS) ruff check
