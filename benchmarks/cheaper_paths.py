@@ -1,7 +1,9 @@
 """How often a numerical search finds a cheaper path than `plan` under weighted costs.
 
-The search knows nothing of the planner's words. It takes up to eight segments with random steering,
-gears and lengths, and has SciPy's SLSQP make them as cheap as it can while they end at the goal.
+There are two searches. One knows nothing of the planner's words: it takes up to eight segments with
+random steering, gears and lengths, and has SciPy's SLSQP make them as cheap as it can. The other
+moves a pose about, and joins two of the planner's paths there. That reaches ten segments, and is
+quick enough for many more goals.
 """
 
 import itertools
@@ -12,13 +14,21 @@ from numpy.random import Generator
 from scipy.optimize import minimize
 
 import rs_planner as rs
+from rs_planner.kernel.backends import on_numpy
+from rs_planner.kernel.cheapest import COSTS, NOISE, TABLE_ROWS
+from rs_planner.kernel.frame import to_local
+from rs_planner.kernel.pricing import Weights
+from rs_planner.preferences import solvers
 
 from .timing import report
 from .validation.goals import ORIGIN, Array, uniform
 
-COSTS = (rs.Costs(reverse=2.0), rs.Costs(reverse=2.0, cusp=0.5), rs.Costs(reverse=5.0))
-GOALS = 60
+TRIED_COSTS = (rs.Costs(reverse=2.0), rs.Costs(reverse=2.0, cusp=0.5), rs.Costs(reverse=5.0))
+GOALS = 1000
+SLOW_GOALS = 25  # Of these, for SLSQP
 ATTEMPTS = 40
+WALKS = 16
+STEPS = 150
 ROUNDING = 1e-6  # Of the cost. What the search may gain by missing the goal a little.
 
 
@@ -74,19 +84,52 @@ def search(rng: Generator, goal: Array, costs: rs.Costs, attempts: int) -> float
     return least
 
 
-def gain(rng: Generator, goal: Array, costs: rs.Costs, attempts: int = ATTEMPTS) -> float:
-    """The share of the planned cost that the search saves: negative if it finds only dearer."""
-    path = rs.plan(ORIGIN, goal, 1.0, costs=costs)
-    planned = cost_of([segment.length for segment in path.segments], costs)
-    return 1.0 - search(rng, goal, costs, attempts) / planned
+def leg_costs(starts: Array, ends: Array, costs: rs.Costs) -> Array:
+    """What the planner's paths cost, by their first gear and their last."""
+    table = np.empty((TABLE_ROWS, len(starts)))
+    table[: NOISE + 1] = on_numpy(to_local)(*starts.T, *ends.T, 1.0)
+    solvers.price(table, len(starts), Weights(costs.forward, costs.reverse, costs.cusp))
+    return table[COSTS:].reshape(2, 2, -1)
 
 
-def measure(rng: Generator, count: int = GOALS) -> None:
+def search_through_a_pose(rng: Generator, goals: Array, costs: rs.Costs) -> Array:
+    """The least cost found for each goal, by random walks whose steps shrink as they fail."""
+    ends = np.repeat(goals, WALKS, axis=0)
+
+    def through(poses: Array) -> Array:
+        there = leg_costs(np.zeros_like(poses), poses, costs).min(axis=0)
+        on = leg_costs(poses, ends, costs).min(axis=1)
+        total: Array = np.minimum(there + on, there + costs.cusp + on[::-1]).min(axis=0)
+        return total
+
+    poses = ends * rng.random((len(ends), 1)) + uniform(rng, len(ends), 1.5)
+    least, steps = through(poses), np.full(len(ends), 0.8)
+    for _ in range(STEPS):
+        tried = poses + steps[:, None] * rng.normal(size=poses.shape)
+        found = through(tried)
+        better = found < least
+        poses[better], least[better] = tried[better], found[better]
+        steps *= np.where(better, 1.5, 0.92)
+    cheapest: Array = least.reshape(-1, WALKS).min(axis=1)
+    return cheapest
+
+
+def planned_costs(goals: Array, costs: rs.Costs) -> Array:
+    paths = [rs.plan(ORIGIN, goal, 1.0, costs=costs) for goal in goals]
+    return np.array([cost_of([piece.length for piece in path.segments], costs) for path in paths])
+
+
+def measure(rng: Generator) -> None:
     """On goals within ±3 radii. Farther off, the choice of word matters ever less."""
-    for costs in COSTS:
-        gains = np.array([gain(rng, goal, costs) for goal in uniform(rng, count, 3.0)])
-        cheaper, equal = np.mean(gains > ROUNDING), np.mean(abs(gains) <= ROUNDING)
-        report(
-            f"search against reverse={costs.reverse:g}, cusp={costs.cusp:g}, {count} goals",
-            f"as cheap in {equal:.1%}, cheaper in {cheaper:.1%}, by up to {max(*gains, 0.0):.2%}",
-        )
+    for costs in TRIED_COSTS:
+        goals = uniform(rng, GOALS, 3.0)
+        planned = planned_costs(goals, costs)
+        slow = np.array([search(rng, goal, costs, ATTEMPTS) for goal in goals[:SLOW_GOALS]])
+        quick = search_through_a_pose(rng, goals, costs)
+        for name, found in (("SLSQP", slow), ("two legs", quick)):
+            gains = 1.0 - found / planned[: len(found)]
+            cheaper, equal = np.mean(gains > ROUNDING), np.mean(abs(gains) <= ROUNDING)
+            report(
+                f"{name}, {len(found):,} goals, reverse={costs.reverse:g}, cusp={costs.cusp:g}",
+                f"as cheap in {equal:.1%}, cheaper in {cheaper:.1%}, by up to {max(*gains, 0):.2%}",
+            )

@@ -27,6 +27,7 @@ from .legs import EVEN, approach_in_radii, tolerance_at
 from .options import Preferences
 
 Floats = NDArray[np.float64]
+Aim = Callable[[Pose, tuple[float, float], float], float]  # The best final yaw, given a radius
 Places = Sequence[tuple[float, ...]]
 
 COARSE_HEADINGS = 72
@@ -69,42 +70,41 @@ def choose_headings(
         headings, gears = _best_of(chain, grid)
     else:
         headings, gears = _best_of(chain, np.column_stack([*_natural_headings(chain), grid]))
-        for steps in _passes(2.0 * PI / count, 8 if len(places) <= FEW_LEGS else 3):
+        reach, finest = 8 if len(places) <= FEW_LEGS else 3, LOOP_SLACK if weights else FINEST
+        for steps in _passes(2.0 * PI / count, finest, reach):
             headings, gears = _best_of(chain, headings[:, None] + steps)
     return list(zip(map(checks.wrapped, headings[1:].tolist()), gears[1:], strict=True))
 
 
-def _passes(spacing: float, reach: int) -> Iterator[Floats]:
+def _passes(spacing: float, finest: float, reach: int) -> Iterator[Floats]:
     """For each pass the steps from the last choice, `reach` to either side and the least first."""
     steps = np.array(sorted(range(-reach, reach + 1), key=abs))
-    while spacing > FINEST:
+    while spacing > finest:
         spacing /= (reach + 1) / 2 if spacing > SETTLED else reach + 1
         yield spacing * steps
 
 
 def _natural_headings(chain: Chain) -> list[Floats]:
     """Headings that no grid holds, yet which waypoints on a line or on a driven path call for."""
-    aims: list[Callable[[Pose, tuple[float, float], float], float]] = [single.heading]
+    weights = chain.weights or EVEN
+    # The angles between the vehicle's heading and its motion, in the gears that it may use.
+    turned = [0.0] * (weights.forward < math.inf) + [PI] * (weights.reverse < math.inf)
+    aims: list[Aim] = [single.heading] if len(turned) == 2 else []
     if chain.weights:
-        aims.append(_forward_aim if chain.weights.forward == 1.0 else _reverse_aim)
+        aims.append(_forward_aim if weights.forward == 1.0 else _reverse_aim)
     rows = np.column_stack([chain.x, chain.y, chain.yaw]).tolist()
     found = [np.array(_aimed(rows, aim, chain.radius, 0.0)) for aim in aims]
     found += [np.array(_aimed(rows[::-1], aim, chain.radius, PI)[::-1]) for aim in aims]
 
     steps = (np.diff(chain.x) + 1j * np.diff(chain.y)) / chain.radius
     arriving, leaving = np.append(steps[0], steps), np.append(steps, steps[-1])
+    # Of the circle through a waypoint and its two neighbours.
     tangents = np.angle(arriving) + np.angle(leaving) - np.angle(arriving + leaving)
-    for heading in (tangents, np.angle(arriving), np.angle(leaving)):
-        found += [heading, heading + PI]
-    return found
+    motions = tangents, np.angle(arriving), np.angle(leaving)
+    return found + [motion + angle for motion in motions for angle in turned]
 
 
-def _aimed(
-    rows: list[list[float]],
-    aim: Callable[[Pose, tuple[float, float], float], float],
-    radius: float,
-    turned: float,
-) -> list[float]:
+def _aimed(rows: list[list[float]], aim: Aim, radius: float, turned: float) -> list[float]:
     """Each free heading as the best for its own leg alone. Going back, the vehicle is turned."""
     (x, y, yaw), *others = rows
     headings = [0.0 if math.isnan(yaw) else yaw]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import sys
 from dataclasses import dataclass
@@ -95,6 +96,7 @@ class Preferences:
         )
 
 
+@functools.lru_cache(maxsize=16)
 def weights_of(costs: Costs, radius: float) -> Weights | None:
     """The costs in radii, with the cheaper direction at 1. None if they favour no path."""
     forward, reverse, cusp = costs.forward, costs.reverse, costs.cusp

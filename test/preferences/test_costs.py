@@ -60,11 +60,15 @@ def test_words_beyond_the_classical_are_tried(reverse, turns, lengths):
 
 def test_a_numerical_search_gains_next_to_nothing():
     pytest.importorskip("scipy")
-    from benchmarks.cheaper_paths import gain
+    from benchmarks.cheaper_paths import planned_costs, search, search_through_a_pose
 
-    rng, costs = np.random.default_rng(2), rs.Costs(reverse=2.0)
-    gains = [gain(rng, np.array(goal), costs, 12) for goal in random_goals(2, 8, (1.5, 3.0))]
-    assert max(gains) == pytest.approx(0, abs=1e-4)
+    rng, costs = np.random.default_rng(2), rs.Costs(reverse=2.0, cusp=0.1)
+    goals = np.array(random_goals(2, scaled(60), (1.5, 3.0)))
+    planned = planned_costs(goals, costs)
+    found = [search(rng, goal, costs, 20) for goal in goals[:5]]
+    assert min(found / planned[:5]) == pytest.approx(1, abs=1e-4)
+    if rs.backend() == "numba":
+        assert min(search_through_a_pose(rng, goals, costs) / planned) == pytest.approx(1, abs=1e-4)
 
 
 def test_only_the_ratios_matter_and_a_cusp_is_in_metres():
