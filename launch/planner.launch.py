@@ -1,7 +1,10 @@
 """Starts the rs_planner node, and RViz if asked."""
 
+import tempfile
+from collections.abc import Collection
 from pathlib import Path
 
+import yaml
 from ament_index_python.packages import get_package_share_directory
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
@@ -25,6 +28,27 @@ ARGUMENTS = {
 
 # As in Nav2, a robot in a namespace has a transform tree of its own.
 REMAPPINGS = [("/tf", "tf"), ("/tf_static", "tf_static")]
+
+
+def _without(params_file: Path, names: Collection[str]) -> str:
+    """Return a copy of the file that does not set these parameters.
+
+    ROS lets a file win over a later value if it names the node more exactly, or writes 2 for 2.0.
+    """
+    if not names:
+        return str(params_file)
+
+    def pruned(tree: object) -> object:
+        if not isinstance(tree, dict):
+            return tree
+        branches = {key: pruned(branch) for key, branch in tree.items() if key not in names}
+        return {key: branch for key, branch in branches.items() if branch != {}}
+
+    with params_file.open("rb") as original:
+        kept = pruned(yaml.safe_load(original))
+    with tempfile.NamedTemporaryFile("w", prefix="launch_params_", delete=False) as copy:
+        yaml.safe_dump(kept, copy, sort_keys=False)
+    return copy.name
 
 
 def _nodes(context: LaunchContext) -> list[Node]:
@@ -51,7 +75,7 @@ def _nodes(context: LaunchContext) -> list[Node]:
         package="rs_planner",
         executable="planner_node",
         name="rs_planner",
-        parameters=[str(params_file), overrides],
+        parameters=[_without(params_file, overrides), overrides],
         ros_arguments=["--log-level", text("log_level")],
         **common,
     )

@@ -6,6 +6,8 @@ import time
 from typing import Any
 
 from geometry_msgs.msg import Pose
+from rclpy.clock import JumpThreshold
+from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.time import Time
 
@@ -24,19 +26,26 @@ _PATIENCE = 0.5
 _RETRY_AFTER = 0.01
 
 
-def listen(node: Node) -> Any:
-    """Return a tf2_ros.TransformListener that fills its `buffer`, or None without tf2_ros."""
-    if tf2_ros is None:
-        return None
-    buffer = tf2_ros.Buffer()
-    return tf2_ros.TransformListener(buffer, node)
+class Listener:
+    """Gathers transforms in `buffer`, which is None where tf2_ros is not installed."""
+
+    def __init__(self, node: Node) -> None:
+        self.clock = node.get_clock()
+        self.buffer: Any = None
+        if tf2_ros is not None:
+            self.buffer = tf2_ros.Buffer()
+            self._subscriptions = tf2_ros.TransformListener(self.buffer, node)
+            # After a simulation restarts, tf2 would go on taking the old run for the latest.
+            restart = JumpThreshold(min_forward=None, min_backward=Duration(seconds=-1))
+            self._on_restart = self.clock.create_jump_callback(
+                restart, post_callback=lambda _: self.buffer.clear()
+            )
 
 
 class Frames:
     """Reads the poses of one request, under the settings that hold for it."""
 
-    def __init__(self, node: Node, listener: Any, settings: Settings) -> None:
-        self._clock = node.get_clock()
+    def __init__(self, listener: Listener, settings: Settings) -> None:
         self._listener = listener
         self.settings = settings
         self._deadline = time.monotonic() + _PATIENCE
@@ -64,7 +73,7 @@ class Frames:
         if source in ("", target):
             return None
         failure = f"cannot transform {name} from frame '{source}' to frame '{target}'"
-        if self._listener is None:
+        if self._listener.buffer is None:
             raise TransformError(f"{failure}: tf2_ros is not installed")
         while True:
             try:
@@ -80,7 +89,7 @@ class Frames:
         found_at = Time.from_msg(found.header.stamp).nanoseconds
         # A static transform comes back with a stamp of zero, and never grows old.
         if found_at and not when.nanoseconds:
-            age = 1e-9 * (self._clock.now().nanoseconds - found_at)
+            age = 1e-9 * (self._listener.clock.now().nanoseconds - found_at)
             if age > self.settings.max_transform_age:
                 raise TransformError(
                     f"the latest transform is stale: {age:.1f} s old, with "

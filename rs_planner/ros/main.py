@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import gc
+import operator
 import os
 import signal
 import sys
@@ -63,7 +65,7 @@ class _Workers:
         self._node = node
         self._offered = threading.Event()
         self._executors = [
-            PartExecutor(node, lambda group, own=own: group is own) for own in node.groups
+            PartExecutor(node, functools.partial(operator.is_, group)) for group in node.groups
         ]
         self._threads = [threading.Thread(target=self._prepare, daemon=True)] + [
             threading.Thread(target=self._spin, args=(executor,), daemon=True)

@@ -84,7 +84,8 @@ class MapInput:
         # A latched grid may be much older than its arrival, but not every publisher stamps it.
         stamp = latest.grid.header.stamp
         made = min(latest.nanoseconds, Time.from_msg(stamp).nanoseconds or latest.nanoseconds)
-        age = 1e-9 * (self._node.get_clock().now().nanoseconds - made)
+        # A simulation's clock may have gone back since.
+        age = 1e-9 * abs(self._node.get_clock().now().nanoseconds - made)
         if age > max_age:
             raise StaleMapError(
                 f"the last whole grid on {self._topic} is {age:.1f} s old, with "

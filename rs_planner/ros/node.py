@@ -45,7 +45,7 @@ class PlannerNode(Node):
         self.groups = (MutuallyExclusiveCallbackGroup(), MutuallyExclusiveCallbackGroup())
         self.stopping = threading.Event()
         self._configuration = Parameters(self, _check_backend)
-        self._listener = frames.listen(self)
+        self._listener = frames.Listener(self)
         self._map_input = MapInput(self)
         self._map_input.listen(self.settings.avoid_obstacles)
         self.outputs = Outputs(self, self.settings, self.stopping)
@@ -83,7 +83,7 @@ class PlannerNode(Node):
 
     def _begin(self, options: Any = None) -> frames.Frames:
         settings = self.settings if options is None else self.settings.with_options(options)
-        return frames.Frames(self, self._listener, settings)
+        return frames.Frames(self._listener, settings)
 
     def _serve(self, kind: Any, fill: Callable[[Any, Any], None], group: Any) -> None:
         def callback(request: Any, response: Any) -> Any:

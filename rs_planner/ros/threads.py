@@ -11,6 +11,8 @@ from typing import Any
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
+from rs_planner.errors import PlanningError
+
 
 class PartExecutor(SingleThreadedExecutor):
     """Runs those callbacks of a node whose callback group `owns` accepts.
@@ -44,15 +46,17 @@ class PartExecutor(SingleThreadedExecutor):
 class LatestJob:
     """A thread that runs the latest job given to it, and skips those that were overtaken."""
 
-    # Seconds before a job begins: the answer that caused it goes out first, and a stream of
-    # requests causes at most twenty jobs a second.
-    _PAUSE = 0.05
+    # A job waits for a lull between requests, since it would take the GIL from their answers,
+    # but not for ever. Both in seconds.
+    _LULL = 0.05
+    _LONGEST_WAIT = 1.0
 
     def __init__(self, node: Node, stopping: threading.Event) -> None:
         self._logger = node.get_logger()
         self._stopping = stopping
         self._changed = threading.Condition()
         self._job: Callable[[], None] | None = None
+        self._submitted = 0
         self.thread = threading.Thread(target=self._run, daemon=True)
         self.thread.start()
 
@@ -60,17 +64,28 @@ class LatestJob:
         """Replace the job that is waiting, if any. None only wakes the thread."""
         with self._changed:
             self._job = job
+            self._submitted += 1
             self._changed.notify()
 
     def _run(self) -> None:
-        while not self._stopping.is_set():
-            with self._changed:
-                self._changed.wait_for(lambda: self._job is not None or self._stopping.is_set())
-            time.sleep(self._PAUSE)
-            with self._changed:
-                job, self._job = self._job, None
+        while (job := self._next_job()) is not None:
             try:
-                if job is not None:
-                    job()
+                job()
+            except PlanningError as error:
+                self._logger.warning(str(error))
             except Exception:
                 self._logger.error(traceback.format_exc())
+
+    def _next_job(self) -> Callable[[], None] | None:
+        """Wait for a job and its turn. Return None when the node stops."""
+        with self._changed:
+            self._changed.wait_for(lambda: self._job is not None or self._stopping.is_set())
+        deadline = time.monotonic() + self._LONGEST_WAIT
+        while True:
+            seen = self._submitted
+            if self._stopping.wait(self._LULL):
+                return None
+            with self._changed:
+                if seen == self._submitted or time.monotonic() > deadline:
+                    job, self._job = self._job, None
+                    return job

@@ -12,6 +12,7 @@ def warm_up(settings: Settings) -> None:
         return
     origin = (0.0, 0.0, 0.0)
     rs.plan(origin, (1.0, 2.0, 3.0), 1.0).sample(1.0)
+    rs.best_heading(origin, (1.0, 2.0), 1.0)
     rs.distance_map(origin, rs.Grid(origin, 1.0, 2, 2), 1.0)
     preferences.warm_up()
     if settings.avoid_obstacles:

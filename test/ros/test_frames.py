@@ -11,6 +11,7 @@ from geometry_msgs.msg import Pose, Quaternion, TransformStamped, Vector3
 from nav_msgs.msg import MapMetaData
 from rclpy.duration import Duration
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from rosgraph_msgs.msg import Clock
 
 from rs_planner.msg import Waypoint
 from rs_planner.ros import geometry
@@ -118,3 +119,24 @@ def test_a_stale_transform_is_refused_but_a_stamp_is_honoured(peer, broadcast):
     assert peer.call("compute_path", goal=goal).length == pytest.approx(1)
     goal.header.stamp = peer.node.get_clock().now().to_msg()
     assert peer.call("compute_path", goal=goal).error_code == FAILED
+
+
+def test_a_restarted_simulation_forgets_the_old_transforms():
+    pytest.importorskip("tf2_ros")
+    from tf2_msgs.msg import TFMessage
+
+    with running_node(use_sim_time=True, robot_frame="base_link") as peer:
+        clock, tf = peer.publisher(Clock, "/clock"), peer.publisher(TFMessage, "tf")
+        for seconds, x in ((100, 7.0), (5, 2.0)):
+            message = TransformStamped(child_frame_id="base_link")
+            message.header.frame_id, message.header.stamp.sec = "map", seconds
+            message.transform.translation.x = x
+
+            def plans_from_there(message=message, x=x):
+                clock.publish(Clock(clock=message.header.stamp))
+                tf.publish(TFMessage(transforms=[message]))
+                response = peer.call("compute_path")
+                on_time = response.path.header.stamp == message.header.stamp
+                return on_time and response.length == pytest.approx(x)
+
+            peer.until(plans_from_there)

@@ -24,18 +24,24 @@ def launch(*arguments):
     return Program(["ros2", "launch", *arguments], RS_PLANNER_BACKEND="numpy")
 
 
-def test_arguments_override_the_parameter_file(tmp_path):
+@pytest.mark.parametrize(
+    "text",
+    [
+        "/**: {ros__parameters: {turning_radius: 5, step: 0.5}}",
+        "/**: {ros__parameters: {step: 0.5}}\n"
+        "NS/rs_planner: {ros__parameters: {turning_radius: 5}}",
+    ],
+)
+def test_arguments_override_the_parameter_file(tmp_path, text):
     namespace = new_namespace()
     file = tmp_path / "robot.yaml"
-    file.write_text(
-        f"{namespace}/rs_planner:\n  ros__parameters:\n    turning_radius: 5.0\n    step: 0.5\n"
-    )
-    arguments = [f"namespace:={namespace[1:]}", f"params_file:={file}", "turning_radius:=2"]
+    file.write_text(text.replace("NS", namespace))
+    arguments = [f"namespace:={namespace[1:]}", f"params_file:={file}", "turning_radius:=2.5"]
     arguments += ["use_sim_time:=True", "log_level:=warn"]
     with launch("rs_planner", "planner.launch.py", *arguments) as program, Peer(namespace) as peer:
         peer.program = program
         assert peer.call("compute_path", goal=pose(1, 0)).path.header.stamp.sec == 0
-        assert peer.get("turning_radius", "step") == {"turning_radius": 2.0, "step": 0.5}
+        assert peer.get("turning_radius", "step") == {"turning_radius": 2.5, "step": 0.5}
         assert program.stop() == 0
         assert "finished cleanly" in program.output()
         assert "Ready" not in program.output()
@@ -48,6 +54,11 @@ def test_it_can_be_included(tmp_path):
     with launch(file) as program, Peer(namespace) as peer:
         peer.program = program
         assert peer.call("compute_path", goal=pose(1, 0)).success
+
+
+def test_a_turning_radius_that_is_no_number_is_an_error():
+    with launch("rs_planner", "planner.launch.py", "turning_radius:=1,5") as program:
+        program.wait_for("turning_radius must be a number, got '1,5'")
 
 
 def test_a_missing_parameter_file_is_an_error():

@@ -193,3 +193,7 @@ def test_a_search_times_out_lets_parameters_through_and_ends_on_a_signal():
         assert peer.program.stop(signal.SIGTERM) == 0
         assert peer.result(search).error_code == Code.SHUTTING_DOWN
         assert "Traceback" not in peer.program.output()
+
+
+def test_no_request_above_had_to_wait_for_the_compiler(node):
+    assert node.program.compiled_when_ready(), node.program.output()

@@ -205,3 +205,7 @@ def test_a_burst_of_requests_is_answered_in_full(peer):
     options = Options(step=10.0)
     futures = [peer.send("compute_path", goal=pose(x, 0), options=options) for x in range(60)]
     assert [peer.result(future).length for future in futures] == pytest.approx(range(60))
+
+
+def test_no_request_above_had_to_wait_for_the_compiler(peer):
+    assert peer.program.compiled_when_ready(), peer.program.output()

@@ -115,6 +115,11 @@ class Program:
             assert alive, f"never printed {text!r}:\n{self.output()}"
             time.sleep(0.02)
 
+    def compiled_when_ready(self):
+        """Whether Numba, which reports each use of its cache, was at work before Ready only."""
+        before, after = self.output().split("Ready")
+        return ("[cache]" in before) == ("numba backend" in before) and "[cache]" not in after
+
     def stop(self, number=signal.SIGINT):
         self.process.send_signal(number)
         return self.process.wait(PATIENCE)
@@ -130,7 +135,7 @@ def start_node(namespace, *arguments, backend="numpy", prelude=None, **parameter
     command += ["-r", "/tf_static:=tf_static", *arguments]
     for name, value in parameters.items():
         command += ["-p", f"{name}:={value}"]
-    return Program(command, RS_PLANNER_BACKEND=backend)
+    return Program(command, RS_PLANNER_BACKEND=backend, NUMBA_DEBUG_CACHE="1", PYTHONUNBUFFERED="1")
 
 
 class Peer:
