@@ -43,7 +43,7 @@ class _Continuous(base.MotionValidator):  # type: ignore[misc]
         super().__init__(information)
         self._check = check
 
-    def checkMotion(self, start: Any, end: Any) -> bool:  # noqa: N802
+    def checkMotion(self, start: Any, end: Any) -> bool:
         return self._check(start, end)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from rs_planner.kernel.ops import wrap
 from rs_planner.kernel.route import Route
 from rs_planner.obstacles.frontier import NONE, pose_of
-from rs_planner.obstacles.native import WITHOUT_ALLOCATION
+from rs_planner.obstacles.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.obstacles.poses import Pose, drive
 from rs_planner.obstacles.steering import PIECES, piece, single
 
@@ -72,7 +72,7 @@ def trace(
     route = route_of(bridge[0])
     for i in range(lead - 1, -1, -1):
         tie(knots[i], pose_of(nodes[tail]), _step(nodes[tail], radius))
-        tail = np.int64(nodes[tail]["parent"])
+        tail = as_index(nodes[tail]["parent"])
     for i in range(lead, count):
         tie(knots[i], pose_of(nodes[head]), route)
         knots[i]["previous"] = head

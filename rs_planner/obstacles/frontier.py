@@ -1,4 +1,4 @@
-"""The search's memory: its nodes, queues of them, and a table of the cells that they have claimed."""
+"""The search's memory: its nodes, queues of them, and a table of the cells that they claim."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rs_planner.obstacles.native import as_index
 from rs_planner.obstacles.poses import Pose
 
 if TYPE_CHECKING:
@@ -45,19 +46,19 @@ def merge(nodes: NDArray[np.void], a: int, b: int) -> int:
 
 def without_top(nodes: NDArray[np.void], top: int) -> int:
     """Take a heap's top node out, and return the top of the rest."""
-    first, pairs = np.int64(nodes[top]["child"]), np.int64(NONE)
+    first, pairs = as_index(nodes[top]["child"]), as_index(NONE)
     nodes[top]["child"] = NONE
     while first != NONE:
-        second = np.int64(nodes[first]["sibling"])
-        following = second if second == NONE else np.int64(nodes[second]["sibling"])
+        second = as_index(nodes[first]["sibling"])
+        following = second if second == NONE else as_index(nodes[second]["sibling"])
         pair = merge(nodes, first, second)
         nodes[pair]["sibling"] = pairs
         first, pairs = following, pair
-    rest = np.int64(NONE)
+    rest = as_index(NONE)
     while pairs != NONE:
-        following = np.int64(nodes[pairs]["sibling"])
+        following = as_index(nodes[pairs]["sibling"])
         rest, pairs = merge(nodes, rest, pairs), following
-    return int(rest)
+    return rest
 
 
 def slot_of(claims: NDArray[np.void], cell: int) -> int:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from rs_planner.obstacles.native import as_index
 from rs_planner.obstacles.regions import Regions
 
 if TYPE_CHECKING:
@@ -31,10 +32,14 @@ class Guide(NamedTuple):
     heap: NDArray[np.void]
 
 
-def make_guide(regions: Regions, x: float, y: float) -> Guide:
+def make_guide(regions: Regions, x: float, y: float, closed: list[int]) -> Guide:
+    """Return a guide that has no target yet, and leads through none of the `closed` regions."""
     heap = np.empty(len(regions.nodes), ENTRY)
     heap[0] = 0.0, 0
-    return Guide(x, y, np.zeros(len(regions.nodes), MARK), heap)
+    marks = np.zeros(len(regions.nodes), MARK)
+    if closed:
+        marks[closed] = math.inf, 0, _SETTLED
+    return Guide(x, y, marks, heap)
 
 
 def offer(guide: Guide, regions: Regions, region: int, cost: float, toward: int) -> None:
@@ -65,7 +70,7 @@ def settle(guide: Guide, regions: Regions, region: int, most: int) -> bool:
             to, onward = regions.links[i]["to"], cost + regions.links[i]["cost"]
             mark = guide.marks[to]
             if mark["slot"] == _UNSEEN or onward < mark["cost"]:
-                offer(guide, regions, np.int64(to), onward, nearest)
+                offer(guide, regions, as_index(to), onward, nearest)
     return False
 
 
@@ -79,10 +84,10 @@ def way(
     marks = guide.marks
     if marks[region]["slot"] != _SETTLED:
         settle(guide, regions, region, len(marks))
-        if marks[region]["slot"] != _SETTLED:
-            return math.inf, 0.0, 0.0
-    ahead = np.int64(marks[region]["toward"])
-    beyond = np.int64(marks[ahead]["toward"])
+    if marks[region]["slot"] != _SETTLED or marks[region]["cost"] == math.inf:
+        return math.inf, 0.0, 0.0
+    ahead = as_index(marks[region]["toward"])
+    beyond = as_index(marks[ahead]["toward"])
     if beyond == ahead:
         return 0.0, 0.0, 0.0
     node = regions.nodes[beyond]
@@ -103,7 +108,7 @@ def _pop(guide: Guide) -> int:
     heap = guide.heap
     nearest, size = heap[1]["region"], heap[0]["region"] - 1
     heap[0]["region"] = size
-    key, region, slot = heap[size + 1]["key"], heap[size + 1]["region"], np.int64(1)
+    key, region, slot = heap[size + 1]["key"], heap[size + 1]["region"], as_index(1)
     while 2 * slot <= size:
         child = 2 * slot
         child += child < size and heap[child + 1]["key"] < heap[child]["key"]

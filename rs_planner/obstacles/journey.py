@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 from rs_planner.errors import NoRouteError
 from rs_planner.kernel.route import Route
-from rs_planner.obstacles.legs import ATTEMPTS, Attempt, Leg, find_leg, shorten
+from rs_planner.obstacles.legs import ATTEMPTS, Leg, find_leg, shorten
 from rs_planner.obstacles.poses import Pose
+from rs_planner.obstacles.search_state import Attempt
 from rs_planner.obstacles.steering import PIECES, Driving, motion_of, piece
 from rs_planner.path import Path, Segment, make_path
 from rs_planner.planning import plan

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -9,8 +10,11 @@ import numpy as np
 
 from rs_planner.errors import NoRouteError
 from rs_planner.obstacles.course import KNOT, subdivide, trace
+from rs_planner.obstacles.frontier import pose_of
 from rs_planner.obstacles.native import native
-from rs_planner.obstacles.search import EXHAUSTED, FOUND, RUNNING, advance, make_search
+from rs_planner.obstacles.poses import body_point
+from rs_planner.obstacles.search import EXHAUSTED, FOUND, FULL, RUNNING, advance
+from rs_planner.obstacles.search_state import Attempt, Search, make_search
 from rs_planner.obstacles.shortening import Ends, keep_chosen, relax, shortcut
 
 if TYPE_CHECKING:
@@ -22,16 +26,15 @@ if TYPE_CHECKING:
     from rs_planner.obstacles.stops import Berth, Stop
 
 
-class Attempt(NamedTuple):
-    """How many nodes a search may make, and what share of a cell it keeps from obstacles."""
-
-    nodes: int
-    margin: float
-
-
-ATTEMPTS = (Attempt(1 << 14, 0.25), Attempt(1 << 17, 0.1), Attempt(1 << 21, 0.005))
+ATTEMPTS = (
+    Attempt(nodes=1 << 14, margin=0.25, fine_greed=1.5, detours=6),
+    Attempt(nodes=1 << 17, margin=0.1, fine_greed=10.0, detours=2),
+    Attempt(nodes=1 << 21, margin=0.005, fine_greed=10.0, detours=0),
+)
 """Most queries end in the first, whose memory is quick to get. The last is the cap on memory."""
 
+_STUCK = 300
+"""Expansions without progress."""
 _USUAL_KNOTS = 256
 _FIRST_KNOTS, _WIDEST_STRIDE = 14, 10
 """The first round takes only about so many of the search's many knots."""
@@ -82,19 +85,41 @@ def find_leg(
         margin = max(min(attempt.margin * cell, 0.5 * room), 1.5 * site.scene.margin)
         berths = [berth for berth in stop.berths if berth.clearance > 1.2 * margin]
         roots = [(start.pose, before)] + [(berth.pose, stop.ends.after) for berth in berths]
-        scene = site.scene._replace(margin=margin)
-        search = make_search(scene, site.regions, driving, roots, attempt.nodes)
-        for work in deadline.slices(64):
-            state = native(advance)(search, scene, site.regions, driving, work)
-            if state != RUNNING:
+        scene, closed = site.scene._replace(margin=margin), list[int]()
+        for detours_left in range(attempt.detours, -1, -1):
+            search = make_search(scene, site.regions, driving, roots, attempt, closed)
+            for work in deadline.slices(64):
+                state = native(advance)(search, scene, site.regions, driving, work)
+                if state != RUNNING:
+                    break
+            if state == FOUND:
+                tally = search.tally[0]
+                joined = int(tally["tail"]), int(tally["head"]), search.bridge
+                knots = _written(trace, search.nodes, *joined, site.radius)
+                berth = berths[knots[-1]["previous"] - 1]
+                return Leg(knots, berth, margin, int(tally["expansions"]))
+            impasse = _impasse(site, search) if state == FULL and detours_left else []
+            if not impasse:
                 break
-        if state == FOUND:
-            tally = search.tally[0]
-            path = search.nodes, int(tally["tail"]), int(tally["head"]), search.bridge, site.radius
-            knots = _written(trace, *path)
-            return Leg(knots, berths[knots[-1]["previous"] - 1], margin, int(tally["expansions"]))
+            closed += impasse
     why = "tried every manoeuvre that it knows" if state == EXHAUSTED else "filled its memory"
     raise NoRouteError(f"no route to {stop.name} {stop.given} was found: the search {why}")
+
+
+def _impasse(site: Site, search: Search) -> list[int]:
+    """Return the regions around the places, away from both ends, at which the trees are stuck.
+
+    The guide leads into every gap that the core fits, also if the whole body does not.
+    """
+    body, nodes = site.scene.body, site.regions.nodes[:-1]
+    radius = body.outer_radius + body.padding + 1.5 * site.regions.block
+    found: list[int] = []
+    for tree in search.trees:
+        x, y = body_point(pose_of(search.nodes[tree["front"]]), body.core_x, body.core_y)
+        nearest_end = min(math.hypot(x - guide.x, y - guide.y) for guide in search.guides)
+        if tree["stalled"] > _STUCK and nearest_end > 2.0 * radius:
+            found += np.flatnonzero(np.hypot(nodes["x"] - x, nodes["y"] - y) < radius).tolist()
+    return found
 
 
 def shorten(

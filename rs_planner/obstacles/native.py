@@ -6,6 +6,8 @@ import functools
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 from rs_planner.errors import MissingDependencyError
 from rs_planner.kernel.backends import BACKEND_VARIABLE, compiled, uses_numba
 
@@ -13,6 +15,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 WITHOUT_ALLOCATION = {"_nrt": False}
 """The compiled code only borrows arrays. Counting references to them would outweigh its work."""
+
+as_index = cast("Callable[[Any], int]", np.int64)
+"""Widens an integer. Numba compiles a function anew for each narrower type and each literal."""
 
 INSTALL_COMMAND = 'python3 -m pip install --user --break-system-packages numba "numpy==1.26.*"'
 

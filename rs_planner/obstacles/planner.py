@@ -18,7 +18,7 @@ from rs_planner.obstacles.journey import find_journey
 from rs_planner.obstacles.native import require_numba
 from rs_planner.obstacles.occupancy import OccupancyMap
 from rs_planner.obstacles.site import Site
-from rs_planner.obstacles.stops import Stop, find_stop
+from rs_planner.obstacles.stops import find_stop
 from rs_planner.obstacles.terrain import make_terrain
 from rs_planner.path import Path, join
 from rs_planner.preferences import Costs, Preferences, plan_preferred, plan_through, warm_up
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
     from numpy.typing import ArrayLike
 
+_Places = dict[str, tuple[float, ...]]
 _NO_PREFERENCES = Preferences()
 
 
@@ -110,9 +111,10 @@ class Planner:
         deadline = Deadline(timeout, cancel)
         preferences = Preferences(heading_tolerance, either_heading, approach, costs)
         start, goal = checks.pose("start", start), checks.goal("goal", goal)
-        stops = _stops(self._site, {"start": start, "goal": goal}, preferences, deadline)
+        places = {"start": start, "goal": goal}
+        _check_on_map(self._site, places)
         direct = plan_preferred(start, goal, self._site.turning_radius, preferences)
-        return _free_path(self._site, stops, direct, preferences.costs, deadline)
+        return _free_path(self._site, places, direct, preferences, deadline)
 
     def plan_through(
         self,
@@ -136,31 +138,34 @@ class Planner:
         if isinstance(waypoints, Iterator):
             waypoints = list(waypoints)
         direct = plan_through(start, waypoints, self._site.turning_radius, **vars(preferences))
-        places: dict[str, tuple[float, ...]] = {"start": direct.start}
+        places: _Places = {"start": direct.start}
         for index, waypoint in enumerate(waypoints):
             places[f"waypoints[{index}]"] = checks.goal(f"waypoints[{index}]", waypoint)
-        stops = _stops(self._site, places, preferences, deadline)
-        return _free_path(self._site, stops, direct, preferences.costs, deadline)
+        _check_on_map(self._site, places)
+        return _free_path(self._site, places, direct, preferences, deadline)
 
 
-def _stops(
-    site: Site, places: dict[str, tuple[float, ...]], preferences: Preferences, deadline: Deadline
-) -> list[Stop]:
+def _check_on_map(site: Site, places: _Places) -> None:
     for name, place in places.items():
         site.locate(name, place)
-    *earlier, last = places.items()
-    stops = [find_stop(site, *place, _NO_PREFERENCES, deadline) for place in earlier]
-    return [*stops, find_stop(site, *last, preferences, deadline)]
 
 
 def _free_path(
-    site: Site, stops: list[Stop], direct: Path, costs: Costs, deadline: Deadline
+    site: Site, places: _Places, direct: Path, preferences: Preferences, deadline: Deadline
 ) -> Path:
+    """Return the direct path through named places if it is free, and else search for one."""
+    first, *between, last = places.items()
+    stops = [find_stop(site, *first, _NO_PREFERENCES, deadline)]
     start = stops[0].berths[0].pose
     if site.is_free(start, direct):
         return direct
+    for place in between:
+        deadline.check()
+        stops.append(find_stop(site, *place, _NO_PREFERENCES, deadline))
+    stops.append(find_stop(site, *last, preferences, deadline))
+
     reverse_first = direct.segments[0].length < 0.0
-    legs = find_journey(site, stops, costs, reverse_first, deadline)
+    legs = find_journey(site, stops, preferences.costs, reverse_first, deadline)
     path = join(legs, waypoints=True) if direct.waypoint_distances else legs[0]
     # The very segments that the caller gets are checked, whatever was done to find them.
     if not site.is_free(start, path):
@@ -176,6 +181,7 @@ def _compile() -> None:
     cells[10:30, 20] = OCCUPIED
     grid = OccupancyMap(cells, 1.0).grid
     site = Site(make_terrain(cells, OCCUPIED, False), grid, np.zeros((1, 2)), 1.0, 2.0)
-    start, goal, deadline = (5.0, 20.0, 0.0), (35.0, 20.0, 0.0), Deadline(math.inf, None)
-    stops = _stops(site, {"start": start, "goal": goal}, _NO_PREFERENCES, deadline)
-    _free_path(site, stops, plan_through(start, [(10.0, 20.0), goal], 2.0), Costs(), deadline)
+    start, waypoint, goal = (5.0, 20.0, 0.0), (10.0, 20.0), (35.0, 20.0, 0.0)
+    places: _Places = {"start": start, "waypoint": waypoint, "goal": goal}
+    direct = plan_through(start, [waypoint, goal], 2.0)
+    _free_path(site, places, direct, _NO_PREFERENCES, Deadline(math.inf, None))

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from rs_planner.obstacles.native import WITHOUT_ALLOCATION, native
+from rs_planner.obstacles.native import WITHOUT_ALLOCATION, as_index, native
 from rs_planner.obstacles.terrain import room_at_least, room_at_most
 
 if TYPE_CHECKING:
@@ -133,7 +133,7 @@ def _place(
 
 def _link(regions: Regions, distances: NDArray[np.uint16], radius: float) -> int:
     """Write as many links as fit, name the islands, and return how many links there are."""
-    nodes, count = regions.nodes, np.int64(0)
+    nodes, count = regions.nodes, as_index(0)
     for region in range(len(nodes) - 1):
         nodes[region]["first_link"] = count
         count = _link_sighted(regions, distances, radius, region, count)
@@ -141,7 +141,7 @@ def _link(regions: Regions, distances: NDArray[np.uint16], radius: float) -> int
     nodes[len(nodes) - 1]["first_link"] = count
     for region in range(len(nodes) - 1):
         nodes[region]["island"] = _island(nodes, region)
-    return int(count)
+    return count
 
 
 def _link_sighted(

@@ -10,18 +10,16 @@ The trees are joined by exact routes. Every decision goes by counts, never by th
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, NamedTuple
-
-import numpy as np
 
 from rs_planner.kernel.ops import TWO_PI, atan2, sincos, wrap
 from rs_planner.obstacles.collision import Scene, reach
-from rs_planner.obstacles.course import KNOT, tie
-from rs_planner.obstacles.frontier import CLAIM, NODE, NONE, merge, pose_of, slot_of, without_top
-from rs_planner.obstacles.guide import Guide, distance_to, make_guide, offer, settle, way
-from rs_planner.obstacles.native import WITHOUT_ALLOCATION
+from rs_planner.obstacles.course import tie
+from rs_planner.obstacles.frontier import NONE, merge, pose_of, slot_of, without_top
+from rs_planner.obstacles.guide import distance_to, offer, settle, way
+from rs_planner.obstacles.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.obstacles.poses import Pose, body_point, drive
 from rs_planner.obstacles.regions import Regions, region_at
+from rs_planner.obstacles.search_state import HEADINGS, MEETING_LEVEL, TURN, Search
 from rs_planner.obstacles.steering import (
     Driving,
     aim,
@@ -33,91 +31,24 @@ from rs_planner.obstacles.steering import (
 )
 from rs_planner.obstacles.terrain import room_at_least
 
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 RUNNING, FOUND, EXHAUSTED, FULL = range(4)
 
-_HEADINGS = 16
-_TURN = TWO_PI / _HEADINGS
-_FINEST, _FINEST_ONE_WAY = 0.005, 0.025
-"""About half the shortest step, as a share of the body's radius. Only shunting needs the least."""
-_GREED, _FINE_GREED = 1.5, 10.0
-"""The weight of the estimate at level 0, and at finer ones, whose few turns go to the very front."""
+_GREED = 1.5
+"""The weight of the estimate. Shortening wins back nearly all that it costs in length."""
 _STALL = 24
 """Expansions without progress, after which the other tree and the finer levels join in."""
 _SHUT_IN_TURNS = 6
 _BACK_OFF = 0.02
 """The share of a blocked step that is left undriven, so that the next can still turn away."""
 _MOST_CHILDREN = 18
-_MEETING_LEVEL = 15
-"""The level under which the trees file their nodes for each other."""
 _OTHER_SIDE = 2
 """The bit of a cell's number that tells its tree."""
-_TOLERATED_DETOUR, _PATIENCE, _MOST_PATIENCE = 1.15, 2_000.0, 2_000.0
-"""A first path that costs more than this multiple of the estimate buys further expansions."""
-
-TREE = np.dtype([("nearest", "f8"), ("stalled", "i8"), ("turns", "i8")])
-TALLY = np.dtype(
-    [("cost", "f8")]
-    + [(name, "i8") for name in ("nodes", "claims", "expansions", "found_at", "tail", "head")]
-)
-"""`cost` is that of the best path so far, which joins the start's `tail` to the goal's `head`."""
-
-
-class Search(NamedTuple):
-    """All that a search knows, so that it can be run in slices.
-
-    Attributes:
-        roots: Node 0 is the start, and those from 1 up to this one are the goal's poses.
-        step: The length of a straight step at level 0.
-        queues: The top node for each tree and level. Tree 0 grows from the start.
-        bridge: One knot, with the route from the tail to the head.
-    """
-
-    roots: int
-    step: float
-    nodes: NDArray[np.void]
-    claims: NDArray[np.void]
-    queues: NDArray[np.int64]
-    trees: NDArray[np.void]
-    tally: NDArray[np.void]
-    bridge: NDArray[np.void]
-    guides: tuple[Guide, Guide]
-
-
-def make_search(
-    scene: Scene,
-    regions: Regions,
-    driving: Driving,
-    roots: list[tuple[Pose, float]],
-    capacity: int,
-) -> Search:
-    """Return a search between poses, each with the motion that lies beyond it."""
-    body = scene.body
-    size = body.outer_radius + body.padding
-    step = max(_TURN * driving.radius, 0.4 * size)
-    is_one_way = math.inf in (driving.forward, driving.reverse)
-    levels = math.ceil(math.log2(step / (size * (_FINEST_ONE_WAY if is_one_way else _FINEST))))
-    levels = min(max(levels, 4), _MEETING_LEVEL)
-    nodes = np.empty(capacity, NODE)
-    nodes[: len(roots)] = [
-        (*pose, 0.0, motion, 0.0, 0.0, 0.0, NONE, NONE, NONE, levels - 1) for pose, motion in roots
-    ]
-    start, goal = (body_point(pose, body.core_x, body.core_y) for pose, _ in roots[:2])
-    return Search(
-        len(roots),
-        step,
-        nodes,
-        np.zeros(2 * capacity, CLAIM),
-        np.full((2, levels), NONE),
-        np.array([(math.inf, 0, 0)] * 2, TREE),
-        np.array([(math.inf, 0, 0, 0, 0, NONE, NONE)], TALLY),
-        np.empty(1, KNOT),
-        (make_guide(regions, *start), make_guide(regions, *goal)),
-    )
+_USUAL_FACTOR, _USUAL_RADII = 1.1, 2.0
+"""A path that costs this multiple of the estimate, and this many radii more, is good enough."""
+_PATIENCE, _MOST_PATIENCE = 400.0, 2_000.0
+"""Expansions that go into finding a better path, for each radius of cost beyond that."""
 
 
 def advance(search: Search, scene: Scene, regions: Regions, driving: Driving, work: int) -> int:
@@ -129,15 +60,16 @@ def advance(search: Search, scene: Scene, regions: Regions, driving: Driving, wo
     for _ in range(work):
         found = tally["tail"] != NONE
         if found:
-            detour = tally["cost"] / (nodes[0]["estimate"] + driving.radius) - _TOLERATED_DETOUR
-            if tally["expansions"] - tally["found_at"] > min(_PATIENCE * detour, _MOST_PATIENCE):
+            excess = (tally["cost"] - _USUAL_FACTOR * nodes[0]["estimate"]) / driving.radius
+            patience = min(_PATIENCE * (excess - _USUAL_RADII), _MOST_PATIENCE)
+            if tally["expansions"] - tally["found_at"] > patience:
                 return FOUND
         if max(tally["nodes"], tally["claims"]) + _MOST_CHILDREN > len(nodes):
             return FOUND if found else FULL
         side = _next_side(search)
         guide = search.guides[side]
         if not settle(
-            guide, regions, region_at(regions, int(guide.x), int(guide.y)), np.int64(_STALL)
+            guide, regions, region_at(regions, int(guide.x), int(guide.y)), as_index(_STALL)
         ):
             continue
         level = _next_level(search, side)
@@ -159,7 +91,7 @@ def advance(search: Search, scene: Scene, regions: Regions, driving: Driving, wo
 def _plant(search: Search, scene: Scene, regions: Regions, root: int) -> None:
     """Queue a root in its own tree, and make it a target of the other tree's guide."""
     side = min(root, 1)
-    _enqueue(search, side, np.int64(0), root)
+    _enqueue(search, side, as_index(0), root)
     x, y = body_point(pose_of(search.nodes[root]), scene.body.core_x, scene.body.core_y)
     region = region_at(regions, int(x), int(y))
     offer(search.guides[1 - side], regions, region, distance_to(regions, region, x, y), region)
@@ -207,13 +139,13 @@ def _take_node(search: Search, scene: Scene, driving: Driving, side: int, level:
     tree["stalled"] += 1
     is_nearest = node["parent"] != NONE and node["estimate"] < tree["nearest"] - 0.25 * search.step
     if is_nearest and tally["tail"] == NONE:
-        tree["nearest"], tree["stalled"] = node["estimate"], 0
+        tree["nearest"], tree["front"], tree["stalled"] = node["estimate"], index, 0
     return int(index)
 
 
 def _enqueue(search: Search, side: int, level: int, index: int) -> None:
     node = search.nodes[index]
-    node["key"] = node["cost"] + (_FINE_GREED if level else _GREED) * node["estimate"]
+    node["key"] = node["cost"] + (search.fine_greed if level else _GREED) * node["estimate"]
     search.queues[side, level] = merge(search.nodes, search.queues[side, level], index)
 
 
@@ -230,10 +162,10 @@ def _cell(
     search: Search, scene: Scene, driving: Driving, pose: Pose, motion: float, side: int, level: int
 ) -> int:
     """Return a number for the cell that holds a pose at a level. It is never 0."""
-    if level == _MEETING_LEVEL:
-        doublings, bins, size = 0, _HEADINGS, 2.0 * search.step
+    if level == MEETING_LEVEL:
+        doublings, bins, size = 0, HEADINGS, 2.0 * search.step
     else:
-        doublings, bins = _stride(search, scene, pose), _HEADINGS << level
+        doublings, bins = _stride(search, scene, pose), HEADINGS << level
         size = 0.7 * search.step * (1 << doublings) / (1 << level)
     origin = search.nodes[0]
     heading = math.floor((pose.yaw - origin["yaw"]) * (bins / TWO_PI) + 0.5) & (bins - 1)
@@ -297,10 +229,10 @@ def _partners(
     """Return the nodes of the other tree that are worth a try: a root, and one nearby if any."""
     pose = pose_of(search.nodes[index])
     root = _root_for(search, driving, pose, side)
-    cell = _cell(search, scene, driving, pose, 0.0, side, np.int64(_MEETING_LEVEL))
+    cell = _cell(search, scene, driving, pose, 0.0, side, as_index(MEETING_LEVEL))
     _claim(search, cell, index)
     neighbour = search.claims[slot_of(search.claims, cell ^ _OTHER_SIDE)]
-    return root, np.int64(neighbour["node"] if neighbour["cell"] else NONE)
+    return root, as_index(neighbour["node"] if neighbour["cell"] else NONE)
 
 
 def _join(
@@ -342,7 +274,7 @@ def _expand(
         rate = travel_cost(driving, sense * direction)
         if joint + rate == math.inf:
             continue
-        step = stride if turn == 0.0 else _TURN * driving.radius
+        step = stride if turn == 0.0 else TURN * driving.radius
         farthest = reach(scene, pose, turn / driving.radius, direction * step)
         blocked = farthest < step
         if blocked:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from rs_planner.obstacles.native import WITHOUT_ALLOCATION, native
+from rs_planner.obstacles.native import WITHOUT_ALLOCATION, as_index, native
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -134,7 +134,7 @@ def _trace_walls(
     distances: NDArray[np.uint16], first_wall: NDArray[np.int64], walls: NDArray[np.void]
 ) -> int:
     """Write as many walls as fit, tile by tile, and return how many there are."""
-    count = np.int64(0)
+    count = as_index(0)
     for tile_row in range(first_wall.shape[0]):
         for tile_column in range(first_wall.shape[1]):
             first_wall[tile_row, tile_column] = count
@@ -143,7 +143,7 @@ def _trace_walls(
                 for column in range(left, min(left + TILE, distances.shape[1])):
                     if distances[row, column] == 0:
                         count = _trace_cell(distances, column, row, walls, count)
-    return int(count)
+    return count
 
 
 def _trace_cell(

@@ -10,6 +10,7 @@ pytest.importorskip("numba")
 pytest.importorskip("shapely")
 
 import rs_planner as rs
+from rs_planner.obstacles import journey, legs
 from support import scenes
 from support.clearance import Obstacles
 from support.promises import check_path
@@ -128,6 +129,15 @@ def test_a_gap_that_fits_the_width_but_not_the_turn_is_given_up_for_the_long_way
     dogleg = [box(5, 0, 6.0, 1.5), box(6.0, 0, 7, 0.8), box(5, 2.05, 7, 6), box(6.55, 1.35, 7, 3)]
     long_robot = box(-0.3, -0.2, 1.2, 0.2)
     assert checked(hall(*dogleg), (2, 1.8, 0), (9, 1.1, 0), long_robot).length > 12
+
+
+def test_a_door_that_is_just_too_narrow_does_not_hold_up_a_long_detour(monkeypatch):
+    cells = np.zeros((800, 400), bool)
+    cells[:760, 200:204] = True
+    cells[100:109, 200:204] = False
+    monkeypatch.setattr(journey, "ATTEMPTS", legs.ATTEMPTS[:1])
+    path = checked(rs.OccupancyMap(cells, 0.05), (2, 5, 0), (18, 5, 0), box(-0.3, -0.23, 0.3, 0.23))
+    assert 66 < path.length < 71
 
 
 def test_a_maze():

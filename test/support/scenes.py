@@ -22,7 +22,7 @@ def hall(*polygons):
 
 
 def wall_with_door(width):
-    """A hall cut in two by a wall one cell thick at x = 6, with a door of so many cells at y = 6."""
+    """A hall with a wall one cell thick at x = 6, and in it a door of so many cells at y = 6."""
     cells = np.zeros((160, 240), bool)
     cells[:, 120] = True
     cells[120 : 120 + width, 120] = False
