@@ -50,7 +50,8 @@ def path() -> Figure:
 def heading_and_distance() -> Figure:
     figure = _figure(10, 4.2)
     grid = rs.Grid(origin=(-5.0, -5.0, 0.0), resolution=0.02, width=500, height=500)
-    plot.distance_map(*figure.subplots(1, 2), rs.distance_map((0, 0, 0), grid, turning_radius=2.0))
+    left, right = figure.subplots(1, 2)
+    plot.distance_map(left, right, rs.distance_map((0, 0, 0), grid, turning_radius=2.0))
     return figure
 
 

@@ -192,3 +192,18 @@ def test_a_missing_python_is_named():
     result = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert result.returncode == 1
     assert "needs Python 3.10 or newer as 'no-such-python'" in result.stderr
+
+
+@pytest.mark.parametrize(("missing", "passes"), [("no_rclpy", False), ("no_tf2_ros", True)])
+@pytest.mark.parametrize("indent", ["", "def test_skipped():\n    "])
+def test_in_ci_only_what_has_no_wheels_may_skip(tmp_path, missing, passes, indent):
+    write(tmp_path / "test" / "conftest.py", (ROOT / "test" / "conftest.py").read_text())
+    write(
+        tmp_path / "test" / "test_a.py", f"import pytest\n{indent}pytest.importorskip({missing!r})"
+    )
+    write(tmp_path / "test" / "test_b.py", "def test_passes(): pass")
+    strict = {"CI": "true", host.ON_WHEELS: "1", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    command = [sys.executable, "-m", "pytest", "test"]
+    result = subprocess.run(command, cwd=tmp_path, env=os.environ | strict, capture_output=True)
+    assert (result.returncode == 0) == passes
+    assert (b"must run in CI" in result.stdout) != passes

@@ -1,5 +1,7 @@
 """The demo's answers, in words and in a picture."""
 
+from typing import Any
+
 import rs_planner as rs
 from scripts.demo import scene
 
@@ -22,7 +24,7 @@ def save_picture(file: str, fixed: rs.Path, free: rs.Path, parked: rs.Path | Non
     from rs_planner import plot  # isort: skip
     from matplotlib.figure import Figure
 
-    rows = [["fixed", "free"]] + ([] if parked is None else [["parked", "parked"]])
+    rows: list[Any] = [["fixed", "free"]] + ([] if parked is None else [["parked", "parked"]])
     figure = Figure(figsize=(10, 4 * len(rows)), layout="constrained")
     axes = figure.subplot_mosaic(rows)
     for name, title, path in (("fixed", "To a pose", fixed), ("free", "To a position", free)):

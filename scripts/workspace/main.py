@@ -42,7 +42,7 @@ def _on_ros_wheels(folder: Folder, testing: bool) -> dict[str, str]:
     with ExitStack() as stack:
         if not testing and not venv.has("ros"):
             # Installing and building leave a core idle, and the first demo is waited for.
-            compiling = [venv.python, "-m", "scripts.demo.warm_up"]
+            compiling = [str(venv.python), "-m", "scripts.demo.warm_up"]
             doing = "Compiling the planners with Numba"
             stack.enter_context(meanwhile(doing, compiling, _from_source(venv)))
         venv.install(["ros"] if host.has_cmake() else ["ros", "cmake"])
