@@ -20,7 +20,10 @@ from .pricing import Weights, allows_cusps, bend_for, toll
 from .tolerances import ANGLE_NOISE
 from .words import NO_BEND
 
-OFFSET, COST = range(2)  # The rows of the samples. An offset is a heading less the goal's.
+# The rows of the samples. An offset is a heading less the goal's. The last two rows link the
+# samples into a ring, in the order of their offsets.
+OFFSET, COST, BELOW, ABOVE = range(4)
+SAMPLE_ROWS = 4
 MOST_SAMPLES = 320
 MOST_PER_ROUND = 80
 NARROWING = 7  # Samples that one minimum takes in a round
@@ -152,13 +155,23 @@ def _add(target: Target, samples: Any, count: int, offset: float) -> int:
     offset = wrap(offset)
     if not allows(target.tolerance + ANGLE_NOISE, target.either, offset):
         return count
-    twins = 0
+    below, nearest = count, math.inf
     for i in range(count):
-        twins += abs(abs(abs(samples[OFFSET, i] - offset) - PI) - PI) <= SAME_HEADING
-    if twins:
+        gap = _turn_up(samples[OFFSET, i], offset + SAME_HEADING)
+        if gap < nearest:
+            below, nearest = i, gap
+    if nearest <= 2.0 * SAME_HEADING:
         return count
-    samples[OFFSET, count] = offset
+    above = int(samples[ABOVE, below]) if count else count
+    samples[OFFSET, count], samples[BELOW, count], samples[ABOVE, count] = offset, below, above
+    samples[ABOVE, below] = samples[BELOW, above] = count
     return count + 1
+
+
+def _turn_up(offset: float, other: float) -> float:
+    """From one offset counter-clockwise to another, in (0, 2π]."""
+    gap = other - offset
+    return gap + 2.0 * PI if gap <= 0.0 else gap - 2.0 * PI if gap > 2.0 * PI else gap
 
 
 def _cost_in(table: Any, column: int, target: Target, weights: Weights) -> float:
@@ -185,8 +198,8 @@ def _narrow_minima(target: Target, samples: Any, count: int, least: float) -> in
     end = count
     for i in range(count):
         here, cost = samples[OFFSET, i], samples[COST, i]
-        below, rise_below = _neighbour(target, samples, count, i, -1.0)
-        above, rise_above = _neighbour(target, samples, count, i, 1.0)
+        below, rise_below = _neighbour(target, samples, count, i, BELOW)
+        above, rise_above = _neighbour(target, samples, count, i, ABOVE)
         if min(rise_below, rise_above) < 0.0 or max(below, above) < 1.5 * RESOLUTION:
             continue
         # A convex cost falls no faster beyond the sample than it did on the way there.
@@ -211,17 +224,13 @@ def _narrow_minima(target: Target, samples: Any, count: int, least: float) -> in
     return end
 
 
-def _neighbour(
-    target: Target, samples: Any, count: int, index: int, side: float
-) -> tuple[float, float]:
-    """How far the next sample on this side is, and how much dearer. An interval's end is a wall."""
-    here = samples[OFFSET, index]
+def _neighbour(target: Target, samples: Any, count: int, i: int, link: int) -> tuple[float, float]:
+    """How far the next priced sample is, and how much dearer. An interval's end is a wall."""
+    here, side = samples[OFFSET, i], 1.0 if link == ABOVE else -1.0
     if not allows(target.tolerance, target.either, wrap(here + side * SAME_HEADING)):
         return RESOLUTION, math.inf
-    nearest, found = 2.0 * PI, index
-    for i in range(count):
-        gap = side * (samples[OFFSET, i] - here)
-        gap = gap if gap > 0.0 else gap + 2.0 * PI
-        if gap < nearest:
-            nearest, found = gap, i
-    return nearest, samples[COST, found] - samples[COST, index]
+    other = int(samples[link, i])
+    while other >= count:
+        other = int(samples[link, other])
+    gap = _turn_up(side * here, side * samples[OFFSET, other])
+    return gap, samples[COST, other] - samples[COST, i]

@@ -14,7 +14,7 @@ from ..kernel.route import Route
 from ..kernel.tolerances import EPSILON
 from ..path import Path, make_path
 from . import solvers
-from .legs import pieces_of, plain_path
+from .legs import path_of, plain_path
 
 TIE = 1e-12  # Of the length. Two solvers' roundings of one length lie this close.
 
@@ -42,8 +42,11 @@ def candidates(start: ArrayLike, goal: ArrayLike, turning_radius: float) -> list
     same = 8.0 * math.sqrt(slack_at(x, y, phi, noise)) * radius
 
     paths, lengths = [best], [best.length]
-    found = [make_path(pose, end, pieces_of(route, radius)) for route in routes[:count].tolist()]
-    for path in sorted(found, key=operator.attrgetter("length")):
+    found = [path_of(pose, end, route, radius) for route in routes[:count].tolist()]
+    found.sort(key=operator.attrgetter("length"))
+    if len(found) > 1 and found[0].length <= best.length + same < found[1].length:
+        del found[0]  # The one shortest word is the plan's.
+    for path in found:
         length = path.length
         if not length < math.inf:
             raise checks.overflow("goal", pose, end, "turning_radius", radius)

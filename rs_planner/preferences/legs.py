@@ -11,16 +11,22 @@ from ..checks import Pose
 from ..errors import InvalidInputError
 from ..kernel.cheapest import TABLE_ROWS
 from ..kernel.frame import slack_at, to_local
-from ..kernel.heading_search import MOST_PER_ROUND, MOST_SAMPLES, allows, approach_begins
+from ..kernel.heading_search import (
+    MOST_PER_ROUND,
+    MOST_SAMPLES,
+    SAMPLE_ROWS,
+    allows,
+    approach_begins,
+)
 from ..kernel.one_way import TIE_SLACKS, slack_for
 from ..kernel.ops import PI, wrap
 from ..kernel.pricing import Weights, toll
+from ..kernel.sampling import SEGMENTS
 from ..kernel.tolerances import ANGLE_NOISE, REACH_LIMIT
-from ..path import KINDS, Path, from_record, make_path
+from ..kernel.words import NO_KIND
+from ..path import Path, from_record
 from . import solvers
 from .options import Preferences, weights_of
-
-Pieces = Sequence[tuple[float, float]]
 
 EVEN = Weights(1.0, 1.0, 0.0)
 LANES = 8  # Goals are priced in multiples of this, which spares the vector loops a slow remainder.
@@ -63,8 +69,9 @@ def preferred_leg(
     yaw = goal[2] if tolerance < PI else start[2]
 
     plain_cost = math.inf
-    if allows(tolerance + ANGLE_NOISE, either, wrap(plain.end[2] - yaw)):
-        plain_cost = _cost_if_it_approaches(plain, radius, weights, approach, before)
+    in_tolerance = allows(tolerance + ANGLE_NOISE, either, wrap(plain.end[2] - yaw))
+    if in_tolerance and (not approach or _ends_with(plain, approach)):
+        plain_cost = _cost(plain, radius, weights, before)
         if plain_cost <= plain.length and (tolerance or not either):
             return plain  # It pays the lowest price throughout, so nothing beats it.
 
@@ -80,13 +87,11 @@ def preferred_leg(
         x, y = approach_begins(x, y, phi, lever)
     route = _route((x, y, phi, noise), weights, before, _gear(approach))
 
-    pieces = [*pieces_of(route, radius), (0.0, approach)]
+    path = path_of(start, (goal[0], goal[1], yaw), route, radius, approach)
     if plain_cost < math.inf:
         margin = TIE_SLACKS * slack_for(noise) * radius
-        if plain_cost <= _cost(pieces, radius, weights, before) + margin:
+        if plain_cost <= _cost(path, radius, weights, before) + margin:
             return plain
-    kind = None if approach else KINDS[int(route[0])]
-    path = make_path(start, (goal[0], goal[1], yaw), pieces, kind)
     if not path.length < math.inf:
         raise checks.overflow("goal", start, goal, "turning_radius", radius)
     return path
@@ -98,7 +103,7 @@ def leg_between(
     """The cheapest path between two poses, whose headings a search may have left slightly off."""
     x, y, phi, noise = to_local(*start, *end, radius)
     route = _route((x, y, phi, slack_at(x, y, phi, noise)), weights, before, after)
-    return make_path(start, end, pieces_of(route, radius))
+    return path_of(start, end, route, radius)
 
 
 def tolerance_at(goal: tuple[float, ...], preferences: Preferences) -> float:
@@ -117,17 +122,18 @@ def approach_in_radii(approach: float, radius: float) -> float:
     return approach / radius
 
 
-def pieces_of(route: Sequence[float], radius: float) -> Pieces:
-    """A route's five segments as (curvature, length), in metres."""
-    _, first_turn, last_turn, first, second, straight, fourth, last = route
+def path_of(
+    start: Pose, end: Pose, route: Sequence[float], radius: float, approach: float = 0.0
+) -> Path:
+    """A route in metres, and then the approach."""
+    kind, first_turn, last_turn, a, b, c, d, e = route
     out, back = first_turn / radius, last_turn / radius
-    return (
-        (out, first * radius),
-        (-out, second * radius),
-        (0.0, straight * radius),
-        (-back, fourth * radius),
-        (back, last * radius),
-    )
+    a, b, c, d, e = a * radius, b * radius, c * radius, d * radius, e * radius
+    if approach and not (d or e) and c * approach > 0.0:
+        c, approach, kind = c + approach, 0.0, NO_KIND
+    length = abs(a) + abs(b) + abs(c) + abs(d) + abs(e) + abs(approach)
+    pieces = out, a, -out, b, 0.0, c, -back, d, back, e, 0.0, approach
+    return from_record((length, NO_KIND if approach else kind, *start, *end, *pieces))
 
 
 def _route(goal: tuple[float, ...], weights: Weights | None, before: float, after: float) -> Any:
@@ -139,7 +145,7 @@ def _route(goal: tuple[float, ...], weights: Weights | None, before: float, afte
 
 def _best_offset(target: tuple[float, ...], weights: Weights | None) -> float:
     """The best allowed final heading, less the goal's."""
-    table, samples = np.zeros((TABLE_ROWS, MOST_PER_ROUND)), np.empty((2, MOST_SAMPLES))
+    table, samples = np.zeros((TABLE_ROWS, MOST_PER_ROUND)), np.empty((SAMPLE_ROWS, MOST_SAMPLES))
     search_round = solvers.search_round()
     known = count = 0
     while True:
@@ -150,29 +156,24 @@ def _best_offset(target: tuple[float, ...], weights: Weights | None) -> float:
         known, count = count, end
 
 
-def _cost_if_it_approaches(
-    path: Path, radius: float, weights: Weights | None, approach: float, before: float
-) -> float:
-    """The cost of a path, or infinity unless it ends with the approach."""
-    if weights is None and not approach:
-        return path.length
-    segments = path.segments
-    curvature, length = segments[-1] if segments else (0.0, 0.0)
-    if approach and (curvature or length * _gear(approach) < abs(approach)):
-        return math.inf
-    return _cost(segments, radius, weights, before) if weights else path.length
+def _ends_with(path: Path, approach: float) -> bool:
+    record = path._record
+    for place in range(len(record) - 1, SEGMENTS, -2):
+        if record[place]:
+            return record[place - 1] == 0.0 and record[place] * _gear(approach) >= abs(approach)
+    return False
 
 
-def _cost(pieces: Pieces, radius: float, weights: Weights | None, before: float) -> float:
+def _cost(path: Path, radius: float, weights: Weights | None, before: float) -> float:
     """In metres of the cheaper direction."""
-    forward, reverse, _ = weights = weights or EVEN
-    cost, gear = 0.0, before
-    for _, length in pieces:
-        if length:
-            cost += length * forward if length > 0.0 else -length * reverse
-            cost += toll(gear, length, weights) * radius
-            gear = _gear(length)
-    return cost
+    if weights is None:
+        return path.length
+    extra, gear = 0.0, before  # On top of the length, so that no extra is exactly that.
+    for length in filter(None, path._record[SEGMENTS + 1 :: 2]):
+        price, next_gear = (weights.forward, 1.0) if length > 0.0 else (weights.reverse, -1.0)
+        extra += (price - 1.0) * abs(length) + toll(gear, next_gear, weights) * radius
+        gear = next_gear
+    return path.length + extra
 
 
 def _gear(length: float) -> float:

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from .. import single
 from ..kernel.all_words import fill_routes
 from ..kernel.backends import compiled, on_numpy, uses_numba
 from ..kernel.chain import extend
@@ -69,3 +70,4 @@ def warm_up() -> None:
     """Compile now all that `plan`'s options and `plan_through` may need later."""
     for entry in (shortest, cheapest, search_round, extend_chain, _lengths, _one_way, _costs):
         entry()
+    single.heading((0.0, 0.0, 0.0), (1.0, 1.0), 1.0)

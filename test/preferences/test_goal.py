@@ -113,6 +113,17 @@ def test_an_approach_with_a_loose_heading_matches_a_sweep():
         assert path.length <= swept(goal, tolerance, approach) + 1e-8
 
 
+@pytest.mark.filterwarnings("error")
+def test_an_approach_to_round_numbered_goals_matches_a_sweep():
+    rng = np.random.default_rng(8)
+    on_axis = [(x, 0.0, yaw) for x in (-2.0, 0.0, 1.0) for yaw in (0.0, math.pi, -math.pi)]
+    for goal in on_axis + rng.choice(round_numbered(), scaled(400)).tolist():
+        tolerance = rng.choice([math.pi / 4, math.pi / 2, math.pi])
+        approach = rng.choice([-2.0, -1.0, 0.5, 1.0])
+        path = rs.plan(ORIGIN, goal, 1, heading_tolerance=tolerance, approach=approach)
+        assert path.length <= swept(goal, tolerance, approach) + 1e-8
+
+
 @pytest.mark.parametrize("costs", [FORWARD_ONLY, REVERSE_ONLY, *WEIGHTED])
 def test_all_options_together_match_a_sweep(costs):
     rng = np.random.default_rng(6)

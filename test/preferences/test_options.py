@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 
 import rs_planner as rs
-from support.backends import each_backend  # noqa: F401
+from rs_planner import single
+from rs_planner.preferences import solvers, warm_up
+from support.backends import each_backend, forget_backend  # noqa: F401
 from support.preferences import FORWARD_ONLY, ORIGIN, REVERSE_ONLY, random_goals
 from support.promises import check_path
 
@@ -105,3 +107,14 @@ def test_of_paths_that_cost_nothing_the_shortest_wins():
         assert free_forward.length == pytest.approx(
             rs.plan(ORIGIN, goal, 1, costs=FORWARD_ONLY).length
         )
+
+
+def test_nothing_is_left_to_compile_after_the_warm_up(monkeypatch):
+    forget_backend()
+    rs.plan(ORIGIN, GOAL, 1)
+    warm_up()
+    for module in (single, solvers):
+        monkeypatch.setattr(module, "compiled", lambda *_, **__: pytest.fail("compiled late"))
+    for costs in (None, rs.Costs(reverse=2, cusp=1), FORWARD_ONLY):
+        options = {"heading_tolerance": 0.1, "approach": 1, "costs": costs}
+        assert rs.plan_through(ORIGIN, [(3, 1), GOAL], 1, **options).word.endswith("S+")
