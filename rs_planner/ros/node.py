@@ -19,6 +19,7 @@ import rs_planner as rs
 from rs_planner import srv
 from rs_planner.ros import failures, frames
 from rs_planner.ros.avoidance import compile_planner
+from rs_planner.ros.delivery import resend_to_late_clients
 from rs_planner.ros.map_input import MapInput
 from rs_planner.ros.outputs import Outputs
 from rs_planner.ros.parameters import Parameters
@@ -44,6 +45,8 @@ class PlannerNode(Node):
         super().__init__("rs_planner")
         self.groups = (MutuallyExclusiveCallbackGroup(), MutuallyExclusiveCallbackGroup())
         self.stopping = threading.Event()
+        for parameter_service in self.services:
+            resend_to_late_clients(parameter_service, self.get_logger())
         self._configuration = Parameters(self, _check_backend)
         self._listener = frames.Listener(self)
         self._map_input = MapInput(self)
@@ -100,7 +103,10 @@ class PlannerNode(Node):
             )
 
         name = f"~/{fill.__name__}"
-        self.create_service(kind, name, callback, qos_profile=_SERVICE_QOS, callback_group=group)
+        service = self.create_service(
+            kind, name, callback, qos_profile=_SERVICE_QOS, callback_group=group
+        )
+        resend_to_late_clients(service, self.get_logger())
 
     def _subscribe(self, kind: Any, take: Callable[[Any], None], group: Any) -> None:
         def callback(message: Any) -> None:

@@ -7,11 +7,13 @@ import pytest
 
 pytest.importorskip("rclpy")
 
-from nav_msgs.msg import MapMetaData
+from nav_msgs.msg import MapMetaData, Path
+from rclpy.utilities import get_rmw_implementation_identifier
 
 import rs_planner as rs
 from rs_planner.srv import ComputePath
 from support.ros import (
+    LATCHED,
     PATIENCE,
     ROOT,
     Program,
@@ -94,6 +96,21 @@ def test_a_fault_is_answered_and_the_node_keeps_serving():
         assert "ZeroDivisionError" in response.message
         assert not peer.call("get_plan", goal=pose(13, 0)).plan.poses
         assert peer.call("compute_path", goal=pose(12, 0)).success
+
+
+def test_a_response_is_sent_again_but_not_for_ever():
+    with running_node() as peer:
+        if get_rmw_implementation_identifier() != "rmw_fastrtps_cpp":
+            pytest.skip("only Fast DDS reports a client that it has not discovered")
+        # This client's requests arrive, but it asks too much of responses ever to be matched.
+        deaf = peer.node.create_client(ComputePath, "rs_planner/compute_path", qos_profile=LATCHED)
+        paths = peer.subscribe(Path, "path")
+        asking = peer.node.create_timer(0.5, lambda: deaf.call_async(ComputePath.Request()))
+        peer.until(lambda: paths)
+        asking.cancel()
+        peer.program.wait_for("was not reached in 20 tries")
+        assert peer.call("compute_path", goal=pose(1, 0)).success
+        assert "Traceback" not in peer.program.output()
 
 
 def test_the_example_client_prints_the_path():
