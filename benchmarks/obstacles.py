@@ -115,7 +115,8 @@ def against_connect(problem: Problem, ours: Run, count: int, continuously: bool)
     work = f"  RRTConnect, {'motions in one call' if continuously else 'poses a cell apart'}"
     ratio = theirs[:, 1].sum() / ours.seconds[:count].sum()
     figure = f"{theirs[:, 1].mean() * 1e3:.1f} ms, {ratio:.1f}x ours"
-    report(f"{work}: mean time", figure, "10x", bool(ratio >= 10.0))
+    # The target is set against OMPL as it is used from Python, with a check of single poses.
+    report(f"{work}: mean time", figure, *(() if continuously else ("10x", bool(ratio >= 10.0))))
     report(f"{work}: in calls into Python", f"{theirs[:, 2].sum() / theirs[:, 1].sum():.0%}")
     report_lengths(work, ours.lengths[:count], theirs[:, 0])
 

@@ -88,7 +88,7 @@ def find_leg(
         scene, closed = site.scene._replace(margin=margin), list[int]()
         for detours_left in range(attempt.detours, -1, -1):
             search = make_search(scene, site.regions, driving, roots, attempt, closed)
-            for work in deadline.slices(64):
+            for work in deadline.slices(site.first_slice(64)):
                 state = native(advance)(search, scene, site.regions, driving, work)
                 if state != RUNNING:
                     break
@@ -136,10 +136,10 @@ def shorten(
         costs = driving if counts_wiggles else driving._replace(change=0.0)
         parts = _written(subdivide, knots, driving.radius, fineness)
         stride = 1 if index else min(len(parts) // _FIRST_KNOTS + 1, _WIDEST_STRIDE)
-        for begin, end in deadline.ranges(len(parts), 32 * stride):
+        for begin, end in deadline.ranges(len(parts), site.first_slice(32 * stride)):
             native(shortcut)(parts, scene, costs, ends, stride, begin, end)
         knots = parts[native(keep_chosen)(parts) :]
-        for begin, end in deadline.ranges(len(knots), 8):
+        for begin, end in deadline.ranges(len(knots), site.first_slice(8)):
             native(relax)(knots, scene, costs, ends, begin, end)
     return knots
 

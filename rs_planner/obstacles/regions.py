@@ -73,6 +73,27 @@ def region_at(regions: Regions, column: int, row: int) -> int:
     return int(regions.first_region[row // regions.block, column // regions.block] + label - 1)
 
 
+def _may_fit(distances: NDArray[np.uint16], column: int, row: int, radius: float) -> bool:
+    """Return False only if a disc touches something wherever in a cell its centre lies."""
+    room = room_at_most(distances, column, row)
+    if room <= radius or room > radius + 1.0:
+        return room > radius
+    return _is_wider(distances, column, row, 2.0 * radius)
+
+
+def _is_wider(distances: NDArray[np.uint16], column: int, row: int, width: float) -> bool:
+    """Return whether the free runs through a cell exceed a width. This measures doors exactly."""
+    for step_x, step_y in ((1, 0), (0, 1)):
+        run = 1
+        for sense in (1, -1):
+            x, y = column + sense * step_x, row + sense * step_y
+            while run <= width and distances[y, x] != 0:
+                run, x, y = run + 1, x + sense * step_x, y + sense * step_y
+        if run <= width:
+            return False
+    return True
+
+
 def _label(
     distances: NDArray[np.uint16],
     radius: float,
@@ -90,7 +111,7 @@ def _label(
             right, top = min(left + block, labels.shape[1]), min(bottom + block, labels.shape[0])
             for row in range(bottom, top):
                 for column in range(left, right):
-                    if labels[row, column] or room_at_most(distances, column, row) <= radius:
+                    if labels[row, column] or not _may_fit(distances, column, row, radius):
                         continue
                     label += 1
                     labels[row, column], stack[0, 0], stack[0, 1], size = label, column, row, 1
@@ -102,7 +123,7 @@ def _label(
                                 left <= u < right
                                 and bottom <= v < top
                                 and labels[v, u] == 0
-                                and room_at_most(distances, u, v) > radius
+                                and _may_fit(distances, u, v, radius)
                             ):
                                 labels[v, u], stack[size, 0], stack[size, 1] = label, u, v
                                 size += 1

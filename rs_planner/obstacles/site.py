@@ -53,7 +53,7 @@ class Site:
         farthest = max(map(abs, grid.origin[:2])) + (grid.width + grid.height) * grid.resolution
         skin = _SKIN + 1e-9 * self.radius + 4.0 * math.ulp(farthest) / grid.resolution
         self.scene = Scene(terrain, body, skin)
-        self.regions = make_regions(terrain.distances, body.core_radius + body.padding)
+        self.regions = make_regions(terrain.distances, body.core_radius + body.padding + skin)
         self._sin, self._cos = math.sin(grid.origin[2]), math.cos(grid.origin[2])
 
     def locate(self, name: str, point: tuple[float, ...]) -> Pose:
@@ -69,6 +69,10 @@ class Site:
                 f"from its origin {grid.origin}"
             )
         return Pose(x + FRAME, y + FRAME, point[2] - grid.origin[2] if len(point) > 2 else 0.0)
+
+    def first_slice(self, for_a_box: int) -> int:
+        """Return an amount of work that is as quick with this body as the given one with a box."""
+        return max(4 * for_a_box // max(len(self.scene.body.edges), 4), 1)
 
     def is_free(self, start: Pose, path: Path) -> bool:
         """Return whether the body can drive a path's segments from a free pose."""

@@ -68,10 +68,8 @@ def find_stop(
         0.0, *pose, tolerance, period, approach, motion_of(0.0, approach) if approach else 0.0
     )
     for headings in _headings(ends):
-        if berths := _berths(site, ends, headings):
+        if berths := _berths(site, ends, headings, deadline):
             return Stop(name, given, preferences.approach, ends, berths)
-        if tolerance:
-            deadline.check()
 
     where = " at every heading allowed" if tolerance or preferences.either_heading else ""
     if approach:
@@ -96,10 +94,17 @@ def _headings(ends: Ends) -> Iterator[NDArray[np.float64]]:
         yield np.concatenate([limits, degrees[off <= ends.tolerance]])
 
 
-def _berths(site: Site, ends: Ends, headings: NDArray[np.float64]) -> list[Berth]:
+def _berths(
+    site: Site, ends: Ends, headings: NDArray[np.float64], deadline: Deadline
+) -> list[Berth]:
     findings = np.zeros((len(headings), 5))
-    native(_survey)(site.scene, site.regions, ends, headings, findings)
-    if len(findings) > 2:
+    if len(headings) <= 2:
+        native(_survey)(site.scene, site.regions, ends, headings, findings)
+    else:
+        for begin, end in deadline.ranges(len(headings), site.first_slice(64)):
+            native(_survey)(
+                site.scene, site.regions, ends, headings[begin:end], findings[begin:end]
+            )
         findings = findings[findings[:, 3] > 0.0]
         _, _, yaws, clearances, islands = findings.T
         sectors = (yaws - ends.yaw) * (_SECTORS / math.tau)

@@ -79,9 +79,7 @@ def room_at_most(distances: NDArray[np.uint16], column: int, row: int) -> float:
     steps = distances[row, column]
     if steps == _FARTHEST * _STEPS_PER_CELL:
         return math.inf
-    # Steps are rounded down, except where the distance is a whole number of cells, as it is
-    # across a door. There the bound must be tight, and `_measure_rows` keeps those values apart.
-    return float((steps if steps % _STEPS_PER_CELL == 0 else steps + 2) / _STEPS_PER_CELL)
+    return float((steps + 1) / _STEPS_PER_CELL) if steps else 0.0
 
 
 def is_blocked(distances: NDArray[np.uint16], column: int, row: int) -> bool:
@@ -124,10 +122,7 @@ def _measure_rows(distances: NDArray[np.uint16], scratch: NDArray[np.float64]) -
             while takes_over[top] > column:
                 top -= 1
             distance = min(math.sqrt(lift[top] + column * (column - 2.0 * apex[top])), _FARTHEST)
-            steps = int(distance * _STEPS_PER_CELL)
-            if steps % _STEPS_PER_CELL == 0 and steps != distance * _STEPS_PER_CELL:
-                steps -= 1
-            distances[row, column] = steps
+            distances[row, column] = int(distance * _STEPS_PER_CELL)
 
 
 def _trace_walls(

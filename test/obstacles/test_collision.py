@@ -12,7 +12,8 @@ import rs_planner as rs
 from rs_planner.obstacles.collision import clearance, reach
 from rs_planner.obstacles.footprint import checked_outline
 from rs_planner.obstacles.native import native
-from rs_planner.obstacles.poses import drive
+from rs_planner.obstacles.poses import body_point, drive
+from rs_planner.obstacles.regions import region_at
 from rs_planner.obstacles.site import Site
 from rs_planner.obstacles.terrain import make_terrain, room_at_least, room_at_most
 from support.clearance import Obstacles
@@ -93,6 +94,17 @@ def test_the_distance_field_bounds_the_room_in_each_cell(world):
         column, row = x / RESOLUTION + 1, y / RESOLUTION + 1
         assert room_at_least(distances, column, row) <= room + 1e-9
         assert room <= room_at_most(distances, int(column), int(row)) + 1e-9
+
+
+@pytest.mark.parametrize("body", BODIES)
+def test_every_free_pose_lies_in_a_region(world, body):
+    site, obstacles = site_for(world, *BODIES[body]), Obstacles(world)
+    footprint, padding = BODIES[body]
+    core = site.scene.body.core_x, site.scene.body.core_y
+    for pose in random_poses(600):
+        if obstacles.clearance(footprint, pose, padding) > 1e-6:
+            x, y = body_point(site.locate("pose", pose), *core)
+            assert region_at(site.regions, int(x), int(y)) >= 0
 
 
 def test_the_reference_sees_a_cell_that_is_only_brushed_between_the_ends():

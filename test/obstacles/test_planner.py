@@ -131,13 +131,13 @@ def test_a_gap_that_fits_the_width_but_not_the_turn_is_given_up_for_the_long_way
     assert checked(hall(*dogleg), (2, 1.8, 0), (9, 1.1, 0), long_robot).length > 12
 
 
-def test_a_door_that_is_just_too_narrow_does_not_hold_up_a_long_detour(monkeypatch):
+def test_a_door_that_fits_only_the_inner_circle_does_not_hold_up_a_long_detour(monkeypatch):
     cells = np.zeros((800, 400), bool)
-    cells[:760, 200:204] = True
-    cells[100:109, 200:204] = False
+    cells[:760, 190:210] = True
+    cells[100:109, 190:210] = False
     monkeypatch.setattr(journey, "ATTEMPTS", legs.ATTEMPTS[:1])
-    path = checked(rs.OccupancyMap(cells, 0.05), (2, 5, 0), (18, 5, 0), box(-0.3, -0.23, 0.3, 0.23))
-    assert 66 < path.length < 71
+    triangle = [(0.4, 0), (-0.2, 0.35), (-0.2, -0.35)]
+    assert 66 < checked(rs.OccupancyMap(cells, 0.05), (2, 5, 0), (18, 5, 0), triangle).length < 71
 
 
 def test_a_maze():

@@ -70,13 +70,11 @@ def test_one_cell_under_the_body_blocks_it():
 
 
 @pytest.mark.parametrize(
-    "world",
-    [scenes.wall_with_door(0), scenes.wall_with_door(7), scenes.wall_with_door(8)],
-    ids=["no door", "narrow door", "door of the robot's width"],
+    ("door", "footprint"), [(0, ROBOT), (7, ROBOT), (8, ROBOT), (9, 0.225), (9, 0.24)]
 )
 @pytest.mark.parametrize("goal", [GOAL, GOAL[:2]])
-def test_a_walled_off_goal_is_refused_without_a_search(world, goal, monkeypatch):
-    walled = planner(world)
+def test_a_walled_off_goal_is_refused_without_a_search(door, footprint, goal, monkeypatch):
+    walled = planner(scenes.wall_with_door(door), footprint)
     monkeypatch.setattr(journey, "find_leg", None)
     with pytest.raises(rs.NoRouteError, match="walled off"):
         walled.plan(START, goal)
