@@ -15,12 +15,14 @@ from .kernel.tolerances import REACH_LIMIT, YAW_LIMIT
 
 Pose = tuple[float, float, float]
 
+_NUMPY = (np.ndarray, np.generic)
+
 FORMS = {2: "(x, y)", 3: "(x, y, yaw)"}
 
 
 def shown(value: object) -> str:
     """A value, briefly, for a message."""
-    if isinstance(value, np.ndarray | np.generic):
+    if isinstance(value, _NUMPY):
         if value.size > 6:
             return f"an array of shape {value.shape}"
         value = value.tolist()
@@ -30,9 +32,14 @@ def shown(value: object) -> str:
         return "a huge number"
 
 
+def _unwrapped(value: Any) -> Any:
+    """A NumPy scalar, or an array without axes, as Python's own value."""
+    return value.item() if isinstance(value, _NUMPY) and value.ndim == 0 else value
+
+
 def _real(value: Any) -> float | None:
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
+    if isinstance(value, np.ndarray):
+        value = _unwrapped(value)
     if isinstance(value, str | bytes | np.ndarray | complex | np.complexfloating):
         return None
     try:
@@ -57,8 +64,29 @@ def positive(name: str, value: object) -> float:
     return real
 
 
+def not_negative(name: str, value: object) -> float:
+    """From zero up to and including infinity."""
+    real = value if type(value) is float else _real(value)
+    if real is None or not real >= 0.0:
+        raise InvalidInputError(f"{name} must be zero or more, got {shown(value)}")
+    return real + 0.0
+
+
+def switch(name: str, value: object) -> bool:
+    plain = _unwrapped(value)
+    if not isinstance(plain, int) or plain not in (0, 1):
+        raise InvalidInputError(f"{name} must be True or False, got {shown(value)}")
+    return bool(plain)
+
+
+def file_name(name: str, value: object) -> None:
+    if not isinstance(value, str | os.PathLike):
+        raise InvalidInputError(f"{name} must name a file, got {shown(value)}")
+
+
 def whole(name: str, value: object) -> int:
     """A count of one or more."""
+    value = _unwrapped(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 1:
         raise InvalidInputError(f"{name} must be a whole number of 1 or more, got {shown(value)}")
     return int(value)
@@ -66,7 +94,7 @@ def whole(name: str, value: object) -> int:
 
 def threads(workers: object) -> int:
     """How many threads `workers` asks for. As in SciPy, −1 means one for each usable core."""
-    if isinstance(workers, numbers.Integral) and workers == -1:
+    if isinstance(_unwrapped(workers), numbers.Integral) and workers == -1:
         usable = getattr(os, "sched_getaffinity", None)
         return len(usable(0)) if usable else os.cpu_count() or 1
     return whole("workers, unless −1 for all cores,", workers)

@@ -33,6 +33,7 @@ Cells = NDArray[np.float64]
 
 
 def save(path: str | os.PathLike[str], field: "DistanceMap") -> None:
+    checks.file_name("path", path)
     with replacing(path) as temporary, temporary.open("wb") as file:
         np.savez(
             file,
@@ -49,6 +50,7 @@ def save(path: str | os.PathLike[str], field: "DistanceMap") -> None:
 
 def load(path: str | os.PathLike[str]) -> tuple[Cells, Cells, checks.Pose, Grid, float]:
     """The distance, heading, start, grid and turning radius."""
+    checks.file_name("path", path)
     try:
         with zipfile.ZipFile(path) as archive:
             return _contents(archive)

@@ -103,6 +103,16 @@ def test_a_map_saved_in_format_version_1_still_loads():
     assert_allclose([loaded.distance, loaded.heading], [field.distance, field.heading], atol=1e-12)
 
 
+def test_a_path_that_names_no_file_is_refused():
+    for action in (rs.DistanceMap.load, rs.distance_map(START, SMALL, 1).save):
+        with pytest.raises(rs.InvalidInputError, match=r"path.*None"):
+            action(None)
+
+
+def test_a_grid_takes_numpy_counts():
+    assert rs.Grid(START, 1, np.array(3), np.uint8(4)) == rs.Grid(START, 1, 3, 4)
+
+
 def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
     def full_disk(file, **_):
         file.write(b"half")

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rs_planner import checks
 from rs_planner.errors import InvalidInputError, MapFileError
 from rs_planner.obstacles.cells import FREE, OCCUPIED, UNKNOWN
 from rs_planner.obstacles.map_image import WHITE, read_image
@@ -27,8 +28,7 @@ def read_map(
     path: str | os.PathLike[str],
 ) -> tuple[NDArray[np.int8], float, tuple[float, float, float]]:
     """Return the cells, bottom row first, the resolution and the origin."""
-    if not isinstance(path, str | os.PathLike):
-        raise InvalidInputError(f"path must name a map's YAML file, got {path!r}")
+    checks.file_name("path", path)
     yaml_path = Path(os.path.expanduser(path))
     with _reading(yaml_path, f"map file {yaml_path}"):
         settings = read_settings(yaml_path)

@@ -7,8 +7,6 @@ import math
 import sys
 from dataclasses import dataclass
 
-import numpy as np
-
 from .. import checks
 from ..errors import InvalidInputError
 from ..kernel.pricing import Weights
@@ -17,18 +15,6 @@ from ..kernel.pricing import Weights
 # same the shorter wins.
 FREE_SHARE = 1e-12
 DEAREST = 1e50  # Times the cheaper direction. Dearer changes no answer, and might overflow.
-
-
-def _not_negative(name: str, value: float) -> float:
-    """Return `value` as a float from zero up to and including infinity."""
-    if isinstance(value, (float, np.floating)) and value == math.inf:
-        return math.inf
-    if isinstance(value, (float, np.floating)) and not value >= 0.0:
-        raise InvalidInputError(f"{name} must be zero or more, got {value}")
-    number = checks.number(name, value)
-    if number < 0.0:
-        raise InvalidInputError(f"{name} must be zero or more, got {value}")
-    return number
 
 
 @dataclass(frozen=True)
@@ -47,7 +33,8 @@ class Costs:
 
     def __post_init__(self) -> None:
         for name in ("forward", "reverse", "cusp"):
-            object.__setattr__(self, name, _not_negative(f"costs.{name}", getattr(self, name)))
+            cost = checks.not_negative(f"costs.{name}", getattr(self, name))
+            object.__setattr__(self, name, cost)
         if self.forward == self.reverse == math.inf:
             raise InvalidInputError(
                 "costs.forward=inf and costs.reverse=inf together forbid both directions"
@@ -73,8 +60,6 @@ class Preferences:
         approach: float = 0.0,
         costs: Costs | None = None,
     ) -> None:
-        if not isinstance(either_heading, (int, np.bool_)) or either_heading not in (0, 1):
-            raise InvalidInputError(f"either_heading must be True or False, got {either_heading!r}")
         if costs is None:
             costs = PLAIN_COSTS
         elif not isinstance(costs, Costs):
@@ -89,8 +74,8 @@ class Preferences:
                 f"approach={approach} backs in, which costs.reverse=inf forbids"
             )
         vars(self).update(
-            heading_tolerance=_not_negative("heading_tolerance", heading_tolerance),
-            either_heading=bool(either_heading),
+            heading_tolerance=checks.not_negative("heading_tolerance", heading_tolerance),
+            either_heading=checks.switch("either_heading", either_heading),
             approach=approach,
             costs=costs,
         )

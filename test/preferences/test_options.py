@@ -35,6 +35,19 @@ def test_costs_are_frozen_floats():
         costs.cusp = 0.0
 
 
+@pytest.mark.parametrize("wrap", [np.array, np.float32, lambda value: np.array(value)[()]])
+def test_options_may_be_numpy_values(wrap):
+    costs = rs.Costs(reverse=wrap(math.inf))
+    assert costs == FORWARD_ONLY
+    path = rs.plan(ORIGIN, GOAL, 1, heading_tolerance=wrap(math.inf), approach=wrap(1), costs=costs)
+    assert path == rs.plan(ORIGIN, GOAL[:2], 1, approach=1, costs=FORWARD_ONLY)
+
+
+@pytest.mark.parametrize("yes", [1, np.True_, np.int64(1), np.array(True)])
+def test_either_heading_may_be_a_numpy_value(yes):
+    assert rs.plan(ORIGIN, (2, 0, math.pi), 1, either_heading=yes).word == "S+"
+
+
 def test_both_directions_cannot_be_forbidden():
     with pytest.raises(rs.InvalidInputError, match=r"forward.*reverse"):
         rs.Costs(math.inf, math.inf)
