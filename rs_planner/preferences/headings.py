@@ -28,7 +28,9 @@ from .options import Preferences
 
 Floats = NDArray[np.float64]
 Aim = Callable[[Pose, tuple[float, float], float], float]  # The best final yaw, given a radius
-Places = Sequence[tuple[float, ...]]
+Places = list[tuple[float, ...]]
+# For every waypoint, its heading and the gear to arrive in, or 0 for either.
+Choices = list[tuple[float, float]]
 
 COARSE_HEADINGS = 72
 SHORT_CHAIN = 16  # Legs. Without weights, a chain this short can afford twice the headings.
@@ -54,25 +56,51 @@ class Chain(NamedTuple):
     weights: Weights | None
 
 
-def choose_headings(
+def chain_of(
     start: Pose, places: Places, radius: float, preferences: Preferences, weights: Weights | None
-) -> list[tuple[float, float]]:
-    """For every waypoint, its heading and the gear to arrive in, or 0 for either."""
+) -> Chain:
     x, y, yaw = np.array([(*place, math.nan)[:3] for place in (start, *places)]).T
     tolerance, either = tolerance_at(places[-1], preferences), preferences.either_heading
     approach = approach_in_radii(preferences.approach, radius)
-    chain = Chain(x, y, yaw, radius, tolerance, either, approach, weights)
+    return Chain(x, y, yaw, radius, tolerance, either, approach, weights)
 
-    count = COARSE_HEADINGS * (2 if weights is None and len(places) <= SHORT_CHAIN else 1)
-    grid = np.broadcast_to(np.linspace(-PI, PI, count, endpoint=False), (len(x), count))
-    if all(len(place) == 3 for place in places[:-1]):  # Only the gears are left to choose.
-        grid = grid if tolerance else np.array([[0.0, PI]]) + np.nan_to_num(yaw)[:, None]
-        headings, gears = _best_of(chain, grid)
-    else:
-        headings, gears = _best_of(chain, np.column_stack([*_natural_headings(chain), grid]))
-        reach, finest = 8 if len(places) <= FEW_LEGS else 3, LOOP_SLACK if weights else FINEST
-        for steps in _passes(2.0 * PI / count, finest, reach):
-            headings, gears = _best_of(chain, headings[:, None] + steps)
+
+def choose_headings(chain: Chain) -> tuple[Choices, Choices]:
+    """The best of a grid and of the natural headings, and the same refined."""
+    is_short = chain.weights is None and len(chain.x) - 1 <= SHORT_CHAIN
+    count = COARSE_HEADINGS * (2 if is_short else 1)
+    if np.isnan(chain.yaw[:-1]).any():
+        return _refined(chain, [*_natural_headings(chain), _grid(chain, count)], count)
+    # Only the gears are left to choose.
+    both_ways = np.array([[0.0, PI]]) + np.nan_to_num(chain.yaw)[:, None]
+    choices = _choices(*_best_of(chain, _grid(chain, count) if chain.tolerance else both_ways))
+    return choices, choices
+
+
+def choose_on_grid(chain: Chain) -> Choices:
+    """The best of the coarse headings alone, which no answer may be dearer than."""
+    return _choices(*_best_of(chain, _grid(chain, COARSE_HEADINGS)))
+
+
+def choose_again(chain: Chain, yaws: Sequence[float]) -> Choices:
+    """Under other weights, from an earlier choice of yaws, the start's included."""
+    return _refined(chain, [*_natural_headings(chain), np.array(yaws)], COARSE_HEADINGS)[1]
+
+
+def _grid(chain: Chain, count: int) -> Floats:
+    return np.broadcast_to(np.linspace(-PI, PI, count, endpoint=False), (len(chain.x), count))
+
+
+def _refined(chain: Chain, columns: list[Floats], count: int) -> tuple[Choices, Choices]:
+    """The best of the columns, and the same refined from the spacing of `count` headings down."""
+    headings, gears = coarse = _best_of(chain, np.column_stack(columns))
+    reach = 8 if len(chain.x) - 1 <= FEW_LEGS else 3
+    for steps in _passes(2.0 * PI / count, LOOP_SLACK if chain.weights else FINEST, reach):
+        headings, gears = _best_of(chain, headings[:, None] + steps)
+    return _choices(*coarse), _choices(headings, gears)
+
+
+def _choices(headings: Floats, gears: list[float]) -> Choices:
     return list(zip(map(checks.wrapped, headings[1:].tolist()), gears[1:], strict=True))
 
 

@@ -22,6 +22,7 @@ from ..kernel.one_way import TIE_SLACKS, slack_for
 from ..kernel.ops import PI, wrap
 from ..kernel.pricing import Weights, toll
 from ..kernel.sampling import SEGMENTS
+from ..kernel.tiles import LANES
 from ..kernel.tolerances import ANGLE_NOISE, REACH_LIMIT
 from ..kernel.words import NO_KIND
 from ..path import Path, from_record
@@ -29,7 +30,6 @@ from . import solvers
 from .options import Preferences, weights_of
 
 EVEN = Weights(1.0, 1.0, 0.0)
-LANES = 8  # Goals are priced in multiples of this, which spares the vector loops a slow remainder.
 
 
 def plan_preferred(start: Any, goal: Any, turning_radius: Any, preferences: Preferences) -> Path:
@@ -71,7 +71,7 @@ def preferred_leg(
     plain_cost = math.inf
     in_tolerance = allows(tolerance + ANGLE_NOISE, either, wrap(plain.end[2] - yaw))
     if in_tolerance and (not approach or _ends_with(plain, approach)):
-        plain_cost = _cost(plain, radius, weights, before)
+        plain_cost = cost_of(plain, radius, weights, before)
         if plain_cost <= plain.length and (tolerance or not either):
             return plain  # It pays the lowest price throughout, so nothing beats it.
 
@@ -90,7 +90,7 @@ def preferred_leg(
     path = path_of(start, (goal[0], goal[1], yaw), route, radius, approach)
     if plain_cost < math.inf:
         margin = TIE_SLACKS * slack_for(noise) * radius
-        if plain_cost <= _cost(path, radius, weights, before) + margin:
+        if plain_cost <= cost_of(path, radius, weights, before) + margin:
             return plain
     if not path.length < math.inf:
         raise checks.overflow("goal", start, goal, "turning_radius", radius)
@@ -164,7 +164,7 @@ def _ends_with(path: Path, approach: float) -> bool:
     return False
 
 
-def _cost(path: Path, radius: float, weights: Weights | None, before: float) -> float:
+def cost_of(path: Path, radius: float, weights: Weights | None, before: float = 0.0) -> float:
     """In metres of the cheaper direction."""
     if weights is None:
         return path.length

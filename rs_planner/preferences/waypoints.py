@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from .. import checks, single
 from ..errors import InvalidInputError, LimitError
-from ..path import Path, join
-from .headings import choose_headings
-from .legs import leg_between, plain_path, preferred_leg
+from ..path import Path, join, make_path
+from .final_straight import FinalStraight, final_straight
 from .options import Costs, Preferences, weights_of
+from .trip import Trip, legs_of
 
 MAX_WAYPOINTS = 100_000
 
@@ -52,21 +52,44 @@ def plan_through(
         if not single.record((here[0], here[1], 0.0), there, radius)[0] >= 0.0:
             raise checks.overflow(_name(index), pose, there, "turning_radius", radius)
 
-    hint, choices = None, [(place[-1], 0.0) for place in places[:-1]]
-    if any(len(place) == 2 or (weights and weights.cusp) for place in places[:-1]):
-        *choices, (hint, _) = choose_headings(pose, places, radius, preferences, weights)
-    legs, before = [], 0.0
-    for place, (yaw, gear) in zip(places[:-1], choices, strict=True):
-        end = place[0], place[1], yaw
-        legs.append(leg_between(pose, end, radius, weights, before, gear))
-        pose, before = end, gear
-    goal = places[-1]
-    plain = plain_path(pose, goal[:2] if preferences.heading_tolerance else goal, radius)
-    legs.append(preferred_leg(plain, goal, radius, preferences, weights, before, hint))
-    path = join(legs, waypoints=True)
+    path = join(_best_legs(Trip(pose, places, radius, preferences, weights)), waypoints=True)
     if not path.length < math.inf:
-        raise checks.overflow(_name(len(legs) - 1), path.start, goal, "turning_radius", radius)
+        raise checks.overflow(_name(len(places) - 1), pose, places[-1], "turning_radius", radius)
     return path
+
+
+def _best_legs(trip: Trip) -> list[Path]:
+    """One for each waypoint. The approach lies within the last, or runs through several."""
+    _, places, radius, preferences, _ = trip
+    if not preferences.approach or len(places) == 1:
+        return legs_of(trip)
+    goal = places[-1]
+    repeats = sum(1 for _ in itertools.takewhile(goal[:2].__eq__, places[-2::-1]))
+    if repeats:  # Without a heading of their own, they ask for nothing that the goal does not.
+        legs = _best_legs(trip._replace(places=[*places[: -1 - repeats], goal]))
+        return legs + [make_path(legs[-1].end, legs[-1].end, [])] * repeats
+    straight = final_straight(places, radius, preferences)
+    if straight is None:
+        return legs_of(trip)
+    loose = Preferences(**vars(preferences) | {"approach": 0.0})
+    legs = legs_of(trip._replace(preferences=loose))
+    curvature, length = (join(legs).segments or [(0.0, 0.0)])[-1]
+    if curvature == 0.0 and length / preferences.approach >= 1.0:
+        return legs
+    return min(_legs_onto(straight, trip), legs_of(trip), key=trip.cost)
+
+
+def _legs_onto(straight: FinalStraight, trip: Trip) -> list[Path]:
+    """To the first waypoint on the final straight, and then along it."""
+    first = len(trip.places) - len(straight.metres_left)
+    poses = [(place[0], place[1], straight.yaw) for place in trip.places[first:]]
+    before = Preferences(approach=straight.approach, costs=trip.preferences.costs)
+    legs = legs_of(trip._replace(places=[*trip.places[:first], poses[0]], preferences=before))
+    stops = zip(poses, reversed(straight.metres_left), strict=True)
+    for (here, far), (there, near) in itertools.pairwise(stops):
+        length = math.copysign(far - near, trip.preferences.approach)
+        legs.append(make_path(here, there, [(0.0, length)]))
+    return legs
 
 
 def _name(index: int) -> str:

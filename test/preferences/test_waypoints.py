@@ -120,6 +120,64 @@ def test_waypoints_on_a_driven_path_gain_no_loop():
         check_waypoints(path, start, waypoints, radius)
 
 
+def stretches(path):
+    """The metres driven between changes of direction."""
+    runs = itertools.groupby(path.segments, lambda segment: segment.length > 0)
+    return [sum(abs(length) for _, length in run) for _, run in runs]
+
+
+@pytest.mark.parametrize("start", [(1.0, 2.0, 0.3), UTM])
+def test_a_forward_path_is_retraced_without_a_shunt(start):
+    """Cutting the corner before the short last arc would save micrometres, with two cusps."""
+    for last in (0.01, 0.05, 0.11, 0.17)[: scaled(4)]:
+        driven = rs.Path(start, [(1, 0.77), (-1, 4.9), (1, last)])
+        waypoints = driven.sample(0.8).poses[1:, :2]
+        path = rs.plan_through(start, waypoints, 1)
+        assert "-" not in path.word
+        assert path.length <= driven.length + 1e-7
+        check_waypoints(path, start, waypoints, 1)
+
+
+def test_close_waypoints_leave_no_shunt_of_micrometres():
+    rng = np.random.default_rng(7)
+    for _ in range(scaled(40)):
+        waypoints = UTM[:2] + np.cumsum(rng.uniform(-0.3, 0.3, (10, 2)), axis=0)
+        path = rs.plan_through(UTM, waypoints, 1)
+        assert min(stretches(path)) > 1e-4
+        check_waypoints(path, UTM, waypoints, 1)
+
+
+@pytest.mark.parametrize("start", [(1.0, 2.0, 0.3), UTM])
+@pytest.mark.parametrize("columns", [2, 3])
+@pytest.mark.parametrize(
+    ("gear", "costs"), [(1, None), (-1, None), (1, FORWARD_ONLY), (-1, rs.Costs(cusp=1))]
+)
+def test_an_approach_runs_through_the_waypoints_on_it(start, columns, gear, costs):
+    line = rs.Path(start, [(0, 4 * gear)])
+    for distances in ([4, 4], [2, 3, 3, 3.5, 4, 4], [3.75, 4]):
+        waypoints = [line.pose_at(distance)[:columns] for distance in distances]
+        path = rs.plan_through(start, waypoints, 1, approach=gear, costs=costs)
+        assert path.word == line.word
+        assert path.waypoint_distances == pytest.approx(distances, abs=1e-8)
+        check_waypoints(path, start, waypoints, 1)
+
+
+def test_a_waypoint_on_the_approach_changes_nothing():
+    alone = rs.plan(ORIGIN, (4, 5, math.pi / 2), 1, approach=2)
+    path = rs.plan_through(ORIGIN, [(4, 4), (4, 5, math.pi / 2)], 1, approach=2)
+    assert path.word == alone.word
+    assert path.waypoint_distances == pytest.approx([alone.length - 1, alone.length])
+
+
+@pytest.mark.parametrize("near", [(3.5, 0.1), (3.5, 0, 1), (4.5, 0)])
+def test_a_waypoint_beside_the_approach_is_visited_before_it(near):
+    path = rs.plan_through(ORIGIN, [near, (4, 0, 0)], 1, approach=1)
+    assert path.length - path.waypoint_distances[0] > 1
+    assert path.segments[-1].curvature == 0
+    assert path.segments[-1].length >= 1
+    check_waypoints(path, ORIGIN, [near, (4, 0, 0)], 1)
+
+
 def test_a_long_chain_keeps_the_promises():
     waypoints = UTM[:2] + np.cumsum(
         np.random.default_rng(6).uniform(-2, 2, (scaled(300), 2)), axis=0
