@@ -4,6 +4,8 @@ Metres and radians; x forward, y left, yaw counter-clockwise. A pose is the midd
 The names in `__all__`, and the module `rs_planner.plot`, are public. All else may change.
 """
 
+import typing as _typing
+
 from ._version import __version__
 from ._workspace import interface_folders as _interface_folders
 from .batch import PathBatch, plan_many
@@ -23,10 +25,26 @@ from .errors import (
 from .grid import Grid
 from .kernel.backends import backend
 from .maps import DistanceMap, distance_map
-from .obstacles import OccupancyMap, Planner
+from .obstacles.occupancy import OccupancyMap
 from .path import Path, Samples, Segment
 from .planning import best_heading, distance, plan
 from .preferences import Costs, candidates, plan_through
+
+if _typing.TYPE_CHECKING:
+    from .obstacles.planner import Planner
+else:
+
+    def __getattr__(name: str) -> type:
+        """The obstacle planner is half of the package's code, so it is imported when asked for."""
+        if name != "Planner":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from .obstacles.planner import Planner
+
+        return Planner
+
+    def __dir__() -> list[str]:
+        return list(__all__)
+
 
 __all__ = [
     "Costs",

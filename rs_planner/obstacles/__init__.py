@@ -1,6 +1,1 @@
-"""Planning around obstacles."""
-
-from rs_planner.obstacles.occupancy import OccupancyMap
-from rs_planner.obstacles.planner import Planner
-
-__all__ = ["OccupancyMap", "Planner"]
+"""Occupancy maps, and planning around their obstacles."""
