@@ -38,16 +38,21 @@ def _without(params_file: Path, names: Collection[str]) -> str:
     if not names:
         return str(params_file)
 
-    def pruned(tree: object) -> object:
-        if not isinstance(tree, dict):
-            return tree
-        branches = {key: pruned(branch) for key, branch in tree.items() if key not in names}
-        return {key: branch for key, branch in branches.items() if branch != {}}
+    def prune(node: yaml.Node) -> bool:
+        """Drop the names under this node, and return whether anything is left of it."""
+        if not isinstance(node, yaml.MappingNode):
+            return True
+        node.value = [(k, v) for k, v in node.value if k.value not in names and prune(v)]
+        return bool(node.value)
 
+    # Values stay as they were typed, since PyYAML and ROS read some of them differently.
     with params_file.open("rb") as original:
-        kept = pruned(yaml.safe_load(original))
+        tree = yaml.compose(original, yaml.SafeLoader)
+    if tree is None:
+        return str(params_file)
+    prune(tree)
     with tempfile.NamedTemporaryFile("w", prefix="launch_params_", delete=False) as copy:
-        yaml.safe_dump(kept, copy, sort_keys=False)
+        yaml.serialize(tree, copy)
     return copy.name
 
 

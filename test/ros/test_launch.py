@@ -47,6 +47,16 @@ def test_arguments_override_the_parameter_file(tmp_path, text):
         assert "Ready" not in program.output()
 
 
+def test_an_override_leaves_the_other_values_as_typed(tmp_path):
+    namespace = new_namespace()
+    file = tmp_path / "robot.yaml"
+    # PyYAML takes this name for the number 10, and ROS for a string.
+    file.write_text("/**: {ros__parameters: {turning_radius: 5, global_frame: 1_0}}")
+    arguments = [f"namespace:={namespace[1:]}", f"params_file:={file}", "turning_radius:=2"]
+    with launch("rs_planner", "planner.launch.py", *arguments) as program:
+        program.wait_for("Ready: turning_radius 2 m in frame 1_0")
+
+
 def test_it_can_be_included(tmp_path):
     namespace = new_namespace()
     file = tmp_path / "robot.launch.py"
