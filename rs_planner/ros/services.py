@@ -15,6 +15,9 @@ from rs_planner.ros.messages import array_field, segment_messages
 from rs_planner.ros.outputs import Outputs
 from rs_planner.ros.routes import Answer, Router
 
+# The nearest float32 to pi is larger than pi.
+_LARGEST_HEADING = float(np.nextafter(np.float32(np.pi), np.float32(0.0)))
+
 
 class Services:
     """Fills responses, and raises where a request fails.
@@ -69,7 +72,9 @@ class Services:
         if field.distance.max() > np.finfo(np.float32).max:
             raise rs.LimitError("the grid is too far from the start for float32 distances")
         response.distance = array_field("f", field.distance)
-        response.heading = array_field("f", field.heading)
+        heading = field.heading.astype(np.float32)
+        heading.clip(-_LARGEST_HEADING, _LARGEST_HEADING, out=heading)
+        response.heading = array_field("f", heading)
         self._outputs.show_start(frames.settings.global_frame, start)
 
     def get_plan(self, request: Any, response: Any) -> None:

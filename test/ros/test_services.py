@@ -94,6 +94,14 @@ def test_distance_map_on_a_turned_grid(peer):
     np.testing.assert_allclose(np.reshape(response.heading, (20, 30)), field.heading, atol=1e-6)
 
 
+@pytest.mark.parametrize("yaw", [math.pi, 1e-9 - math.pi])
+def test_float32_headings_stay_within_a_half_turn(peer, yaw):
+    info = MapMetaData(resolution=1.0, width=5, height=1, origin=pose(-2.5, -0.5).pose)
+    response = peer.call("compute_distance_map", start=pose(0, 0, yaw), info=info)
+    assert all(math.pi - 1e-6 < abs(heading) <= math.pi for heading in response.heading)
+    assert len(response.heading) == 5
+
+
 def test_get_plan_ignores_tolerance_and_fails_empty(peer):
     response = peer.call("get_plan", start=pose(*START), goal=pose(*GOAL), tolerance=5.0)
     assert list(map(planar, response.plan.poses)) == list(map(planar, plan(peer).path.poses))
