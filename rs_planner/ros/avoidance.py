@@ -44,10 +44,10 @@ class PlannerCache:
         return self._planner
 
 
-def compile_planner(settings: Settings) -> None:
-    """Have the search compiled, or raise the error that says how to install Numba."""
+def compile_planner() -> None:
+    """Have the search compiled, by making a planner."""
     world = rs.OccupancyMap(np.zeros((8, 8), dtype=np.int8), resolution=1.0)
-    rs.Planner(world, 1.0, settings.turning_radius)
+    rs.Planner(world, footprint=1.0, turning_radius=1.0)
 
 
 def _make_planner(world: rs.OccupancyMap, settings: Settings) -> rs.Planner:

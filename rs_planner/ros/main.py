@@ -79,8 +79,8 @@ class _Workers:
         self._node.stopping.set()
         self._offered.set()
         for executor in self._executors:
-            executor.wake()
-        jobs = self._node.outputs.jobs
+            executor.interrupt()
+        jobs = self._node.jobs
         for job in jobs:
             job.submit(None)
         threads = self._threads + [job.thread for job in jobs]

@@ -7,6 +7,7 @@ They are therefore never applied: a grid that they may have changed is refused.
 
 from __future__ import annotations
 
+import threading
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,6 +25,8 @@ except ImportError:
     OccupancyGridUpdate = None
 
 _REMEDY = "set always_send_full_costmap: true on the costmap"
+# Seconds that a request waits for a first grid, which a publisher may have on its way.
+_PATIENCE = 0.5
 
 
 @dataclass
@@ -46,6 +49,7 @@ class MapInput:
         self._patch_topic = f"{self._topic}_updates"
         self._subscriptions: list[Any] = []
         self._latest: _Arrival | None = None
+        self._arrived = threading.Event()
 
     def listen(self, wanted: bool) -> None:
         """Begin or end the subscription."""
@@ -63,10 +67,13 @@ class MapInput:
         elif not wanted:
             while self._subscriptions:
                 node.destroy_subscription(self._subscriptions.pop())
+            self._arrived.clear()
             self._latest = None
 
     def current(self, max_age: float) -> OccupancyGrid:
         """Return the grid to plan on. One that nothing can patch never grows old."""
+        if self._latest is None and self._node.count_publishers(self._topic):
+            self._arrived.wait(_PATIENCE)
         latest = self._latest
         if latest is None:
             raise NoMapError(f"no map has arrived on {self._topic} (reliable, transient-local)")
@@ -105,6 +112,7 @@ class MapInput:
     def _on_grid(self, grid: OccupancyGrid) -> None:
         now = self._node.get_clock().now().nanoseconds
         self._latest = _Arrival(grid, now, self._latest is None, self._patches_are_offered())
+        self._arrived.set()
 
     def _on_patch(self, _patch: object) -> None:
         if self._latest is not None:

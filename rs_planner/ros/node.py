@@ -17,6 +17,7 @@ from rclpy.qos import QoSProfile
 
 import rs_planner as rs
 from rs_planner import srv
+from rs_planner.obstacles.native import require_numba
 from rs_planner.ros import failures, frames
 from rs_planner.ros.avoidance import compile_planner
 from rs_planner.ros.delivery import resend_to_late_clients
@@ -26,6 +27,7 @@ from rs_planner.ros.parameters import Parameters
 from rs_planner.ros.routes import Router
 from rs_planner.ros.services import Services
 from rs_planner.ros.settings import Settings
+from rs_planner.ros.threads import LatestJob
 from rs_planner.ros.tools import Tools
 
 # ROS's default keeps ten requests, and drops the older ones unanswered during a long search.
@@ -38,6 +40,7 @@ class PlannerNode(Node):
     Attributes:
         groups: The callback groups of paths and of distance maps. Each needs a thread of its own,
             so that parameters, transforms and maps are served during a search.
+        jobs: The threads of background work.
         stopping: Set to end searches and background work.
     """
 
@@ -52,6 +55,8 @@ class PlannerNode(Node):
         self._map_input = MapInput(self)
         self._map_input.listen(self.settings.avoid_obstacles)
         self.outputs = Outputs(self, self.settings, self.stopping)
+        self._compiler = LatestJob(self, self.stopping)
+        self.jobs = [self._compiler, *self.outputs.jobs]
 
     @property
     def settings(self) -> Settings:
@@ -63,10 +68,13 @@ class PlannerNode(Node):
 
         Humble has no callbacks before and after a change, which would otherwise serve.
         """
+        was_avoiding = self.settings.avoid_obstacles
         result = self._configuration.change(parameter_list, super().set_parameters_atomically)
         if result.successful:
             self._map_input.listen(self.settings.avoid_obstacles)
             self.outputs.configure(self.settings)
+            if self.settings.avoid_obstacles and not was_avoiding:
+                self._compiler.submit(compile_planner)
         return result
 
     def offer(self) -> None:
@@ -128,8 +136,8 @@ class PlannerNode(Node):
 
 
 def _check_backend(settings: Settings) -> None:
-    if settings.avoid_obstacles and rs.backend() != "numba":
+    if settings.avoid_obstacles:
         try:
-            compile_planner(settings)
+            require_numba()
         except rs.MissingDependencyError as error:
             raise rs.InvalidInputError(f"avoid_obstacles cannot be true: {error}") from error

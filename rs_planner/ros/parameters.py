@@ -27,6 +27,7 @@ class Parameters:
     """
 
     def __init__(self, node: Node, check: Callable[[Settings], None]) -> None:
+        self._node = node
         self._check = check
         self._values = {name: _declare(node, name, spec) for name, spec in SPECS.items()}
         self.settings = self._checked(self._values)
@@ -35,6 +36,9 @@ class Parameters:
         self, parameters: list[Parameter], store: Callable[[list[Parameter]], SetParametersResult]
     ) -> SetParametersResult:
         """Take all the changes or none. `store` is rclpy's own way of setting parameters."""
+        for name in (parameter.name for parameter in parameters):
+            if not self._node.has_parameter(name):  # rclpy's refusal would not name it.
+                return SetParametersResult(successful=False, reason=f"{name} is not a parameter")
         try:
             changes = {p.name: coerce(p.name, p.value) for p in parameters if p.name in SPECS}
             values = self._values | changes

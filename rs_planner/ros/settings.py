@@ -52,6 +52,8 @@ SPECS = {
 }
 
 _TYPE_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "a string"}
+# ROS has no lists of lists, and reads an unquoted polygon as its last vertex.
+_QUOTING = """; quote a polygon, in a shell twice: '"[[x, y], [x, y], ...]"'"""
 
 
 def coerce(name: str, value: object) -> Any:
@@ -64,7 +66,8 @@ def coerce(name: str, value: object) -> Any:
     elif wanted in (int, float) and type(value) in (int, float, str):
         converted = _number(value, wanted)
     if type(converted) is not wanted:
-        raise InvalidInputError(f"{name} must be {_TYPE_NAMES[wanted]}, got {value!r}")
+        hint = _QUOTING if name == "footprint" else ""
+        raise InvalidInputError(f"{name} must be {_TYPE_NAMES[wanted]}, got {value!r}{hint}")
     if spec.limits is not None and isinstance(converted, (int, float)):
         low, high = spec.limits
         if not low <= converted <= high:

@@ -34,8 +34,12 @@ class PartExecutor(SingleThreadedExecutor):
         """Return whether the entity is this executor's, and is free to run."""
         return self._owns(entity.callback_group) and super().can_execute(entity)
 
+    def interrupt(self) -> None:
+        """End the wait for a callback. After a bare `wake`, rclpy would only wait again."""
+        self.create_task(lambda: None)
+
     def spin_while(self, running: Callable[[], bool], timeout: float | None = None) -> None:
-        """Run callbacks, whatever they raise. `wake` or the timeout has `running` read again."""
+        """Run callbacks, whatever they raise. `running` is read after each, and each timeout."""
         while running():
             try:
                 self.spin_once(timeout)

@@ -16,4 +16,4 @@ def warm_up(settings: Settings) -> None:
     rs.distance_map(origin, rs.Grid(origin, 1.0, 2, 2), 1.0)
     preferences.warm_up()
     if settings.avoid_obstacles:
-        compile_planner(settings)
+        compile_planner()

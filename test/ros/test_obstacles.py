@@ -88,6 +88,23 @@ def test_each_new_map_takes_effect(peer):
         assert is_straight(plan(peer))
 
 
+def test_the_first_plan_after_switching_on_has_the_latched_map(peer):
+    peer.map.publish(grid(hall(100)))
+    plan_until(peer, goes_round)
+    for _ in range(5):
+        assert peer.set(avoid_obstacles=False).successful
+        assert peer.set(avoid_obstacles=True).successful
+        assert goes_round(plan(peer))
+
+
+def test_switching_on_compiles_before_any_request():
+    announce = "import rs_planner; rs_planner.Planner = lambda *_, **__: print('making a planner')"
+    with running_node(backend="numba", prelude=announce) as peer:
+        assert "making a planner" not in peer.program.output()
+        assert peer.set(avoid_obstacles=True).successful
+        peer.program.wait_for("making a planner")
+
+
 def test_every_kind_of_request_avoids_obstacles(peer):
     peer.map.publish(grid(hall(100)))
     plan_until(peer, goes_round)

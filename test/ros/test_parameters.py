@@ -129,6 +129,7 @@ def test_changes_one_by_one_are_checked_too(peer):
     results = peer.call("set_parameters", parameters=changes).results
     assert [result.successful for result in results] == [False, False]
     assert "step must be from" in results[0].reason
+    assert "no_such_name" in results[1].reason
 
 
 def test_the_file_applies_in_a_namespace_and_two_robots_do_not_mix(peer, tmp_path):

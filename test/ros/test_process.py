@@ -51,10 +51,13 @@ def assert_stops_cleanly(program, number):
 
 
 @pytest.mark.parametrize("number", SIGNALS)
-def test_a_signal_ends_an_idle_node(number):
-    with start_node(new_namespace()) as program:
-        program.wait_for("Ready")
-        assert_stops_cleanly(program, number)
+def test_a_signal_ends_an_idle_node_in_good_order(number):
+    # A node that exits without this stays in its peers' graph, with services that never answer.
+    prelude = "import atexit, rclpy; atexit.register(lambda: print('ROS is up:', rclpy.ok()))"
+    with running_node(prelude=prelude) as peer:
+        assert peer.call("compute_path").success
+        assert_stops_cleanly(peer.program, number)
+        assert "ROS is up: False" in peer.program.output()
 
 
 def test_a_signal_ends_start_up():
@@ -79,6 +82,7 @@ def test_maps_delay_no_path_and_a_signal_ends_them():
     [
         ("turning_radius", "-1", "turning_radius must be from"),
         ("avoid_obstacles", "true", "pip install"),
+        ("footprint", "[[1,1],[1,-1],[-1,0]]", "quote a polygon"),
     ],
 )
 def test_a_bad_value_at_start_up_ends_the_node_with_one_line(name, value, words):
