@@ -14,6 +14,7 @@ from .options import Preferences
 # Radii. A stretch between changes of direction that is shorter than this is worth a second search,
 # in which every cusp costs this much.
 SHUNT = 1e-3
+NUDGE = 1e-6  # Radians. A refinement that moves no heading by more must prove its worth.
 REACH = 3  # Legs to either side of a shunt that the second search covers
 
 
@@ -38,7 +39,11 @@ def legs_of(trip: Trip) -> list[Path]:
         return _legs(trip, [(place[-1], 0.0) for place in trip.places], is_chosen=False)
     chain = chain_of(*trip)
     coarse, refined = choose_headings(chain)
-    legs = _legs(trip, refined)
+    legs, tie = _legs(trip, refined), TIE_SLACKS * LOOP_SLACK * trip.radius
+    if 0.0 < max(abs(a[0] - b[0]) for a, b in zip(coarse, refined, strict=True)) < NUDGE:
+        # Waypoints on a driven path: refining then only trades the solver's slack for slivers.
+        exact = _legs(trip, coarse)
+        legs = exact if trip.cost(exact) <= trip.cost(legs) + tie else legs
     shunts = _shunts(legs, trip.radius) if has_free_heading and weights.cusp < SHUNT else []
     if not shunts:
         return legs
@@ -48,7 +53,7 @@ def legs_of(trip: Trip) -> list[Path]:
     if wary.cost(calmer) >= wary.cost(legs):
         return legs
     # The coarse choice is at hand, and no dearer than the best on the grid, so it is asked first.
-    cost = trip.cost(calmer) - TIE_SLACKS * LOOP_SLACK * trip.radius
+    cost = trip.cost(calmer) - tie
     if cost <= trip.cost(_legs(trip, coarse)):
         return calmer
     return calmer if cost <= trip.cost(_legs(trip, choose_on_grid(chain))) else legs

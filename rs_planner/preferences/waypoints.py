@@ -1,5 +1,6 @@
 """`plan_through`: one path through waypoints."""
 
+import dataclasses
 import itertools
 import math
 from collections.abc import Iterable
@@ -71,7 +72,7 @@ def _best_legs(trip: Trip) -> list[Path]:
     straight = final_straight(places, radius, preferences)
     if straight is None:
         return legs_of(trip)
-    loose = Preferences(**vars(preferences) | {"approach": 0.0})
+    loose = dataclasses.replace(preferences, approach=0.0)
     legs = legs_of(trip._replace(preferences=loose))
     curvature, length = (join(legs).segments or [(0.0, 0.0)])[-1]
     if curvature == 0.0 and length / preferences.approach >= 1.0:

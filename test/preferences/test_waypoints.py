@@ -138,6 +138,14 @@ def test_a_forward_path_is_retraced_without_a_shunt(start):
         check_waypoints(path, start, waypoints, 1)
 
 
+@pytest.mark.parametrize("costs", [None, FORWARD_ONLY])
+def test_an_earlier_path_comes_back_without_slivers(costs):
+    for goal in random_goals(8, scaled(24), (3.0,)):
+        earlier = rs.plan(ORIGIN, goal, 1, costs=costs)
+        waypoints = [*earlier.sample(0.3).poses[1:-1, :2], goal]
+        assert rs.plan_through(ORIGIN, waypoints, 1, costs=costs).word == earlier.word
+
+
 def test_close_waypoints_leave_no_shunt_of_micrometres():
     rng = np.random.default_rng(7)
     for _ in range(scaled(40)):
