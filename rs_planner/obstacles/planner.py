@@ -77,10 +77,9 @@ class Planner:
                 f"occupied_threshold must be a whole number from 1 to {OCCUPIED}, "
                 f"got {occupied_threshold}"
             )
-        if not isinstance(allow_unknown, (int, np.bool_)) or allow_unknown not in (0, 1):
-            raise InvalidInputError(f"allow_unknown must be True or False, got {allow_unknown!r}")
+        allow_unknown = checks.switch("allow_unknown", allow_unknown)
         require_numba()
-        terrain = make_terrain(world.cells, int(threshold), bool(allow_unknown))
+        terrain = make_terrain(world.cells, int(threshold), allow_unknown)
         self._site = Site(terrain, world.grid, vertices, rounding + padding, turning_radius)
         _compile()
 
