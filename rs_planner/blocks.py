@@ -3,7 +3,7 @@
 import functools
 import math
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -24,6 +24,8 @@ MAX_RESULT_BYTES = 16 * 2**30
 COMPILED_BLOCK, NUMPY_BLOCK = 65_536, 8_192
 # From this many goals to a start on, a block for each start beats copying the start to every row.
 SHARED_START_ROWS = 2_048
+# Blocks that a thread takes at once. Threads that fill one fresh page of memory wait for each other.
+LONGEST_RUN = 16
 
 INPUT = "Array(f8, 1, 'C', readonly=True)"
 NOTHING_SHARED = (0.0, 0.0, 0.0, 0.0)
@@ -33,25 +35,31 @@ def block_rows() -> int:
     return COMPILED_BLOCK if uses_numba() else NUMPY_BLOCK
 
 
-def spread(work: Callable[[T], None], items: Iterable[T], threads: int) -> None:
-    """Do the work for each item, here and on `threads` − 1 more. The earliest error is raised."""
-    if threads == 1:
+def spread(work: Callable[[T], None], items: Sequence[T], threads: int) -> None:
+    """Do the work for each item, on up to `threads` threads. The earliest error is raised."""
+    threads = min(threads, len(items))
+    if threads <= 1:
         for item in items:
             work(item)
         return
-    queue, taking, stop = enumerate(items), threading.Lock(), threading.Event()
+    taken, taking, stop = 0, threading.Lock(), threading.Event()
     errors: dict[int, Exception] = {}
 
+    def next_run() -> range:
+        """Runs shrink towards the end, so that the threads finish together."""
+        nonlocal taken
+        with taking:
+            first, share = taken, (len(items) - taken) // (2 * threads)
+            taken = min(first + min(max(share, 1), LONGEST_RUN), len(items))
+            return range(first, taken)
+
     def serve() -> None:
-        while not stop.is_set():
-            with taking:
-                task = next(queue, None)
-            if task is None:
-                return
+        while not stop.is_set() and (run := next_run()):
             try:
-                work(task[1])
+                for place in run:
+                    work(items[place])
             except Exception as error:
-                errors[task[0]] = error
+                errors[run.start] = error
                 stop.set()
 
     others = [threading.Thread(target=serve) for _ in range(threads - 1)]
@@ -142,7 +150,7 @@ class Queries:
             if trouble:
                 self._retry(loop, index, columns, shared)
 
-        spread(work, pieces(self.shape, size), min(threads, -(-self.count // size)))
+        spread(work, list(pieces(self.shape, size)), threads)
 
     def _rows_sharing_a_start(self) -> int:
         """How many consecutive rows have the same start and radius, by the shapes alone."""

@@ -83,7 +83,7 @@ def distance_map(
             raise checks.overflow("the grid at", pose, grid.origin, "turning_radius", radius)
 
     corners = list(itertools.product(range(0, grid.height, rows), range(0, grid.width, size)))
-    spread(work, corners, min(threads, len(corners)))
+    spread(work, corners, threads)
     return DistanceMap(frozen(distance), frozen(heading), pose, grid, radius)
 
 

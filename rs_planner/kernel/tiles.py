@@ -16,7 +16,8 @@ from .loops import Shared, failed, pose_in, start_in
 from .queries import checked_radius, finite
 from .set_b import half_length_of_arcs
 
-TILE = 256  # Rows. Their numbers fit a byte.
+# Rows. Their numbers fit a byte, and the processor fetches the next tile while it solves this one.
+TILE = 96
 # Where each column of a tile begins. The gaps keep them from sharing sets of the cache.
 X, Y, PHI, NOISE, SLACK, STRAIGHT, SWING_X, SWING_Y, SIZE = range(0, 9 * (TILE + 8), TILE + 8)
 LANES = 8  # Packed rows are solved in multiples of this, so that no scalar remainder is left.
