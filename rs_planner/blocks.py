@@ -24,7 +24,7 @@ MAX_RESULT_BYTES = 16 * 2**30
 COMPILED_BLOCK, NUMPY_BLOCK = 65_536, 8_192
 # From this many goals to a start on, a block for each start beats copying the start to every row.
 SHARED_START_ROWS = 2_048
-# Blocks that a thread takes at once. Threads that fill one fresh page of memory wait for each other.
+# Blocks that a thread takes at once. Threads that fill the same fresh page wait for each other.
 LONGEST_RUN = 16
 
 INPUT = "Array(f8, 1, 'C', readonly=True)"
