@@ -12,7 +12,7 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path[:0] = [str(ROOT), str(ROOT / "test"), str(ROOT / "scripts" / "workspace")]
 
 # These have no wheels, so only a sourced ROS 2 runs the tests that need them.
-NO_WHEELS = ("launch_ros", "map_msgs", "tf2_ros")
+NO_WHEELS = ("launch_ros", "tf2_ros")
 
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 os.environ.pop("ROS_STATIC_PEERS", None)

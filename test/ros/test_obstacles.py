@@ -2,6 +2,7 @@
 
 import array
 import signal
+import sys
 
 import numpy as np
 import pytest
@@ -15,7 +16,8 @@ from std_msgs.msg import Empty
 import rs_planner as rs
 from rs_planner.msg import Costs, Options, Waypoint
 from rs_planner.srv import ComputePath
-from support.ros import LATCHED, planar, point, pose, running_node
+from support.patches import provide_map_msgs
+from support.ros import LATCHED, Program, planar, point, pose, running_node
 
 Code = ComputePath.Response
 FOOTPRINT = "[ [0.5, 0.2], [0.5, -0.2], [-0.1, -0.2], [-0.1, 0.2] ]"
@@ -178,17 +180,29 @@ def test_a_grid_grows_old_only_where_patches_are_offered(peer):
         peer.node.destroy_publisher(patches)
 
 
-def test_a_patch_makes_the_grid_stale_at_once(peer):
-    patch = pytest.importorskip("map_msgs.msg").OccupancyGridUpdate
-    patches = peer.publisher(patch, "map_updates", LATCHED)
-    with peer.parameters(max_map_age=float("inf")):
-        peer.map.publish(grid(hall()))
+PATCHING = """
+import sys
+import rclpy
+from map_msgs.msg import OccupancyGridUpdate
+
+rclpy.init()
+node = rclpy.create_node("costmap", namespace=sys.argv[1])
+patches = node.create_publisher(OccupancyGridUpdate, "map_updates", 1)
+node.create_timer(0.05, lambda: patches.publish(OccupancyGridUpdate(width=1, height=1, data=[100])))
+rclpy.spin(node)
+"""
+
+
+def test_a_patch_makes_the_grid_stale_at_once(tmp_path, monkeypatch):
+    provide_map_msgs(tmp_path, monkeypatch)
+    with running_node(backend="numba", avoid_obstacles=True, max_map_age=".inf") as peer:
+        grids = peer.publisher(OccupancyGrid, "map", LATCHED)
+        grids.publish(grid(hall()))
         plan_until(peer, is_straight)
-        patches.publish(patch(width=1, height=1, data=[100]))
-        plan_until(peer, code_is(Code.STALE_MAP))
-        peer.map.publish(grid(hall(100)))
+        with Program([sys.executable, "-c", PATCHING, peer.namespace]):
+            assert "changed by a patch" in plan_until(peer, code_is(Code.STALE_MAP)).message
+        grids.publish(grid(hall(100)))
         plan_until(peer, goes_round)
-    peer.node.destroy_publisher(patches)
 
 
 def test_a_search_times_out_lets_parameters_through_and_ends_on_a_signal():
