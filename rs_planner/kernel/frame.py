@@ -1,7 +1,18 @@
 """From the world to the start's frame, and into its first quadrant (the paper's Algorithm 1)."""
 
-from .ops import PI, drop_turns, maximum, not_, sincos, where
+from .ops import PI, drop_turns, maximum, minimum, not_, sincos, where
 from .tolerances import ANGLE_NOISE, ARITHMETIC_NOISE, COORDINATE_NOISE, EPSILON, SHAPE_SLACK
+
+
+def last_place(x: float, y: float) -> float:
+    """The diagonal, or a little more, between neighbouring floats around a position.
+
+    It looks an eighth further out, since a path may cross a power of two, where the gaps double.
+    """
+    x, y = 1.125 * minimum(abs(x), 1e308), 1.125 * minimum(abs(y), 1e308)
+    far, near = maximum(x, y), minimum(x, y)
+    nudge = 0.625 * EPSILON  # Adding this share of a float always rounds to the next one.
+    return ((far + nudge * far) - far) + 0.42 * ((near + nudge * near) - near)
 
 
 def to_local(
@@ -16,7 +27,7 @@ def to_local(
     dx, dy = (x1 - x0) * scale, (y1 - y0) * scale
     x, y = dx * cos + dy * sin, dy * cos - dx * sin
     per_radius = ARITHMETIC_NOISE + 2.0 * EPSILON * abs(yaw0)
-    at_start = per_radius + COORDINATE_NOISE * (abs(x0) + abs(y0)) * scale
+    at_start = per_radius + COORDINATE_NOISE * last_place(x0, y0) * scale
     return x, y, drop_turns(yaw1 - yaw0), at_start + per_radius * (abs(x) + abs(y))
 
 

@@ -7,6 +7,7 @@ a length for each segment. Segments of length zero mean nothing.
 import math
 from typing import Any
 
+from .frame import last_place
 from .ops import sincos, where, wrap
 from .tolerances import EPSILON
 
@@ -27,7 +28,7 @@ def advance(sin: float, cos: float, curvature: float, length: float) -> tuple[fl
 
 def resolution(record: Any) -> float:
     """The shortest move, in metres, that shows in the path's coordinates."""
-    return float(EPSILON * (abs(record[START]) + abs(record[START + 1]) + record[LENGTH]))
+    return float(last_place(record[START], record[START + 1]) + EPSILON * record[LENGTH])
 
 
 def steps_on(curvature: float, length: float, step: float, shortest: float) -> int:

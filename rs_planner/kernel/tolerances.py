@@ -5,9 +5,9 @@ EPSILON = 2.0**-52
 # Radii per radius of reach. What a dozen operations on numbers near one leave of rounding.
 ARITHMETIC_NOISE = 2e-15
 
-# Metres per metre of coordinate. A goal computed from a start has been rounded up to three times,
-# by half a unit in the last place each time.
-COORDINATE_NOISE = 1.5 * EPSILON
+# Units in the last place of the coordinates. A goal computed from a start has been rounded up to
+# three times, by half a unit each time.
+COORDINATE_NOISE = 1.5
 
 # Radii per radius of reach. A goal this near to one with fewer segments is taken to be that one,
 # so that 1.5707963268 is a quarter turn. Being relative, it costs no length near the start.
