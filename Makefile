@@ -10,7 +10,7 @@ TOOLS := scripts/with-tools
 help:
 	echo 'make demo      build, start the node, call it, save a picture'
 	echo 'make test      run every test; ARGS="-k word" goes to pytest'
-	echo 'make lint      check style and types; make format mends the layout'
+	echo 'make lint      check style, types and layers; make format mends the layout'
 	echo 'make bench     measure speed beside the peers; DATA=folder adds maps and parking'
 	echo 'make validate  repeat the exactness experiments; FULL=1 at full size'
 	echo 'make pictures  redraw docs/images'
@@ -26,6 +26,7 @@ lint:
 	$(TOOLS) ruff check
 	$(TOOLS) ruff format --check
 	$(TOOLS) mypy
+	$(TOOLS) lint-imports --no-cache
 
 format:
 	$(TOOLS) ruff check --select I --fix

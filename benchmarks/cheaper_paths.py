@@ -14,14 +14,13 @@ from numpy.random import Generator
 from scipy.optimize import minimize
 
 import rs_planner as rs
-from rs_planner.kernel.backends import on_numpy
-from rs_planner.kernel.cheapest import COSTS, NOISE, TABLE_ROWS
-from rs_planner.kernel.frame import to_local
-from rs_planner.kernel.pricing import Weights
+from benchmarks.timing import report
+from benchmarks.validation.goals import ORIGIN, Array, uniform
+from rs_planner.backends.compiler import on_numpy
+from rs_planner.kernel.geometry.frame import to_local
+from rs_planner.kernel.weighted.cheapest import COSTS, NOISE, TABLE_ROWS
+from rs_planner.kernel.weighted.pricing import Weights
 from rs_planner.preferences import solvers
-
-from .timing import report
-from .validation.goals import ORIGIN, Array, uniform
 
 TRIED_COSTS = (rs.Costs(reverse=2.0), rs.Costs(reverse=2.0, cusp=0.5), rs.Costs(reverse=5.0))
 GOALS = 1000

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 from ompl import base, geometric, util
 
 import rs_planner as rs
-from rs_planner.obstacles.collision import clearance
-from rs_planner.obstacles.native import native
-from rs_planner.obstacles.poses import Pose
-from rs_planner.obstacles.steering import Driving, is_free, steer
+from rs_planner.backends.native import native
+from rs_planner.obstacles.collision.checker import gap
+from rs_planner.obstacles.collision.poses import Pose
+from rs_planner.obstacles.space.motions import STANDING
+from rs_planner.obstacles.space.steering import Driving, is_free, steer
 
 util.setLogLevel(util.LOG_ERROR)
 util.RNG.setSeed(1)
@@ -26,16 +27,16 @@ class Outcome(NamedTuple):
     in_python: float
 
 
-def _pose_is_free(scene: Any, x: float, y: float, yaw: float) -> bool:
-    return clearance(scene, Pose(x, y, yaw), 2.0 * scene.margin) > scene.margin
+def _pose_is_free(checker: Any, x: float, y: float, yaw: float) -> bool:
+    return gap(checker, Pose(x, y, yaw), 2.0 * checker.margin) > checker.margin
 
 
 def _motion_is_free(
-    scene: Any, radius: float, x: float, y: float, yaw: float, u: float, v: float, heading: float
+    checker: Any, radius: float, x: float, y: float, yaw: float, u: float, v: float, heading: float
 ) -> bool:
     start, plain = Pose(x, y, yaw), Driving(radius, 1.0, 1.0, 0.0, 0.0)
-    _, route = steer(plain, start, Pose(u, v, heading), 0.0, 0.0, 0.0)
-    return _pose_is_free(scene, x, y, yaw) and is_free(scene, radius, start, route)
+    _, curve = steer(plain, start, Pose(u, v, heading), STANDING, STANDING, 0.0)
+    return _pose_is_free(checker, x, y, yaw) and is_free(checker, radius, start, curve)
 
 
 class _Continuous(base.MotionValidator):  # type: ignore[misc]
@@ -55,12 +56,12 @@ class Peer:
     """
 
     def __init__(self, planner: rs.Planner, continuously: bool) -> None:
-        self._site, self._continuously, self._in_python = planner._site, continuously, 0.0
+        self._space, self._continuously, self._in_python = planner._space, continuously, 0.0
         self._pose_is_free, self._motion_is_free = native(_pose_is_free), native(_motion_is_free)
-        self._pose_is_free(self._site.scene, 0.0, 0.0, 0.0)
-        self._motion_is_free(self._site.scene, 1.0, 0.0, 0.0, 0.0, 1.0, 1.0, 0.0)
+        self._pose_is_free(self._space.checker, 0.0, 0.0, 0.0)
+        self._motion_is_free(self._space.checker, 1.0, 0.0, 0.0, 0.0, 1.0, 1.0, 0.0)
         # Samples are drawn only from the box around the free cells.
-        free = self._site.scene.terrain.distances > 0
+        free = self._space.checker.obstacles.distances > 0
         self._bounds = base.RealVectorBounds(2)
         for axis in (0, 1):
             (used,) = free.any(axis=axis).nonzero()
@@ -82,7 +83,7 @@ class Peer:
         seconds: float,
         simplify: bool,
     ) -> Outcome:
-        space = base.ReedsSheppStateSpace(self._site.radius)
+        space = base.ReedsSheppStateSpace(self._space.radius)
         space.setBounds(self._bounds)
         setup = geometric.SimpleSetup(space)
         information = setup.getSpaceInformation()
@@ -101,11 +102,11 @@ class Peer:
         if solved and simplify:
             setup.simplifySolution()
         taken = time.perf_counter() - began
-        length = setup.getSolutionPath().length() * self._site.grid.resolution if solved else None
+        length = setup.getSolutionPath().length() * self._space.grid.resolution if solved else None
         return Outcome(length, taken, self._in_python)
 
     def _state(self, space: Any, given: tuple[float, ...]) -> Any:
-        state, pose = space.allocState(), self._site.locate("pose", given)
+        state, pose = space.allocState(), self._space.locate("pose", given)
         state.setXY(pose.x, pose.y)
         state.setYaw(pose.yaw)
         space.enforceBounds(state)
@@ -113,14 +114,21 @@ class Peer:
 
     def _check_pose(self, state: Any) -> bool:
         began = time.perf_counter()
-        free = self._pose_is_free(self._site.scene, state.getX(), state.getY(), state.getYaw())
+        free = self._pose_is_free(self._space.checker, state.getX(), state.getY(), state.getYaw())
         self._in_python += time.perf_counter() - began
         return free
 
     def _check_motion(self, a: Any, b: Any) -> bool:
-        began, site = time.perf_counter(), self._site
+        began, space = time.perf_counter(), self._space
         free = self._motion_is_free(
-            site.scene, site.radius, a.getX(), a.getY(), a.getYaw(), b.getX(), b.getY(), b.getYaw()
+            space.checker,
+            space.radius,
+            a.getX(),
+            a.getY(),
+            a.getYaw(),
+            b.getX(),
+            b.getY(),
+            b.getYaw(),
         )
         self._in_python += time.perf_counter() - began
         return free

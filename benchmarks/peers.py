@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rs_planner.kernel.backends import compiled, on_numpy, uses_numba
-from rs_planner.kernel.classical import classical_length
-from rs_planner.kernel.loops import pose_in
-from rs_planner.kernel.ops import each_row
+from rs_planner.backends.compiler import compiled, on_numpy
+from rs_planner.backends.ops import each_row
+from rs_planner.backends.selection import uses_numba
+from rs_planner.kernel.queries.loops import pose_in
+from rs_planner.kernel.words.classical import classical_length
 
 Array = NDArray[np.float64]
 

@@ -13,11 +13,10 @@ import numpy as np
 import rsplan
 
 import rs_planner as rs
-
-from . import cheaper_paths
-from .peers import ompl_loop
-from .timing import best_time, hardware, report
-from .validation.goals import ORIGIN, drive, uniform
+from benchmarks import cheaper_paths
+from benchmarks.peers import ompl_loop
+from benchmarks.timing import best_time, hardware, report
+from benchmarks.validation.goals import ORIGIN, drive, uniform
 
 QUERIES = 300
 STEP = 0.05

@@ -19,10 +19,9 @@ from typing import Any
 import numpy as np
 
 import rs_planner as rs
-
-from .peers import classical_lengths, ompl_lengths, ompl_loop
-from .timing import best_time, hardware, report
-from .validation.goals import ORIGIN, uniform
+from benchmarks.peers import classical_lengths, ompl_lengths, ompl_loop
+from benchmarks.timing import best_time, hardware, report
+from benchmarks.validation.goals import ORIGIN, uniform
 
 RESULTS = Path(__file__).with_name("results.json")
 MILLION, FEW, TURNS = 10**6, 2_000, 9

@@ -6,10 +6,12 @@ The names in `__all__`, and the module `rs_planner.plot`, are public. All else m
 
 import typing as _typing
 
-from ._version import __version__
-from ._workspace import interface_folders as _interface_folders
-from .batch import PathBatch, plan_many
-from .errors import (
+from rs_planner._pickles import keep_old_module_names as _keep_old_module_names
+from rs_planner._version import __version__
+from rs_planner._workspace import interface_folders as _interface_folders
+from rs_planner.backends.selection import backend
+from rs_planner.distance_maps.distance_map import DistanceMap, distance_map
+from rs_planner.errors import (
     GoalBlockedError,
     InvalidInputError,
     LimitError,
@@ -22,23 +24,24 @@ from .errors import (
     PlanningTimeoutError,
     StartBlockedError,
 )
-from .grid import Grid
-from .kernel.backends import backend
-from .maps import DistanceMap, distance_map
-from .obstacles.occupancy import OccupancyMap
-from .path import Path, Samples, Segment
-from .planning import best_heading, distance, plan
-from .preferences import Costs, candidates, plan_through
+from rs_planner.grid import Grid
+from rs_planner.occupancy.occupancy_map import OccupancyMap
+from rs_planner.path import Path, Samples, Segment
+from rs_planner.planning import best_heading, distance, plan
+from rs_planner.preferences.alternatives import candidates
+from rs_planner.preferences.options import Costs
+from rs_planner.preferences.waypoints import plan_through
+from rs_planner.shortest.batch import PathBatch, plan_many
 
 if _typing.TYPE_CHECKING:
-    from .obstacles.planner import Planner
+    from rs_planner.obstacles.planner import Planner
 else:
 
     def __getattr__(name: str) -> type:
         """The obstacle planner is half of the package's code, so it is imported when asked for."""
         if name != "Planner":
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from .obstacles.planner import Planner
+        from rs_planner.obstacles.planner import Planner
 
         return Planner
 
@@ -78,4 +81,5 @@ __all__ = [
     "plan_through",
 ]
 
+_keep_old_module_names()
 __path__ += _interface_folders(__path__[0])

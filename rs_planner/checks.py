@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import InvalidInputError
-from .kernel.ops import wrap
-from .kernel.tolerances import REACH_LIMIT, YAW_LIMIT
+from rs_planner.backends.ops import wrap
+from rs_planner.errors import InvalidInputError
+from rs_planner.kernel.geometry.tolerances import REACH_LIMIT, YAW_LIMIT
 
 Pose = tuple[float, float, float]
 

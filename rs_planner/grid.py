@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from . import checks
-from .errors import InvalidInputError
+from rs_planner import checks
+from rs_planner.errors import InvalidInputError
 
 MAX_CELLS = 100_000_000  # Of a distance map: 1.6 GB
 

@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from . import checks
-from .checks import Pose
-from .errors import InvalidInputError, LimitError
-from .kernel import sampling
-from .kernel.backends import compiled, on_numpy, uses_numba
-from .kernel.sampling import END, KIND, LENGTH, SEGMENTS, START
+from rs_planner import checks
+from rs_planner.backends.compiler import compiled, on_numpy
+from rs_planner.backends.selection import uses_numba
+from rs_planner.checks import Pose
+from rs_planner.errors import InvalidInputError, LimitError
+from rs_planner.kernel.geometry import sampling
+from rs_planner.kernel.geometry.sampling import END, KIND, LENGTH, SEGMENTS, START
 
 MAX_SAMPLES = 10_000_000  # 410 MB
 LONGEST_TURN = 1e5  # Radians, for one segment. The kernel's sine is exact up to ten times this.

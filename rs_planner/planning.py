@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import single
-from .blocks import Queries
-from .kernel import loops
-from .path import Path
-from .preferences import Costs, Preferences, plan_preferred
+from rs_planner.kernel.queries import loops
+from rs_planner.path import Path
+from rs_planner.preferences.goal import plan_preferred
+from rs_planner.preferences.options import Costs, Preferences
+from rs_planner.shortest import single
+from rs_planner.shortest.queries import Queries
 
 _new = object.__new__
 _OFF = 0.0

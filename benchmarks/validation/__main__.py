@@ -5,8 +5,7 @@ import time
 
 import rs_planner as rs
 from benchmarks.timing import report
-
-from . import experiments
+from benchmarks.validation import experiments
 
 # Name: what is run, its size by default, and its full size.
 EXPERIMENTS = {

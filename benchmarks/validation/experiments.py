@@ -9,9 +9,8 @@ import numpy as np
 
 import rs_planner as rs
 from benchmarks.peers import classical_lengths, ompl_lengths
-
-from . import goals, promises
-from .goals import ORIGIN
+from benchmarks.validation import goals, promises
+from benchmarks.validation.goals import ORIGIN
 
 CHUNK = 250_000
 # Radii per radius of reach: a few hundred units in the last place. Both references lose that much

@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 
 import rs_planner as rs
 from benchmarks.peers import classical_lengths
-
-from .goals import Array, drive, random_starts
+from benchmarks.validation.goals import Array, drive, random_starts
 
 Broken = dict[str, NDArray[np.bool_]]
 

@@ -137,7 +137,7 @@ def run(arguments: argparse.Namespace) -> None:
         pictures.check(arguments.picture)
     footprint = None
     if arguments.footprint is not None:
-        from rs_planner.obstacles.footprint import parse_footprint
+        from rs_planner.obstacles.collision.footprint import parse_footprint
 
         footprint = parse_footprint(arguments.footprint)
     world = None if arguments.map is None else rs.OccupancyMap.load(arguments.map)
@@ -164,7 +164,7 @@ def _refuse_idle_flags(arguments: argparse.Namespace) -> None:
 
 def _plan(arguments: argparse.Namespace, world: rs.OccupancyMap | None, footprint: Any) -> rs.Path:
     given = (arguments.start, *arguments.waypoint, arguments.goal)
-    start, *stops = (in_radians(pose, arguments.degrees) for pose in given)
+    start, *places = (in_radians(pose, arguments.degrees) for pose in given)
     options = _given(arguments, "heading_tolerance", "either_heading", "approach")
     # A negative tolerance stays as it was typed, for the message that refuses it.
     if arguments.degrees and options.get("heading_tolerance", 0) > 0:
@@ -181,9 +181,9 @@ def _plan(arguments: argparse.Namespace, world: rs.OccupancyMap | None, footprin
             planner = rs.Planner(world, footprint, arguments.turning_radius, **settings)
         options |= _given(arguments, "timeout")
     path: rs.Path = (
-        planner.plan_through(start, stops, **options)
+        planner.plan_through(start, places, **options)
         if arguments.waypoint
-        else planner.plan(start, stops[0], **options)
+        else planner.plan(start, places[0], **options)
     )
     return path
 

@@ -1,1 +1,1 @@
-"""Occupancy maps, and planning around their obstacles."""
+"""Planning around the obstacles of an occupancy map. `planner` is the way in."""

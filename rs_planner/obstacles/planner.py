@@ -10,18 +10,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rs_planner import checks
+from rs_planner.backends.native import require_numba
 from rs_planner.errors import InvalidInputError, NoMapError, NoRouteError
-from rs_planner.obstacles.cells import OCCUPIED
-from rs_planner.obstacles.deadline import Deadline
-from rs_planner.obstacles.footprint import checked_outline
-from rs_planner.obstacles.journey import find_journey
-from rs_planner.obstacles.native import require_numba
-from rs_planner.obstacles.occupancy import OccupancyMap
-from rs_planner.obstacles.site import Site
-from rs_planner.obstacles.stops import find_stop
-from rs_planner.obstacles.terrain import make_terrain
+from rs_planner.obstacles.collision.footprint import checked_outline
+from rs_planner.obstacles.collision.obstacles import make_obstacles
+from rs_planner.obstacles.detour import find_detour
+from rs_planner.obstacles.space.deadline import Deadline
+from rs_planner.obstacles.space.space import Space
+from rs_planner.obstacles.space.waypoints import find_waypoint
+from rs_planner.occupancy.cells import OCCUPIED
+from rs_planner.occupancy.occupancy_map import OccupancyMap
 from rs_planner.path import Path, join
-from rs_planner.preferences import Costs, Preferences, plan_preferred, plan_through, warm_up
+from rs_planner.preferences.goal import plan_preferred
+from rs_planner.preferences.options import Costs, Preferences
+from rs_planner.preferences.solvers import warm_up
+from rs_planner.preferences.waypoints import plan_through
 
 if TYPE_CHECKING:
     import threading
@@ -79,8 +82,8 @@ class Planner:
             )
         allow_unknown = checks.switch("allow_unknown", allow_unknown)
         require_numba()
-        terrain = make_terrain(world.cells, int(threshold), allow_unknown)
-        self._site = Site(terrain, world.grid, vertices, rounding + padding, turning_radius)
+        obstacles = make_obstacles(world.cells, int(threshold), allow_unknown)
+        self._space = Space(obstacles, world.grid, vertices, rounding + padding, turning_radius)
         _compile()
 
     def plan(
@@ -111,9 +114,9 @@ class Planner:
         preferences = Preferences(heading_tolerance, either_heading, approach, costs)
         start, goal = checks.pose("start", start), checks.goal("goal", goal)
         places = {"start": start, "goal": goal}
-        _check_on_map(self._site, places)
-        direct = plan_preferred(start, goal, self._site.turning_radius, preferences)
-        return _free_path(self._site, places, direct, preferences, deadline)
+        _check_on_map(self._space, places)
+        direct = plan_preferred(start, goal, self._space.turning_radius, preferences)
+        return _free_path(self._space, places, direct, preferences, deadline)
 
     def plan_through(
         self,
@@ -136,39 +139,39 @@ class Planner:
         preferences = Preferences(heading_tolerance, either_heading, approach, costs)
         if isinstance(waypoints, Iterator):
             waypoints = list(waypoints)
-        direct = plan_through(start, waypoints, self._site.turning_radius, **vars(preferences))
+        direct = plan_through(start, waypoints, self._space.turning_radius, **vars(preferences))
         places: _Places = {"start": direct.start}
         for index, waypoint in enumerate(waypoints):
             places[f"waypoints[{index}]"] = checks.goal(f"waypoints[{index}]", waypoint)
-        _check_on_map(self._site, places)
-        return _free_path(self._site, places, direct, preferences, deadline)
+        _check_on_map(self._space, places)
+        return _free_path(self._space, places, direct, preferences, deadline)
 
 
-def _check_on_map(site: Site, places: _Places) -> None:
+def _check_on_map(space: Space, places: _Places) -> None:
     for name, place in places.items():
-        site.locate(name, place)
+        space.locate(name, place)
 
 
 def _free_path(
-    site: Site, places: _Places, direct: Path, preferences: Preferences, deadline: Deadline
+    space: Space, places: _Places, direct: Path, preferences: Preferences, deadline: Deadline
 ) -> Path:
     """Return the direct path through named places if it is free, and else search for one."""
     first, *between, last = places.items()
-    stops = [find_stop(site, *first, _NO_PREFERENCES, deadline)]
-    start = stops[0].berths[0].pose
-    if site.is_free(start, direct):
+    located = [find_waypoint(space, *first, _NO_PREFERENCES, deadline)]
+    start = located[0].poses[0].pose
+    if space.is_free(start, direct):
         return direct
     for place in between:
         deadline.check()
-        stops.append(find_stop(site, *place, _NO_PREFERENCES, deadline))
-    stops.append(find_stop(site, *last, preferences, deadline))
+        located.append(find_waypoint(space, *place, _NO_PREFERENCES, deadline))
+    located.append(find_waypoint(space, *last, preferences, deadline))
 
     reverse_first = direct.segments[0].length < 0.0
-    legs = find_journey(site, stops, preferences.costs, reverse_first, deadline)
+    legs = find_detour(space, located, preferences.costs, reverse_first, deadline)
     path = join(legs, waypoints=True) if direct.waypoint_distances else legs[0]
     # The very segments that the caller gets are checked, whatever was done to find them.
-    if not site.is_free(start, path):
-        raise NoRouteError(f"the only route found to {stops[-1].name} grazes an obstacle")
+    if not space.is_free(start, path):
+        raise NoRouteError(f"the only route found to {located[-1].name} grazes an obstacle")
     return path
 
 
@@ -179,8 +182,8 @@ def _compile() -> None:
     cells = np.zeros((40, 40), np.int8)
     cells[10:30, 20] = OCCUPIED
     grid = OccupancyMap(cells, 1.0).grid
-    site = Site(make_terrain(cells, OCCUPIED, False), grid, np.zeros((1, 2)), 1.0, 2.0)
+    space = Space(make_obstacles(cells, OCCUPIED, False), grid, np.zeros((1, 2)), 1.0, 2.0)
     start, waypoint, goal = (5.0, 20.0, 0.0), (10.0, 20.0), (35.0, 20.0, 0.0)
     places: _Places = {"start": start, "waypoint": waypoint, "goal": goal}
     direct = plan_through(start, [waypoint, goal], 2.0)
-    _free_path(site, places, direct, _NO_PREFERENCES, Deadline(math.inf, None))
+    _free_path(space, places, direct, _NO_PREFERENCES, Deadline(math.inf, None))

@@ -16,9 +16,9 @@ from rs_planner.plot import _style
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+    from rs_planner.distance_maps.distance_map import DistanceMap
     from rs_planner.grid import Grid
-    from rs_planner.maps import DistanceMap
-    from rs_planner.obstacles.occupancy import OccupancyMap
+    from rs_planner.occupancy.occupancy_map import OccupancyMap
 
 # Finer than any screen or page. Matplotlib takes some 60 bytes for each cell that it is given.
 MOST_CELLS_A_SIDE = 2000

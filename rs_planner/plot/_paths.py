@@ -14,7 +14,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.transforms import Bbox
 
 import rs_planner as rs
-from rs_planner.obstacles.footprint import checked_outline
+from rs_planner.obstacles.collision.footprint import checked_outline
 from rs_planner.plot import _grids, _style
 
 if TYPE_CHECKING:

@@ -7,14 +7,14 @@ import operator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..kernel.all_words import MOST_ROUTES
-from ..kernel.frame import slack_at, to_local
-from ..kernel.route import Route
-from ..kernel.tolerances import EPSILON
-from ..path import Path, make_path
-from . import solvers
-from .legs import path_of, plain_path
+from rs_planner import checks
+from rs_planner.kernel.geometry.curve import Curve
+from rs_planner.kernel.geometry.frame import slack_at, to_local
+from rs_planner.kernel.geometry.tolerances import EPSILON
+from rs_planner.kernel.words.all_words import MOST_ROUTES
+from rs_planner.path import Path, make_path
+from rs_planner.preferences import solvers
+from rs_planner.preferences.goal import path_of, plain_path
 
 TIE = 1e-12  # Of the length. Two solvers' roundings of one length lie this close.
 
@@ -36,13 +36,13 @@ def candidates(start: ArrayLike, goal: ArrayLike, turning_radius: float) -> list
     best = plain_path(start, goal, turning_radius)
     pose, end, radius = best.start, best.end, checks.positive("turning_radius", turning_radius)
     x, y, phi, noise = to_local(*pose, *end, radius)
-    routes = np.empty((MOST_ROUTES, len(Route._fields)))
-    count = solvers.all_routes()(x, y, phi, noise, routes)
+    curves = np.empty((MOST_ROUTES, len(Curve._fields)))
+    count = solvers.all_curves()(x, y, phi, noise, curves)
     # Where a word's segment is about to vanish, a slack in the goal moves its arcs by the root.
     same = 8.0 * math.sqrt(slack_at(x, y, phi, noise)) * radius
 
     paths, lengths = [best], [best.length]
-    found = [path_of(pose, end, route, radius) for route in routes[:count].tolist()]
+    found = [path_of(pose, end, curve, radius) for curve in curves[:count].tolist()]
     found.sort(key=operator.attrgetter("length"))
     if len(found) > 1 and found[0].length <= best.length + same < found[1].length:
         del found[0]  # The one shortest word is the plan's.

@@ -3,14 +3,14 @@
 import math
 from typing import NamedTuple
 
-from .. import checks
-from ..kernel.frame import slack_at, to_local
-from ..kernel.heading_search import allows
-from ..kernel.ops import PI
-from ..kernel.tolerances import NEGLIGIBLE_TURN
-from .headings import Places
-from .legs import tolerance_at
-from .options import Preferences
+from rs_planner import checks
+from rs_planner.backends.ops import PI
+from rs_planner.kernel.geometry.frame import slack_at, to_local
+from rs_planner.kernel.geometry.tolerances import NEGLIGIBLE_TURN
+from rs_planner.kernel.weighted.heading_search import allows
+from rs_planner.preferences.goal import tolerance_at
+from rs_planner.preferences.headings import Places
+from rs_planner.preferences.options import Preferences
 
 
 class FinalStraight(NamedTuple):

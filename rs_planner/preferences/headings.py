@@ -12,19 +12,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import checks, single
-from ..checks import Pose
-from ..kernel.backends import on_numpy
-from ..kernel.cheapest import COSTS, NOISE, PHI, TABLE_ROWS, X, Y
-from ..kernel.frame import to_local
-from ..kernel.heading_search import approach_begins
-from ..kernel.one_way import LOOP_SLACK, TIE_SLACKS, forward_heading
-from ..kernel.ops import PI, wrap
-from ..kernel.pricing import Weights, allows_cusps
-from ..kernel.tolerances import ANGLE_NOISE
-from . import solvers
-from .legs import EVEN, approach_in_radii, tolerance_at
-from .options import Preferences
+from rs_planner import checks
+from rs_planner.backends.compiler import on_numpy
+from rs_planner.backends.ops import PI, wrap
+from rs_planner.checks import Pose
+from rs_planner.kernel.geometry.frame import to_local
+from rs_planner.kernel.geometry.tolerances import ANGLE_NOISE
+from rs_planner.kernel.weighted.cheapest import COSTS, NOISE, PHI, TABLE_ROWS, X, Y
+from rs_planner.kernel.weighted.heading_search import approach_begins
+from rs_planner.kernel.weighted.one_way import LOOP_SLACK, TIE_SLACKS, forward_heading
+from rs_planner.kernel.weighted.pricing import Weights, allows_cusps
+from rs_planner.preferences import solvers
+from rs_planner.preferences.goal import EVEN, approach_in_radii, tolerance_at
+from rs_planner.preferences.options import Preferences
+from rs_planner.shortest import single
 
 Floats = NDArray[np.float64]
 Aim = Callable[[Pose, tuple[float, float], float], float]  # The best final yaw, given a radius

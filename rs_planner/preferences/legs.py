@@ -1,180 +1,110 @@
-"""One path under the preferences: from a pose to a goal."""
+"""The legs between waypoints, without the shunts that no controller could follow."""
 
-import math
-from collections.abc import Sequence
-from typing import Any
+import itertools
+from typing import NamedTuple
 
-import numpy as np
-
-from .. import checks, single
-from ..checks import Pose
-from ..errors import InvalidInputError
-from ..kernel.cheapest import TABLE_ROWS
-from ..kernel.frame import slack_at, to_local
-from ..kernel.heading_search import (
-    MOST_PER_ROUND,
-    MOST_SAMPLES,
-    SAMPLE_ROWS,
-    allows,
-    approach_begins,
+from rs_planner.checks import Pose
+from rs_planner.kernel.weighted.one_way import LOOP_SLACK, TIE_SLACKS
+from rs_planner.kernel.weighted.pricing import Weights
+from rs_planner.path import Path, join
+from rs_planner.preferences.goal import EVEN, cost_of, leg_between, plain_path, preferred_leg
+from rs_planner.preferences.headings import (
+    Choices,
+    Places,
+    chain_of,
+    choose_again,
+    choose_headings,
+    choose_on_grid,
 )
-from ..kernel.one_way import TIE_SLACKS, slack_for
-from ..kernel.ops import PI, wrap
-from ..kernel.pricing import Weights, toll
-from ..kernel.sampling import SEGMENTS
-from ..kernel.tiles import LANES
-from ..kernel.tolerances import ANGLE_NOISE, REACH_LIMIT
-from ..kernel.words import NO_KIND
-from ..path import Path, from_record
-from . import solvers
-from .options import Preferences, weights_of
+from rs_planner.preferences.options import Preferences
 
-EVEN = Weights(1.0, 1.0, 0.0)
+# Radii. A stretch between changes of direction that is shorter than this is worth a second search,
+# in which every cusp costs this much.
+SHUNT = 1e-3
+NUDGE = 1e-6  # Radians. A refinement that moves no heading by more must prove its worth.
+REACH = 3  # Legs to either side of a shunt that the second search covers
 
 
-def plan_preferred(start: Any, goal: Any, turning_radius: Any, preferences: Preferences) -> Path:
-    """`plan`, for a call with options."""
-    plain = plain_path(start, goal, turning_radius)  # This checks the three.
-    end, radius = plain.end[: len(goal)], float(turning_radius)
-    if preferences.heading_tolerance and len(end) == 3:
-        plain = plain_path(start, end[:2], radius)
-    return preferred_leg(plain, end, radius, preferences, weights_of(preferences.costs, radius))
+class Query(NamedTuple):
+    """The checked arguments of `plan_through`."""
+
+    start: Pose
+    places: Places
+    radius: float
+    preferences: Preferences
+    weights: Weights | None
+
+    def cost(self, legs: list[Path]) -> float:
+        return cost_of(join(legs), self.radius, self.weights)
 
 
-def plain_path(start: Any, goal: Any, radius: Any) -> Path:
-    """`plan` without options, to the last digit."""
-    record = single.record(start, goal, radius)
-    return from_record(record) if record[0] >= 0.0 else single.shortest(start, goal, radius)
+def legs_of(query: Query) -> list[Path]:
+    """The cheapest legs, or ones that cost a hair more and spare a shunt."""
+    weights = query.weights or EVEN
+    has_free_heading = any(len(place) == 2 for place in query.places[:-1])
+    if not (has_free_heading or (weights.cusp and len(query.places) > 1)):
+        return _legs(query, [(place[-1], 0.0) for place in query.places], is_chosen=False)
+    chain = chain_of(*query)
+    coarse, refined = choose_headings(chain)
+    legs, tie = _legs(query, refined), TIE_SLACKS * LOOP_SLACK * query.radius
+    if 0.0 < max(abs(a[0] - b[0]) for a, b in zip(coarse, refined, strict=True)) < NUDGE:
+        # Waypoints on a driven path: refining then only trades the solver's slack for slivers.
+        exact = _legs(query, coarse)
+        legs = exact if query.cost(exact) <= query.cost(legs) + tie else legs
+    shunts = _shunts(legs, query.radius) if has_free_heading and weights.cusp < SHUNT else []
+    if not shunts:
+        return legs
+
+    wary = query._replace(weights=weights._replace(cusp=SHUNT))
+    calmer = _planned_again(wary, legs, _around(shunts, legs, query.radius))
+    if wary.cost(calmer) >= wary.cost(legs):
+        return legs
+    # The coarse choice is at hand, and no dearer than the best on the grid, so it is asked first.
+    cost = query.cost(calmer) - tie
+    if cost <= query.cost(_legs(query, coarse)):
+        return calmer
+    return calmer if cost <= query.cost(_legs(query, choose_on_grid(chain))) else legs
 
 
-def preferred_leg(
-    plain: Path,
-    goal: tuple[float, ...],
-    radius: float,
-    preferences: Preferences,
-    weights: Weights | None,
-    before: float = 0.0,
-    hint: float | None = None,
-) -> Path:
-    """The preferred path to a checked goal.
-
-    Args:
-        plain: The shortest path to the goal, or to its position if the heading has a tolerance.
-            It wins every tie.
-        before: The gear in which the vehicle arrives at the start: ±1, or 0 if it stands.
-        hint: A final yaw to try, from a search that chose the start's yaw with it.
-    """
-    tolerance, either = tolerance_at(goal, preferences), float(preferences.either_heading)
-    start, approach = plain.start, preferences.approach
-    yaw = goal[2] if tolerance < PI else start[2]
-
-    plain_cost = math.inf
-    in_tolerance = allows(tolerance + ANGLE_NOISE, either, wrap(plain.end[2] - yaw))
-    if in_tolerance and (not approach or _ends_with(plain, approach)):
-        plain_cost = cost_of(plain, radius, weights, before)
-        if plain_cost <= plain.length and (tolerance or not either):
-            return plain  # It pays the lowest price throughout, so nothing beats it.
-
-    x, y, phi, noise = to_local(*start, goal[0], goal[1], yaw, radius)
-    lever = approach_in_radii(approach, radius)
-    noise = ANGLE_NOISE * abs(lever) + (noise if hint is None else slack_at(x, y, phi, noise))
-    if tolerance or either:
-        offset = 0.0 if hint is None else hint - yaw
-        target = (x, y, phi, noise, tolerance, either, lever, before, offset, *(weights or EVEN))
-        offset = _best_offset(target, weights)
-        phi, yaw = wrap(phi + offset), wrap(yaw + offset)
-    if approach:
-        x, y = approach_begins(x, y, phi, lever)
-    route = _route((x, y, phi, noise), weights, before, _gear(approach))
-
-    path = path_of(start, (goal[0], goal[1], yaw), route, radius, approach)
-    if plain_cost < math.inf:
-        margin = TIE_SLACKS * slack_for(noise) * radius
-        if plain_cost <= cost_of(path, radius, weights, before) + margin:
-            return plain
-    if not path.length < math.inf:
-        raise checks.overflow("goal", start, goal, "turning_radius", radius)
-    return path
+def _legs(query: Query, choices: Choices, is_chosen: bool = True) -> list[Path]:
+    pose, (*places, goal), radius, preferences, weights = query
+    legs, before = [], 0.0
+    for place, (yaw, gear) in zip(places, choices[:-1], strict=True):
+        end = place[0], place[1], yaw
+        legs.append(leg_between(pose, end, radius, weights, before, gear))
+        pose, before = end, gear
+    plain = plain_path(pose, goal[:2] if preferences.heading_tolerance else goal, radius)
+    hint = choices[-1][0] if is_chosen else None
+    return [*legs, preferred_leg(plain, goal, radius, preferences, weights, before, hint)]
 
 
-def leg_between(
-    start: Pose, end: Pose, radius: float, weights: Weights | None, before: float, after: float
-) -> Path:
-    """The cheapest path between two poses, whose headings a search may have left slightly off."""
-    x, y, phi, noise = to_local(*start, *end, radius)
-    route = _route((x, y, phi, slack_at(x, y, phi, noise)), weights, before, after)
-    return path_of(start, end, route, radius)
+def _shunts(legs: list[Path], radius: float) -> list[int]:
+    """The legs in which a shunt begins or ends."""
+    lengths = [(index, length) for index, leg in enumerate(legs) for _, length in leg.segments]
+    runs = [list(run) for _, run in itertools.groupby(lengths, lambda piece: piece[1] > 0.0)]
+    short = [run for run in runs if abs(sum(length for _, length in run)) < SHUNT * radius]
+    return [run[end][0] for run in short for end in (0, -1)] if len(runs) > 1 else []
 
 
-def tolerance_at(goal: tuple[float, ...], preferences: Preferences) -> float:
-    """The heading tolerance, or exactly π if any heading will do."""
-    tolerance = preferences.heading_tolerance
-    is_free = len(goal) == 2 or tolerance >= (PI / 2 if preferences.either_heading else PI)
-    return PI if is_free else tolerance
-
-
-def approach_in_radii(approach: float, radius: float) -> float:
-    if not abs(approach / radius) < REACH_LIMIT:
-        raise InvalidInputError(
-            f"approach {approach!r} with turning_radius {radius!r} would overflow:"
-            f" it must be shorter than {REACH_LIMIT:g} radii"
+def _around(shunts: list[int], legs: list[Path], radius: float) -> set[int]:
+    """The waypoints whose headings bear on these legs."""
+    # A leg of one arc hands a change of heading on undiminished, so it does not count as a step.
+    steps = list(
+        itertools.accumulate(
+            sum(abs(length) > SHUNT * radius for _, length in leg.segments) > 1 for leg in legs
         )
-    return approach / radius
+    )
+    near = {steps[index] + step for index in shunts for step in range(-REACH, REACH)}
+    return {index for index, step in enumerate(steps) if step in near}
 
 
-def path_of(
-    start: Pose, end: Pose, route: Sequence[float], radius: float, approach: float = 0.0
-) -> Path:
-    """A route in metres, and then the approach."""
-    kind, first_turn, last_turn, a, b, c, d, e = route
-    out, back = first_turn / radius, last_turn / radius
-    a, b, c, d, e = a * radius, b * radius, c * radius, d * radius, e * radius
-    if approach and not (d or e) and c * approach > 0.0:
-        c, approach, kind = c + approach, 0.0, NO_KIND
-    length = abs(a) + abs(b) + abs(c) + abs(d) + abs(e) + abs(approach)
-    pieces = out, a, -out, b, 0.0, c, -back, d, back, e, 0.0, approach
-    return from_record((length, NO_KIND if approach else kind, *start, *end, *pieces))
-
-
-def _route(goal: tuple[float, ...], weights: Weights | None, before: float, after: float) -> Any:
-    """To a goal (x, y, φ, noise) in the start's frame."""
-    if weights is None:
-        return solvers.shortest()(*goal)
-    return solvers.cheapest()(goal, weights, before, after)
-
-
-def _best_offset(target: tuple[float, ...], weights: Weights | None) -> float:
-    """The best allowed final heading, less the goal's."""
-    table, samples = np.zeros((TABLE_ROWS, MOST_PER_ROUND)), np.empty((SAMPLE_ROWS, MOST_SAMPLES))
-    search_round = solvers.search_round()
-    known = count = 0
-    while True:
-        end, offset = search_round(target, table, samples, known, count)
-        if end == count:
-            return float(offset)
-        solvers.price(table, -((count - end) // LANES) * LANES, weights)
-        known, count = count, end
-
-
-def _ends_with(path: Path, approach: float) -> bool:
-    record = path._record
-    for place in range(len(record) - 1, SEGMENTS, -2):
-        if record[place]:
-            return record[place - 1] == 0.0 and record[place] * _gear(approach) >= abs(approach)
-    return False
-
-
-def cost_of(path: Path, radius: float, weights: Weights | None, before: float = 0.0) -> float:
-    """In metres of the cheaper direction."""
-    if weights is None:
-        return path.length
-    extra, gear = 0.0, before  # On top of the length, so that no extra is exactly that.
-    for length in filter(None, path._record[SEGMENTS + 1 :: 2]):
-        price, next_gear = (weights.forward, 1.0) if length > 0.0 else (weights.reverse, -1.0)
-        extra += (price - 1.0) * abs(length) + toll(gear, next_gear, weights) * radius
-        gear = next_gear
-    return path.length + extra
-
-
-def _gear(length: float) -> float:
-    return 1.0 if length > 0.0 else -1.0 if length < 0.0 else 0.0
+def _planned_again(query: Query, legs: list[Path], loose: set[int]) -> list[Path]:
+    """With the loose waypoints' headings chosen anew. Two more to either side set the gears."""
+    last = len(legs) - 1
+    context = {index + step for index in loose for step in range(-2, 3)}
+    kept = [index for index in range(last + 1) if index in context or index == last]
+    places = [query.places[i] if i in loose or i == last else legs[i].end for i in kept]
+    part = query._replace(places=places)
+    yaws = [query.start[2], *(legs[index].end[2] for index in kept)]
+    found = dict(zip(kept, _legs(part, choose_again(chain_of(*part), yaws)), strict=True))
+    return [found[i] if i in loose or i - 1 in loose else leg for i, leg in enumerate(legs)]

@@ -7,9 +7,9 @@ import math
 import sys
 from dataclasses import dataclass
 
-from .. import checks
-from ..errors import InvalidInputError
-from ..kernel.pricing import Weights
+from rs_planner import checks
+from rs_planner.errors import InvalidInputError
+from rs_planner.kernel.weighted.pricing import Weights
 
 # A free direction is given this share of the next lowest cost, so that of two paths that cost the
 # same the shorter wins.

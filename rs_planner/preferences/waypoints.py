@@ -8,12 +8,13 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .. import checks, single
-from ..errors import InvalidInputError, LimitError
-from ..path import Path, join, make_path
-from .final_straight import FinalStraight, final_straight
-from .options import Costs, Preferences, weights_of
-from .trip import Trip, legs_of
+from rs_planner import checks
+from rs_planner.errors import InvalidInputError, LimitError
+from rs_planner.path import Path, join, make_path
+from rs_planner.preferences.final_straight import FinalStraight, final_straight
+from rs_planner.preferences.legs import Query, legs_of
+from rs_planner.preferences.options import Costs, Preferences, weights_of
+from rs_planner.shortest import single
 
 MAX_WAYPOINTS = 100_000
 
@@ -53,42 +54,42 @@ def plan_through(
         if not single.record((here[0], here[1], 0.0), there, radius)[0] >= 0.0:
             raise checks.overflow(_name(index), pose, there, "turning_radius", radius)
 
-    path = join(_best_legs(Trip(pose, places, radius, preferences, weights)), waypoints=True)
+    path = join(_best_legs(Query(pose, places, radius, preferences, weights)), waypoints=True)
     if not path.length < math.inf:
         raise checks.overflow(_name(len(places) - 1), pose, places[-1], "turning_radius", radius)
     return path
 
 
-def _best_legs(trip: Trip) -> list[Path]:
+def _best_legs(query: Query) -> list[Path]:
     """One for each waypoint. The approach lies within the last, or runs through several."""
-    _, places, radius, preferences, _ = trip
+    _, places, radius, preferences, _ = query
     if not preferences.approach or len(places) == 1:
-        return legs_of(trip)
+        return legs_of(query)
     goal = places[-1]
     repeats = sum(1 for _ in itertools.takewhile(goal[:2].__eq__, places[-2::-1]))
     if repeats:  # Without a heading of their own, they ask for nothing that the goal does not.
-        legs = _best_legs(trip._replace(places=[*places[: -1 - repeats], goal]))
+        legs = _best_legs(query._replace(places=[*places[: -1 - repeats], goal]))
         return legs + [make_path(legs[-1].end, legs[-1].end, [])] * repeats
     straight = final_straight(places, radius, preferences)
     if straight is None:
-        return legs_of(trip)
+        return legs_of(query)
     loose = dataclasses.replace(preferences, approach=0.0)
-    legs = legs_of(trip._replace(preferences=loose))
+    legs = legs_of(query._replace(preferences=loose))
     curvature, length = (join(legs).segments or [(0.0, 0.0)])[-1]
     if curvature == 0.0 and length / preferences.approach >= 1.0:
         return legs
-    return min(_legs_onto(straight, trip), legs_of(trip), key=trip.cost)
+    return min(_legs_onto(straight, query), legs_of(query), key=query.cost)
 
 
-def _legs_onto(straight: FinalStraight, trip: Trip) -> list[Path]:
+def _legs_onto(straight: FinalStraight, query: Query) -> list[Path]:
     """To the first waypoint on the final straight, and then along it."""
-    first = len(trip.places) - len(straight.metres_left)
-    poses = [(place[0], place[1], straight.yaw) for place in trip.places[first:]]
-    before = Preferences(approach=straight.approach, costs=trip.preferences.costs)
-    legs = legs_of(trip._replace(places=[*trip.places[:first], poses[0]], preferences=before))
+    first = len(query.places) - len(straight.metres_left)
+    poses = [(place[0], place[1], straight.yaw) for place in query.places[first:]]
+    before = Preferences(approach=straight.approach, costs=query.preferences.costs)
+    legs = legs_of(query._replace(places=[*query.places[:first], poses[0]], preferences=before))
     stops = zip(poses, reversed(straight.metres_left), strict=True)
     for (here, far), (there, near) in itertools.pairwise(stops):
-        length = math.copysign(far - near, trip.preferences.approach)
+        length = math.copysign(far - near, query.preferences.approach)
         legs.append(make_path(here, there, [(0.0, length)]))
     return legs
 

@@ -5,17 +5,19 @@ then drops the response with a Python warning, and the client would wait for eve
 """
 
 import warnings
-from typing import Any
+
+from rclpy.impl.rcutils_logger import RcutilsLogger
+from rclpy.service import Service
 
 _TRIES = 20
 
 
-def resend_to_late_clients(service: Any, logger: Any) -> None:
+def resend_to_late_clients(service: Service, logger: RcutilsLogger) -> None:
     """Make the service try each response for about two seconds."""
     warnings.filterwarnings("error", "failed to send response", RuntimeWarning)
     send_once = service.send_response
 
-    def send(response: Any, header: Any) -> None:
+    def send(response: object, header: object) -> None:
         for _ in range(_TRIES):
             try:
                 send_once(response, header)

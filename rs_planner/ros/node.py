@@ -5,30 +5,33 @@ from __future__ import annotations
 import threading
 import traceback
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 from geometry_msgs.msg import PointStamped, PoseStamped, PoseWithCovarianceStamped
 from nav_msgs.srv import GetPlan
 from rcl_interfaces.msg import SetParametersResult
-from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
+from rclpy.callback_groups import CallbackGroup, MutuallyExclusiveCallbackGroup
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 from rclpy.qos import QoSProfile
 
 import rs_planner as rs
-from rs_planner import srv
-from rs_planner.obstacles.native import require_numba
-from rs_planner.ros import failures, frames
-from rs_planner.ros.avoidance import compile_planner
+from rs_planner import msg, srv
+from rs_planner.backends.native import require_numba
+from rs_planner.ros import failures
+from rs_planner.ros.configuration.parameters import Parameters
+from rs_planner.ros.configuration.settings import Settings
 from rs_planner.ros.delivery import resend_to_late_clients
-from rs_planner.ros.map_input import MapInput
-from rs_planner.ros.outputs import Outputs
-from rs_planner.ros.parameters import Parameters
-from rs_planner.ros.routes import Router
-from rs_planner.ros.services import Services
-from rs_planner.ros.settings import Settings
+from rs_planner.ros.requests.avoidance import compile_planner
+from rs_planner.ros.requests.paths import Paths
+from rs_planner.ros.requests.services import Services
+from rs_planner.ros.requests.tools import Tools
 from rs_planner.ros.threads import LatestJob
-from rs_planner.ros.tools import Tools
+from rs_planner.ros.topics import frames
+from rs_planner.ros.topics.map_input import MapInput
+from rs_planner.ros.topics.outputs import Outputs
+
+Message = TypeVar("Message")
 
 # ROS's default keeps ten requests, and drops the older ones unanswered during a long search.
 _SERVICE_QOS = QoSProfile(depth=1000)
@@ -79,24 +82,24 @@ class PlannerNode(Node):
 
     def offer(self) -> None:
         """Create the services and the subscriptions of RViz's tools."""
-        paths, distance_maps = self.groups
-        router = Router(self._map_input, self.outputs, self.stopping)
-        tools = Tools(self._begin, router, self.outputs)
-        self._subscribe(PoseWithCovarianceStamped, tools.start, paths)
-        self._subscribe(PoseStamped, tools.goal, paths)
-        self._subscribe(PointStamped, tools.goal_point, paths)
-        services = Services(self._begin, router, self.outputs)
-        self._serve(srv.ComputePath, services.compute_path, paths)
-        self._serve(srv.ComputeUnderspecified, services.compute_underspecified, paths)
-        self._serve(srv.ComputePathThrough, services.compute_path_through, paths)
-        self._serve(srv.ComputeDistanceMap, services.compute_distance_map, distance_maps)
-        self._serve(GetPlan, services.get_plan, paths)
+        of_paths, of_maps = self.groups
+        paths = Paths(self._map_input, self.outputs, self.stopping)
+        tools = Tools(self._begin, paths, self.outputs)
+        self._subscribe(PoseWithCovarianceStamped, tools.start, of_paths)
+        self._subscribe(PoseStamped, tools.goal, of_paths)
+        self._subscribe(PointStamped, tools.goal_point, of_paths)
+        services = Services(self._begin, paths, self.outputs)
+        self._serve(srv.ComputePath, services.compute_path, of_paths)
+        self._serve(srv.ComputeUnderspecified, services.compute_underspecified, of_paths)
+        self._serve(srv.ComputePathThrough, services.compute_path_through, of_paths)
+        self._serve(srv.ComputeDistanceMap, services.compute_distance_map, of_maps)
+        self._serve(GetPlan, services.get_plan, of_paths)
 
-    def _begin(self, options: Any = None) -> frames.Frames:
+    def _begin(self, options: msg.Options | None = None) -> frames.Frames:
         settings = self.settings if options is None else self.settings.with_options(options)
         return frames.Frames(self._listener, settings)
 
-    def _serve(self, kind: Any, fill: Callable[[Any, Any], None], group: Any) -> None:
+    def _serve(self, kind: Any, fill: Callable[[Any, Any], None], group: CallbackGroup) -> None:
         def callback(request: Any, response: Any) -> Any:
             error = self._attempt(fill, request, response)
             if error is None:
@@ -116,8 +119,10 @@ class PlannerNode(Node):
         )
         resend_to_late_clients(service, self.get_logger())
 
-    def _subscribe(self, kind: Any, take: Callable[[Any], None], group: Any) -> None:
-        def callback(message: Any) -> None:
+    def _subscribe(
+        self, kind: type[Message], take: Callable[[Message], None], group: CallbackGroup
+    ) -> None:
+        def callback(message: Message) -> None:
             self._attempt(take, message)
 
         self.create_subscription(kind, f"~/{take.__name__}", callback, 10, callback_group=group)

@@ -1,9 +1,9 @@
 """Compiles whatever a request can reach, so that no caller waits for the compiler."""
 
 import rs_planner as rs
-from rs_planner import preferences
-from rs_planner.ros.avoidance import compile_planner
-from rs_planner.ros.settings import Settings
+from rs_planner.preferences import solvers
+from rs_planner.ros.configuration.settings import Settings
+from rs_planner.ros.requests.avoidance import compile_planner
 
 
 def warm_up(settings: Settings) -> None:
@@ -14,6 +14,6 @@ def warm_up(settings: Settings) -> None:
     rs.plan(origin, (1.0, 2.0, 3.0), 1.0).sample(1.0)
     rs.best_heading(origin, (1.0, 2.0), 1.0)
     rs.distance_map(origin, rs.Grid(origin, 1.0, 2, 2), 1.0)
-    preferences.warm_up()
+    solvers.warm_up()
     if settings.avoid_obstacles:
         compile_planner()

@@ -10,7 +10,8 @@ pytest.importorskip("numba")
 pytest.importorskip("shapely")
 
 import rs_planner as rs
-from rs_planner.obstacles import journey, legs
+from rs_planner.obstacles import detour
+from rs_planner.obstacles.search import attempts
 from support import scenes
 from support.clearance import Obstacles
 from support.promises import check_path
@@ -135,7 +136,7 @@ def test_a_door_that_fits_only_the_inner_circle_does_not_hold_up_a_long_detour(m
     cells = np.zeros((800, 400), bool)
     cells[:760, 190:210] = True
     cells[100:109, 190:210] = False
-    monkeypatch.setattr(journey, "ATTEMPTS", legs.ATTEMPTS[:1])
+    monkeypatch.setattr(detour, "ATTEMPTS", attempts.ATTEMPTS[:1])
     triangle = [(0.4, 0), (-0.2, 0.35), (-0.2, -0.35)]
     assert 66 < checked(rs.OccupancyMap(cells, 0.05), (2, 5, 0), (18, 5, 0), triangle).length < 71
 

@@ -14,7 +14,8 @@ import pytest
 pytest.importorskip("numba")
 
 import rs_planner as rs
-from rs_planner.obstacles import journey, legs
+from rs_planner.obstacles import detour
+from rs_planner.obstacles.search import attempts
 from support import scenes
 from support.scenes import CAR, CAR_RADIUS, ROBOT, ROBOT_RADIUS, box, hall
 
@@ -75,7 +76,7 @@ def test_one_cell_under_the_body_blocks_it():
 @pytest.mark.parametrize("goal", [GOAL, GOAL[:2]])
 def test_a_walled_off_goal_is_refused_without_a_search(door, footprint, goal, monkeypatch):
     walled = planner(scenes.wall_with_door(door), footprint)
-    monkeypatch.setattr(journey, "find_leg", None)
+    monkeypatch.setattr(detour, "find_leg", None)
     with pytest.raises(rs.NoRouteError, match="walled off"):
         walled.plan(START, goal)
 
@@ -164,7 +165,7 @@ def test_ctrl_c_ends_a_search(hopeless):
 
 def test_a_search_ends_at_its_cap_on_memory(hopeless, monkeypatch):
     stuck, start, goal = hopeless
-    monkeypatch.setattr(journey, "ATTEMPTS", legs.ATTEMPTS[:1])
+    monkeypatch.setattr(detour, "ATTEMPTS", attempts.ATTEMPTS[:1])
     with pytest.raises(rs.NoRouteError, match="memory"):
         stuck.plan(start, goal, timeout=60)
 

@@ -7,7 +7,7 @@ import pytest
 import rs_planner as rs
 from benchmarks.validation.goals import round_numbered
 from support.backends import each_backend  # noqa: F401
-from support.preferences import ORIGIN, driven_trips, random_goals, scaled, trip
+from support.preferences import ORIGIN, driven_path, driven_paths, random_goals, scaled
 from support.promises import check_path
 
 pytestmark = pytest.mark.usefixtures("each_backend")
@@ -38,7 +38,7 @@ def classical_words(t, u, v):
 @pytest.mark.parametrize("free_lengths", [(0.3, 0.9, 0.5), (2.5, 1.4, 1.9)])
 def test_every_classical_word_is_found(free_lengths):
     for turns, lengths in classical_words(*free_lengths):
-        start, goal, radius, segments, _ = trip((3.0, -2.0, 0.7), 1.5, turns, lengths)
+        start, goal, radius, segments, _ = driven_path((3.0, -2.0, 0.7), 1.5, turns, lengths)
         found = [path.segments for path in rs.candidates(start, goal, radius)]
         assert sum(len(f) == len(segments) and np.allclose(f, segments) for f in found) == 1
 
@@ -53,7 +53,7 @@ def test_no_other_word_is_listed():
 
 def test_they_arrive_differ_and_begin_with_the_plan():
     count = scaled(120)
-    queries = [case[:3] for case in driven_trips(2, count)]
+    queries = [case[:3] for case in driven_paths(2, count)]
     queries += [(ORIGIN, g, 1) for g in np.random.default_rng(3).choice(round_numbered(), count)]
     for start, goal, radius in queries:
         paths = rs.candidates(start, goal, radius)

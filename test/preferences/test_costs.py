@@ -5,8 +5,8 @@ import pytest
 
 import rs_planner as rs
 from benchmarks.validation.goals import round_numbered
-from rs_planner.kernel.one_way import forward_free_path, forward_path
-from rs_planner.kernel.route import route_length
+from rs_planner.kernel.geometry.curve import curve_length
+from rs_planner.kernel.weighted.one_way import forward_free_path, forward_path
 from support.backends import each_backend  # noqa: F401
 from support.preferences import (
     FORWARD_ONLY,
@@ -14,10 +14,10 @@ from support.preferences import (
     REVERSE_ONLY,
     WEIGHTED,
     cost,
-    driven_trips,
+    driven_path,
+    driven_paths,
     random_goals,
     scaled,
-    trip,
 )
 from support.promises import check_path
 
@@ -51,7 +51,7 @@ def test_no_candidate_or_one_way_path_is_cheaper(costs):
 )
 def test_words_beyond_the_classical_are_tried(reverse, turns, lengths):
     costs = rs.Costs(reverse=reverse)
-    start, goal, radius, segments, _ = trip(ORIGIN, 1.0, turns, lengths)
+    start, goal, radius, segments, _ = driven_path(ORIGIN, 1.0, turns, lengths)
     classical = min(cost(path, costs) for path in rs.candidates(start, goal, radius))
     path = rs.plan(start, goal, radius, costs=costs)
     assert cost(path, costs) <= cost(segments, costs) < classical
@@ -104,7 +104,7 @@ def test_one_way_lengths_are_those_of_ompl():
     ("gear", "costs"), [(1, FORWARD_ONLY), (-1, REVERSE_ONLY), (0, WEIGHTED[1])]
 )
 def test_a_driven_goal_costs_no_more_than_was_driven(gear, costs):
-    for start, goal, radius, segments, spare in driven_trips(5, scaled(400), gear):
+    for start, goal, radius, segments, spare in driven_paths(5, scaled(400), gear):
         for end in (goal, goal[:2]):
             path = rs.plan(start, end, radius, costs=costs)
             assert cost(path, costs) <= cost(segments, costs) + spare
@@ -119,7 +119,7 @@ def test_the_turning_circle_and_straight_ahead_gain_no_loop(start, gear, costs):
     simple += [((side,), (arc,)) for arc in arcs for side in (1, -1)]
     simple += [((1, 0), (arc, 2.5)) for arc in arcs]
     for turns, lengths in simple:
-        _, goal, radius, segments, _ = trip(start, 1.7, turns, [gear * s for s in lengths])
+        _, goal, radius, segments, _ = driven_path(start, 1.7, turns, [gear * s for s in lengths])
         driven = rs.Path(start, segments)
         for end, tolerance in ((goal, 0.0), (goal, 1e-3), (goal[:2], 0.0)):
             path = rs.plan(start, end, radius, costs=costs, heading_tolerance=tolerance)
@@ -131,7 +131,7 @@ def test_the_turning_circle_and_straight_ahead_gain_no_loop(start, gear, costs):
 def test_the_small_one_way_solver_agrees():
     for x, y, phi in random_goals(6, scaled(500)) + round_numbered()[::37].tolist():
         fixed, free = (rs.plan(ORIGIN, g, 1, costs=FORWARD_ONLY) for g in ((x, y, phi), (x, y)))
-        assert route_length(forward_path(x, y, phi, 1e-14)) == pytest.approx(fixed.length, abs=1e-9)
-        assert route_length(forward_free_path(x, y, 1e-14)[0]) == pytest.approx(
+        assert curve_length(forward_path(x, y, phi, 1e-14)) == pytest.approx(fixed.length, abs=1e-9)
+        assert curve_length(forward_free_path(x, y, 1e-14)[0]) == pytest.approx(
             free.length, abs=1e-9
         )

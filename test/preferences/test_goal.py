@@ -15,10 +15,10 @@ from support.preferences import (
     REVERSE_ONLY,
     WEIGHTED,
     cost,
-    driven_trips,
+    driven_path,
+    driven_paths,
     random_goals,
     scaled,
-    trip,
 )
 from support.promises import check_path
 
@@ -50,7 +50,7 @@ def test_no_heading_in_the_tolerance_is_shorter():
 
 
 def test_a_minimum_that_is_neither_omega_nor_an_end():
-    start, goal, radius, segments, _ = trip(ORIGIN, 1.0, (1, -1, 1), (0.3, 0.4, -0.4))
+    start, goal, radius, segments, _ = driven_path(ORIGIN, 1.0, (1, -1, 1), (0.3, 0.4, -0.4))
     path = rs.plan(start, (*goal[:2], goal[2] + 0.02), radius, heading_tolerance=0.1)
     assert np.allclose(path.segments, segments)
 
@@ -98,7 +98,7 @@ def test_an_approach_follows_the_plain_path_to_where_it_begins(approach):
 @pytest.mark.parametrize("costs", [None, FORWARD_ONLY, WEIGHTED[1]])
 @pytest.mark.parametrize("distance", [40.0, 41.0])
 def test_a_goal_straight_ahead_stays_one_straight(start, costs, distance):
-    goal = trip(start, 1.0, [0], [distance]).goal
+    goal = driven_path(start, 1.0, [0], [distance]).goal
     for end in (goal, goal[:2]):
         assert rs.plan(start, end, 0.5, approach=40.0, costs=costs).word == "S+"
 
@@ -146,9 +146,9 @@ def test_all_options_together_match_a_sweep(costs):
 
 @pytest.mark.parametrize("costs", [rs.Costs(), FORWARD_ONLY, WEIGHTED[1]])
 def test_driven_goals_with_an_approach_cost_no_more_than_was_driven(costs):
-    for start, _, radius, before, _ in driven_trips(7, scaled(200), gear=1):
+    for start, _, radius, before, _ in driven_paths(7, scaled(200), gear=1):
         turns, lengths = zip(*[(c * radius, s / radius) for c, s in before], (0, 2.0), strict=True)
-        _, (x, y, yaw), _, segments, spare = trip(start, radius, turns, lengths)
+        _, (x, y, yaw), _, segments, spare = driven_path(start, radius, turns, lengths)
         for off in (0.0, 0.3):  # The driven heading is then the very end of the tolerance.
             options = {"heading_tolerance": off, "approach": 2.0 * radius, "costs": costs}
             path = rs.plan(start, (x, y, yaw + off), radius, **options)

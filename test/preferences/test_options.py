@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import rs_planner as rs
-from rs_planner import single
-from rs_planner.preferences import solvers, warm_up
+from rs_planner.backends import entries, unpacking
+from rs_planner.preferences.solvers import warm_up
 from support.backends import each_backend, forget_backend  # noqa: F401
 from support.preferences import FORWARD_ONLY, ORIGIN, REVERSE_ONLY, random_goals
 from support.promises import check_path
@@ -126,7 +126,7 @@ def test_nothing_is_left_to_compile_after_the_warm_up(monkeypatch):
     forget_backend()
     rs.plan(ORIGIN, GOAL, 1)
     warm_up()
-    for module in (single, solvers):
+    for module in (entries, unpacking):
         monkeypatch.setattr(module, "compiled", lambda *_, **__: pytest.fail("compiled late"))
     for costs in (None, rs.Costs(reverse=2, cusp=1), FORWARD_ONLY):
         options = {"heading_tolerance": 0.1, "approach": 1, "costs": costs}

@@ -12,7 +12,7 @@ from support.preferences import (
     ORIGIN,
     WEIGHTED,
     cost,
-    driven_trips,
+    driven_paths,
     random_goals,
     scaled,
 )
@@ -112,7 +112,7 @@ def test_waypoints_on_a_line_give_one_straight_even_if_repeated(start, costs):
 
 
 def test_waypoints_on_a_driven_path_gain_no_loop():
-    for start, _, radius, segments, spare in driven_trips(5, scaled(40), gear=1):
+    for start, _, radius, segments, spare in driven_paths(5, scaled(40), gear=1):
         driven = rs.Path(start, segments)
         waypoints = driven.sample(0.8 * radius).poses[1:, :2]
         path = rs.plan_through(start, waypoints, radius, costs=FORWARD_ONLY)

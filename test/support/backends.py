@@ -6,15 +6,17 @@ import sys
 import pytest
 
 import rs_planner as rs
-from rs_planner import single
-from rs_planner.kernel import backends
+from rs_planner.backends import selection
+from rs_planner.shortest import single
+
+KEPT = ("rs_planner.backends.compiler", "rs_planner.backends.native")
 
 
 def forget_backend():
     """Drop every choice that was made at first use. Machine code stays, to be found again."""
-    backends.uses_numba.cache_clear()
+    selection.uses_numba.cache_clear()
     for name, module in list(sys.modules.items()):
-        if name.startswith("rs_planner.") and not name.startswith("rs_planner.kernel"):
+        if name.startswith("rs_planner.") and not name.startswith(KEPT):
             for value in vars(module).values():
                 if getattr(value, "__module__", None) == name and hasattr(value, "cache_clear"):
                     value.cache_clear()
@@ -26,7 +28,7 @@ def each_backend(request):
     if request.param == "numba":
         pytest.importorskip("numba")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv(backends.BACKEND_VARIABLE, request.param)
+        patch.setenv(selection.BACKEND_VARIABLE, request.param)
         forget_backend()
         assert rs.backend() == request.param
         yield request.param

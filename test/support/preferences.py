@@ -9,8 +9,7 @@ import numpy as np
 import rs_planner as rs
 from benchmarks.validation import goals
 from benchmarks.validation.promises import epsilon
-
-from .driving import drive
+from test.support.driving import drive
 
 ORIGIN = (0.0, 0.0, 0.0)
 FORWARD_ONLY = rs.Costs(reverse=math.inf)
@@ -42,7 +41,7 @@ def random_goals(seed, count, reaches=(0.4, 1.5, 3.0, 7.0)):
     return (goals.uniform(rng, count, 1.0) * reach ** np.array([1, 1, 0])).tolist()
 
 
-class Trip(NamedTuple):
+class Driven(NamedTuple):
     """A goal that was made by driving, and how much rounding may add to its length."""
 
     start: tuple
@@ -52,13 +51,13 @@ class Trip(NamedTuple):
     spare: float
 
 
-def trip(start, radius, turns, lengths):
+def driven_path(start, radius, turns, lengths):
     segments = [(turn / radius, s * radius) for turn, s in zip(turns, lengths, strict=True)]
     spare = 5 * epsilon(np.array(start), radius, sum(abs(s) for _, s in segments))
-    return Trip(tuple(start), drive(start, segments), radius, segments, spare)
+    return Driven(tuple(start), drive(start, segments), radius, segments, spare)
 
 
-def driven_trips(seed, count, gear=None):
+def driven_paths(seed, count, gear=None):
     """One to four segments of random or round lengths, from the origin up to UTM coordinates."""
     rng = np.random.default_rng(seed)
     starts, radii = goals.random_starts(rng, count)
@@ -68,4 +67,6 @@ def driven_trips(seed, count, gear=None):
             rng.uniform(0.01, 6, n) if rng.random() < 0.5 else rng.integers(1, 13, n) * np.pi / 12
         )
         gears = gear or rng.choice([-1, 1], n)
-        yield trip(start, radius, rng.integers(-1, 2, n).tolist(), (lengths * gears).tolist())
+        yield driven_path(
+            start, radius, rng.integers(-1, 2, n).tolist(), (lengths * gears).tolist()
+        )

@@ -1,0 +1,165 @@
+"""Runs the kernel's plain functions on NumPy arrays, or compiled by Numba.
+
+Both work by copying a function together with all that it calls, with the primitives of `ops`
+swapped for their twins.
+"""
+
+import functools
+import hashlib
+import threading
+from collections.abc import Callable, Iterator
+from types import CodeType, FunctionType, ModuleType
+from typing import Any, TypeVar
+
+import numpy as np
+
+from rs_planner.backends import array_ops, ops, vector_ops
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Fused multiply-add only. The other fast-math flags would optimise away the checks for NaN.
+COMPILER_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
+_INLINED = ("rs_planner.kernel", "rs_planner.backends")  # So that their loops vectorise
+
+_compiling = threading.RLock()
+_kept_alive: list[Any] = []  # A dispatcher owns the machine code behind its entry points.
+_not_inlined: set[Callable[..., Any]] = set()
+
+
+def not_inlined(function: F) -> F:
+    """Mark a large kernel function to be compiled once and called, not copied into each caller."""
+    _not_inlined.add(function)
+    return function
+
+
+def on_numpy(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The function on arrays. As in compiled code, overflow in a value left unselected is quiet."""
+    twin = _array_twin(function)
+
+    def quietly(*arguments: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return twin(*arguments)
+
+    return quietly
+
+
+def compiled(function: Callable[..., Any], signature: Any, *, brief: bool = False) -> Any:
+    """The function compiled for one signature, from the disk cache if possible.
+
+    It releases the GIL, unless it is `brief`: then it keeps it, and skips Numba's look at the
+    types of its arguments as well. Arrays must then be of exactly the signature's type.
+    """
+    with _compiling:
+        return _compiled(function, signature, brief)
+
+
+@functools.cache
+def _compiled(function: FunctionType, signature: Any, brief: bool) -> Any:
+    import numba
+
+    twin = _copy(function, vector_ops.PRIMITIVES, _compiled_callee)
+    # Numba names a cache file after the function, and checks only the file that holds it. With a
+    # digest of all that goes into the machine code in the name, a stale one is never found.
+    twin.__qualname__ += "_" + _digest(function, signature, brief)
+    options = {"nogil": not brief, **_options_for(function)}
+    try:
+        dispatcher = _through_cache(numba.njit(cache=True, **options)(twin), signature)
+    except (RuntimeError, OSError):  # No folder is writable, or the disk is full.
+        dispatcher = numba.njit(signature, **options)(twin)
+    if not brief:
+        return dispatcher
+    _kept_alive.append(dispatcher)
+    return dispatcher.get_overload(dispatcher.signatures[0])
+
+
+def _through_cache(dispatcher: Any, signature: Any) -> Any:
+    try:
+        dispatcher.compile(signature)
+    except Exception:  # A damaged file can raise anything. A fault in the code is raised again.
+        dispatcher.recompile()  # Empties the cache
+        dispatcher.compile(signature)
+    dispatcher.disable_compile()
+    return dispatcher
+
+
+@functools.cache
+def _compiled_callee(function: FunctionType) -> Any:
+    import numba
+
+    inline = function.__module__.startswith(_INLINED) and function not in _not_inlined
+    compiler = numba.njit(forceinline=inline, no_cpython_wrapper=True, **_options_for(function))
+    return compiler(_copy(function, vector_ops.PRIMITIVES, _compiled_callee))
+
+
+def _options_for(function: FunctionType) -> dict[str, Any]:
+    """A module adds options for its own functions in a global NUMBA_OPTIONS."""
+    own = function.__globals__.get("NUMBA_OPTIONS", {})
+    return {"no_cfunc_wrapper": True, **COMPILER_OPTIONS, **own}
+
+
+@functools.cache
+def _array_twin(function: FunctionType) -> FunctionType:
+    return _copy(function, array_ops.PRIMITIVES, _array_twin)
+
+
+def _copy(
+    function: FunctionType, primitives: dict[str, Any], convert: Callable[[FunctionType], Any]
+) -> FunctionType:
+    """The same code, over globals in which each plain function has been converted."""
+    namespace: dict[str, Any] = {"__name__": function.__module__, "__builtins__": __builtins__}
+    for name, value in _globals_of(function, primitives):
+        namespace[name] = convert(value) if _is_plain(value) else value
+    code = function.__code__
+    return FunctionType(code, namespace, None, function.__defaults__, function.__closure__)
+
+
+def _globals_of(function: FunctionType, primitives: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    for code in _code_objects(function.__code__):
+        for name in code.co_names:
+            if name in function.__globals__:
+                value = function.__globals__[name]
+                is_primitive = name in primitives and value is getattr(ops, name)
+                yield name, primitives[name] if is_primitive else value
+
+
+def _code_objects(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _code_objects(constant)
+
+
+def _is_plain(value: object) -> bool:
+    """Whether it is a Python function of ours, as opposed to a constant or one of NumPy's."""
+    return isinstance(value, FunctionType) and not value.__module__.startswith(("numpy", "numba"))
+
+
+def _digest(function: FunctionType, *settings: object) -> str:
+    """A hash of the code and constants that the function reaches, as they were imported."""
+    facts: list[object] = [settings, np.__version__]
+    reached = [function]
+    for caller in reached:
+        facts += [
+            caller.__module__,
+            caller.__defaults__,
+            _options_for(caller),
+            caller in _not_inlined,
+        ]
+        for code in _code_objects(caller.__code__):
+            constants = [c for c in code.co_consts if not isinstance(c, CodeType)]
+            facts += [code.co_code, code.co_names, constants]
+        for _, value in _globals_of(caller, vector_ops.PRIMITIVES):
+            if _is_plain(value) and value not in reached:
+                reached.append(value)
+            facts.append(_describe(value))
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
+
+
+def _describe(value: Any) -> object:
+    if isinstance(value, np.ndarray):
+        return value.shape, value.dtype.str, value.tobytes()
+    if isinstance(value, tuple):
+        return [_describe(item) for item in value]
+    if isinstance(value, ModuleType) or callable(value):
+        return getattr(value, "__name__", None), getattr(value, "_fields", None)
+    return value

@@ -1,0 +1,23 @@
+"""Entries to kernel functions, each compiled at its first use if Numba is there."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+from rs_planner.backends.compiler import compiled, on_numpy
+from rs_planner.backends.selection import uses_numba
+
+Entry = Callable[..., Any]
+
+
+def entry_to(function: Entry, signature: str, *, on_arrays: bool = False) -> Callable[[], Entry]:
+    """Without Numba, a function `on_arrays` runs on NumPy, and any other as it stands."""
+
+    @functools.cache
+    def entry() -> Entry:
+        if uses_numba():
+            found: Entry = compiled(function, signature, brief=not on_arrays)
+            return found
+        return on_numpy(function) if on_arrays else function
+
+    return entry

@@ -1,0 +1,60 @@
+"""Calls a kernel function with a start, a goal and a radius as the user gave them.
+
+Compiled, `unboxing` reads the arguments. Without Numba, the functions here do the same.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from rs_planner.backends.compiler import compiled
+from rs_planner.backends.selection import uses_numba
+
+Entry = Callable[[Any, Any, Any], Any]
+
+
+def _number(value: Any) -> float:
+    plain = isinstance(value, float) or (type(value) is int and abs(value) < 1e308)
+    return float(value) if plain else math.nan
+
+
+def _row(value: Any) -> tuple[float, ...]:
+    listed = isinstance(value, tuple | list) or (type(value) is np.ndarray and value.ndim == 1)
+    if not listed or len(value) > 3:
+        return (math.nan,) * 4
+    return (float(len(value)), *map(_number, value), math.nan, math.nan, math.nan)[:4]
+
+
+def _is_plain(start: tuple[float, ...], goal: tuple[float, ...], radius: float) -> bool:
+    return not math.isnan(sum(start) + sum(goal[:3]) + radius)
+
+
+def _on_math(query: Entry, refusal: Any) -> Entry:
+    def entry(start: Any, goal: Any, radius: Any) -> Any:
+        begin, end, turning = _row(start), _row(goal), _number(radius)
+        try:
+            return query(begin, end, (turning,)) if _is_plain(begin, end, turning) else refusal
+        except (ValueError, ArithmeticError):  # `math` raises where compiled code gives NaN.
+            return refusal
+
+    return entry
+
+
+def at_first_use(namespace: dict[str, Any], name: str, query: Entry, refusal: Any) -> Entry:
+    """A stand-in that puts the real entry in its own place, so later calls pay nothing for it."""
+
+    def choose(start: Any, goal: Any, radius: Any) -> Any:
+        if not _is_plain(_row(start), _row(goal), _number(radius)):
+            return refusal  # Nothing is compiled for a caller who has only arrays.
+        if uses_numba():
+            from rs_planner.backends.unboxing import QUERY
+
+            entry = compiled(query, QUERY, brief=True)
+        else:
+            entry = _on_math(query, refusal)
+        namespace[name] = entry
+        return entry(start, goal, radius)
+
+    return choose

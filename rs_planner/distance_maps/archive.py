@@ -1,0 +1,98 @@
+"""The file that a distance map is stored in.
+
+Version 1 is a NumPy `.npz` archive, without pickles, of these arrays:
+
+    format            "rs_planner.DistanceMap"
+    version           1
+    distance, heading float64 (height, width)
+    start, origin     float64 (3,)
+    resolution, turning_radius    float64 ()
+"""
+
+import math
+import os
+import zipfile
+import zlib
+from typing import Any
+
+import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+
+from rs_planner import checks
+from rs_planner.distance_maps.contents import Contents
+from rs_planner.errors import MapFileError
+from rs_planner.files import replacing
+from rs_planner.grid import MAX_CELLS, Grid
+
+FORMAT, VERSION = "rs_planner.DistanceMap", 1
+
+
+def save(path: str | os.PathLike[str], field: Contents) -> None:
+    checks.file_name("path", path)
+    with replacing(path) as temporary, temporary.open("wb") as file:
+        np.savez(
+            file,
+            format=FORMAT,
+            version=VERSION,
+            distance=field.distance,
+            heading=field.heading,
+            start=field.start,
+            origin=field.grid.origin,
+            resolution=field.grid.resolution,
+            turning_radius=field.turning_radius,
+        )
+
+
+def load(path: str | os.PathLike[str]) -> Contents:
+    checks.file_name("path", path)
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return _contents(archive)
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        cause = f"it is damaged, or not an .npz archive ({error})"
+    except OSError as error:
+        cause = error.strerror or str(error)
+    except ValueError as error:
+        cause = str(error)
+    raise MapFileError(f"cannot load the distance map {os.fspath(path)}: {cause}")
+
+
+def _contents(archive: zipfile.ZipFile) -> Contents:
+    if "format.npy" not in archive.namelist() or str(_read(archive, "format", 400)) != FORMAT:
+        raise ValueError("it was not written by DistanceMap.save")
+    version = _read(archive, "version", 8).tolist()
+    if version != VERSION:
+        raise ValueError(f"it has format version {version}, and this release reads {VERSION}")
+    distance, heading = (_read(archive, name, 8 * MAX_CELLS) for name in ("distance", "heading"))
+    for name, cells in ("distance", distance), ("heading", heading):
+        if cells.dtype.kind != "f" or cells.ndim != 2 or cells.shape != distance.shape:
+            raise ValueError(f"its {name} is {cells.dtype} of shape {cells.shape}")
+        if not np.isfinite(cells).all():
+            raise ValueError(f"its {name} is not finite everywhere")
+    origin = checks.pose("origin", _read(archive, "origin", 24))
+    resolution = checks.positive("resolution", _read(archive, "resolution", 8))
+    return Contents(
+        np.ascontiguousarray(distance, np.float64),
+        np.ascontiguousarray(heading, np.float64),
+        checks.pose("start", _read(archive, "start", 24)),
+        Grid(origin, resolution, width=distance.shape[1], height=distance.shape[0]),
+        checks.positive("turning_radius", _read(archive, "turning_radius", 8)),
+    )
+
+
+def _read(archive: zipfile.ZipFile, name: str, most_bytes: int) -> NDArray[Any]:
+    """One array, whose size is checked from its header before any memory is taken."""
+    if f"{name}.npy" not in archive.namelist():
+        raise ValueError(f"it holds no {name}")
+    with archive.open(f"{name}.npy") as member:
+        short = npy.read_magic(member) == (1, 0)
+        shape, _, dtype = (npy.read_array_header_1_0 if short else npy.read_array_header_2_0)(
+            member
+        )
+        if math.prod(shape) * dtype.itemsize > most_bytes:
+            raise ValueError(
+                f"its {name} has shape {shape}, above the limit of {most_bytes:,} bytes"
+            )
+        member.seek(0)
+        return npy.read_array(member, allow_pickle=False)

@@ -1,0 +1,1 @@
+"""What every solver shares: frames, the one shape of a curve, its samples, and tolerances."""

@@ -1,0 +1,80 @@
+"""The shortest path to a pose: mirror, choose one type, evaluate that one, mirror back.
+
+All types share one form. Between its arcs a path has a middle heading φ/2 ± swing, that of its
+straight if it has one. It turns there and back, so its arcs add up to twice the swing, or to |φ|
+where it never turns back. The type only selects the operands of the swing's single arctangent.
+"""
+
+from typing import NamedTuple
+
+from rs_planner.backends.ops import HALF_PI, maximum, minimum, not_, some, where
+from rs_planner.kernel.geometry.angles import Vector, pick, radians
+from rs_planner.kernel.geometry.curve import Curve, mirror_back, pick_curve, without_slivers
+from rs_planner.kernel.geometry.frame import mirror_pose, slack_at
+from rs_planner.kernel.geometry.tolerances import NEGLIGIBLE_TURN
+from rs_planner.kernel.paper.circles import Circles, circles_of
+from rs_planner.kernel.paper.partition import has_arcs_only
+from rs_planner.kernel.paper.set_a import choose, curve_with_straight, straight_and_swing
+from rs_planner.kernel.paper.set_b import curve_of_arcs, half_length_of_arcs
+
+
+class Simple(NamedTuple):
+    """Whether at most one arc and one straight reach the goal, and how."""
+
+    found: bool
+    arc_first: bool
+    straight: float
+
+
+def simple_path(g: Circles, slack: float) -> Simple:
+    """Recognise the goals where many types meet, and where users' goals lie.
+
+    Next to them the shortest path has extra arcs as long as the root of the distance, so rounding
+    alone would add visible ones. With an arc of up to a quarter turn, or no straight, the simple
+    path is the shortest.
+    """
+    arc_first = (abs(g.ll_across) <= slack) & (g.ll_along >= -slack)
+    arc_last = (abs(g.ll_y) <= slack) & (g.ll_x >= -slack)
+    straight = where(arc_first, g.ll_along, g.ll_x)
+    no_straight = straight <= slack
+    is_shortest = (g.phi >= 0.0) & (no_straight | (g.phi <= HALF_PI + NEGLIGIBLE_TURN))
+    found = (arc_first | arc_last) & is_shortest
+    return Simple(found, arc_first, where(no_straight, 0.0, straight))
+
+
+def unless_arcs_only(g: Circles, noise: float, slack: float) -> tuple[float, Vector, bool]:
+    """The straight and the swing, and whether the swing must come from set B instead."""
+    simple, arcs_only = simple_path(g, slack), has_arcs_only(g)
+    straight, swing = straight_and_swing(g, choose(g, slack), noise)
+    straight = where(simple.found, simple.straight, where(arcs_only, 0.0, abs(straight)))
+    return straight, (swing[0], where(simple.found, -1.0, swing[1])), arcs_only & not_(simple.found)
+
+
+def total_length(straight: float, swing: Vector, phi: float) -> float:
+    return straight + maximum(2.0 * radians(swing), abs(phi))
+
+
+def shortest_length(x: float, y: float, phi: float, noise: float) -> float:
+    """The length of the shortest path from the origin to (x, y, φ), in radii."""
+    slack = slack_at(x, y, phi, noise)
+    x, y, phi, _, _ = mirror_pose(x, y, phi, slack)
+    g = circles_of(x, y, phi)
+    straight, swing, arcs_only = unless_arcs_only(g, noise, slack)
+    if some(arcs_only):
+        swing = pick(arcs_only, half_length_of_arcs(g, slack), swing)
+    return total_length(straight, swing, phi)
+
+
+def shortest_path(x: float, y: float, phi: float, noise: float) -> Curve:
+    """The shortest path from the origin to (x, y, φ)."""
+    slack = slack_at(x, y, phi, noise)
+    x, y, phi, gear, side = mirror_pose(x, y, phi, slack)
+    g = circles_of(x, y, phi)
+    curve, arcs_only = curve_with_straight(g, noise, slack), has_arcs_only(g)
+    if some(arcs_only):
+        curve = pick_curve(arcs_only, curve_of_arcs(g, slack), curve)
+    found, arc_first, straight = simple_path(g, slack)
+    arc = where(phi <= minimum(slack, NEGLIGIBLE_TURN), 0.0, phi)
+    first, last = where(arc_first, arc, 0.0), where(arc_first, 0.0, arc)
+    simple = Curve(curve.kind, 1.0, 1.0, first, 0.0, straight, 0.0, last)
+    return mirror_back(pick_curve(found, simple, without_slivers(curve, slack)), gear, side)

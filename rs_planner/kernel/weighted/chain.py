@@ -1,0 +1,45 @@
+"""The dynamic programme along a chain of waypoints.
+
+A state is a heading at a waypoint, and, where cusps have a price, the gear in which the vehicle
+arrives there. It is numbered gear · headings + heading.
+"""
+
+import math
+from typing import Any
+
+from rs_planner.backends.ops import each_row, where
+
+
+def extend(costs: Any, cusp: float, margin: float, totals: Any, origins: Any) -> None:
+    """Carry the least cost of every state across some legs.
+
+    Args:
+        costs: By the leg's first gear, its last gear, the leg, and the headings at its two ends.
+        cusp: The price of leaving a waypoint in another gear than the one of arrival.
+        margin: What a later state must save to replace an earlier one.
+        totals: By gear and heading, at the first leg's start. Overwritten with those at the last
+            one's end, less a common amount that keeps them small.
+        origins: Filled, by leg, gear and heading, with the state that the best way there left from.
+    """
+    gears, _, legs, headings, _ = costs.shape
+    for leg in range(legs):
+        before = totals.copy()
+        least = math.inf
+        for gear in range(gears):
+            for i in range(headings):
+                least = min(least, before[gear, i])
+                totals[gear, i] = math.inf
+        for i in range(headings):
+            for gear in range(gears):
+                arrival, so_far = gear, before[gear, i] - least
+                if before[gears - 1 - gear, i] + cusp < before[gear, i]:
+                    arrival = gears - 1 - gear
+                    so_far = before[arrival, i] + cusp - least
+                for last_gear in range(gears):
+                    row, best = costs[gear, last_gear, leg, i], totals[last_gear]
+                    origin = origins[leg, last_gear]
+                    for j in each_row(headings):
+                        through = so_far + row[j]
+                        better = through < best[j] - margin
+                        best[j] = where(better, through, best[j])
+                        origin[j] = where(better, arrival * headings + i, origin[j])

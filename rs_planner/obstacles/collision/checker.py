@@ -1,0 +1,298 @@
+"""The collision check: of the whole body at a pose, and continuously along a segment.
+
+Far from obstacles the body leaps ahead by the room that the distance field proves. Near them the
+first contact is solved for: a body that starts free can only meet an obstacle's corner with its
+outline, or a wall with one of its vertices. Nothing is sampled. Lengths are in cells.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from rs_planner.backends.native import WITHOUT_ALLOCATION
+from rs_planner.obstacles.collision.body import Body
+from rs_planner.obstacles.collision.contact import (
+    Edge,
+    Movement,
+    enter_disc,
+    enter_edge,
+    offsets,
+    squared_distance,
+)
+from rs_planner.obstacles.collision.obstacles import (
+    TILE,
+    TILE_RADIUS,
+    Obstacles,
+    is_blocked,
+    room_at_least,
+)
+from rs_planner.obstacles.collision.poses import Frame, Pose, frame_after, frame_at, to_body, to_map
+
+NUMBA_OPTIONS = WITHOUT_ALLOCATION
+
+_WIDEST_TURN = 0.75
+"""Radians solved at once, well inside the quarter turn in which contacts are found."""
+_ROUNDING = 1e-6
+"""Cells by which the quick tests, which spare the exact ones, err on the side of caution."""
+_LEAPS_PER_SWEEP = 10.0
+"""Leaping pays while this many leaps cover more than one solved sweep does."""
+
+
+class Checker(NamedTuple):
+    """A body among obstacles, from which it keeps `margin` beyond its padding."""
+
+    obstacles: Obstacles
+    body: Body
+    margin: float
+
+
+class _Box(NamedTuple):
+    left: float
+    right: float
+    bottom: float
+    top: float
+
+
+class _Sweep(NamedTuple):
+    """A short drive, as the map sees the body move and as the body sees the map move.
+
+    No point that makes a contact strays farther than `bulge` from the chord of its arc.
+    """
+
+    begin: Frame
+    end: Frame
+    of_body: Movement
+    of_map: Movement
+    padding: float
+    bulge: float
+
+
+def gap(checker: Checker, pose: Pose, enough: float) -> float:
+    """Return the distance from the padded body to the blocked cells, up to `enough`.
+
+    It is zero or less if they touch. The checker's margin plays no part.
+    """
+    obstacles, body, frame = checker.obstacles, checker.body, frame_at(pose)
+    nearest = enough + body.padding
+    if _room(checker, frame, nearest) >= nearest:
+        return enough
+    x, y = to_map(frame, body.core_x, body.core_y)
+    if is_blocked(obstacles.distances, math.floor(x), math.floor(y)):
+        return -body.padding
+
+    box = _Box(x, x, y, y)
+    for i in range(len(body.edges)):
+        x, y = to_map(frame, body.edges[i, 0], body.edges[i, 1])
+        box = _hull(box, _Box(x - nearest, x + nearest, y - nearest, y + nearest))
+    left, right, bottom, top = _tiles(obstacles, box)
+    for row in range(bottom, top):
+        for column in range(left, right):
+            begin, end = obstacles.first_wall[row, column], obstacles.first_wall[row, column + 1]
+            for index in range(begin, end):
+                wall = _wall(obstacles, index, column, row)
+                nearest = min(nearest, _distance_to_wall(body, frame, wall))
+                if nearest <= body.padding:
+                    return nearest - body.padding
+    return nearest - body.padding
+
+
+def reach(checker: Checker, pose: Pose, curvature: float, length: float) -> float:
+    """Return how far the body gets along a segment from a free pose: all of it if it is free."""
+    body, start = checker.body, frame_at(pose)
+    padding = body.padding + checker.margin
+    speed = 0.0  # of the body's fastest point, as a multiple of the axle's
+    for i in range(len(body.edges)):
+        forward, sideways = 1.0 - curvature * body.edges[i, 1], curvature * body.edges[i, 0]
+        speed = max(speed, forward * forward + sideways * sideways)
+    speed = math.sqrt(speed)
+    sweep = max(float(TILE), 0.25 * body.outer_radius) / speed
+    if curvature != 0.0:
+        sweep = min(sweep, _WIDEST_TURN / abs(curvature))
+
+    direction, total, done, frame = math.copysign(1.0, length), abs(length), 0.0, start
+    while True:
+        leap = (_room(checker, frame, padding + 0.25 * sweep * speed) - padding) / speed
+        if leap >= total - done:
+            return total
+        is_close = leap * _LEAPS_PER_SWEEP < sweep
+        if is_close:
+            leap = min(sweep, total - done)
+        following = frame_after(start, pose.yaw, curvature, direction * (done + leap))
+        if is_close:
+            bend = abs(curvature)
+            bulge = (speed + padding * bend) * bend * leap * leap / 8.0 + _ROUNDING
+            of_body, of_map = _movements(frame, curvature, direction)
+            first = _first_contact(
+                checker, _Sweep(frame, following, of_body, of_map, padding, bulge)
+            )
+            contact = first if curvature == 0.0 or first == math.inf else math.atan(first) / bend
+            if contact <= leap:
+                return min(done + contact, total * (1.0 - 1e-15))
+            if leap == total - done:
+                return total
+        done, frame = done + leap, following
+
+
+def _edge(body: Body, i: int) -> Edge:
+    edges = body.edges
+    return Edge(edges[i, 0], edges[i, 1], edges[i, 2], edges[i, 3], edges[i, 4])
+
+
+def _wall(obstacles: Obstacles, index: int, tile_column: int, tile_row: int) -> Edge:
+    wall = obstacles.walls[index]
+    return Edge(
+        float(tile_column * TILE + wall["x"]),
+        float(tile_row * TILE + wall["y"]),
+        -float(wall["normal_y"]),
+        float(wall["normal_x"]),
+        float(wall["length"]),
+    )
+
+
+def _room(checker: Checker, frame: Frame, plenty: float) -> float:
+    """Return a lower bound of the bare polygon's clearance, refined only if under `plenty`."""
+    body, distances = checker.body, checker.obstacles.distances
+    x, y = to_map(frame, body.centre_x, body.centre_y)
+    rough = room_at_least(distances, x, y) - body.outer_radius
+    if rough >= plenty:
+        return rough
+    least = math.inf
+    for i in range(len(body.discs)):
+        x, y = to_map(frame, body.discs[i, 0], body.discs[i, 1])
+        least = min(least, room_at_least(distances, x, y))
+    return max(rough, least - body.disc_radius)
+
+
+def _distance_to_wall(body: Body, frame: Frame, wall: Edge) -> float:
+    """Return the distance from the bare polygon to a wall: zero if it crosses or holds it."""
+    x, y = to_body(frame, wall.x, wall.y)
+    end_x, end_y = to_body(
+        frame, wall.x + wall.length * wall.along_x, wall.y + wall.length * wall.along_y
+    )
+    seen = Edge(x, y, (end_x - x) / wall.length, (end_y - y) / wall.length, wall.length)
+    nearest, inside, previous_y = math.inf, False, body.edges[0, 1]
+    for i in range(len(body.edges) - 1, -1, -1):
+        edge = _edge(body, i)
+        out, along = offsets(edge, x, y)
+        end_out, end_along = offsets(edge, end_x, end_y)
+        if out * end_out < 0.0:
+            crossing = along + (end_along - along) * out / (out - end_out)
+            if 0.0 <= crossing <= edge.length:
+                return 0.0
+        if (edge.y <= y) != (previous_y <= y) and (out < 0.0) == (edge.y <= y):
+            inside = not inside
+        previous_y = edge.y
+        # The wall's other end needs no test, since another wall starts there.
+        nearest = min(nearest, squared_distance(edge, x, y))
+        nearest = min(nearest, squared_distance(seen, edge.x, edge.y))
+    return 0.0 if inside else math.sqrt(nearest)
+
+
+def _hull(a: _Box, b: _Box) -> _Box:
+    return _Box(
+        min(a.left, b.left), max(a.right, b.right), min(a.bottom, b.bottom), max(a.top, b.top)
+    )
+
+
+def _tiles(obstacles: Obstacles, box: _Box) -> tuple[int, int, int, int]:
+    """Return the ranges of the columns and rows of tiles whose walls may touch a box."""
+    rows, entries = obstacles.first_wall.shape
+    return (
+        int(max((box.left - _ROUNDING) / TILE, 0.0)),
+        int(min(box.right / TILE + 1.0, entries - 1.0)),
+        int(max((box.bottom - _ROUNDING) / TILE, 0.0)),
+        int(min(box.top / TILE + 1.0, float(rows))),
+    )
+
+
+def _movements(frame: Frame, curvature: float, direction: float) -> tuple[Movement, Movement]:
+    """Return the movement of the body on the map, and of the map in the body's frame."""
+    if curvature == 0.0:
+        of_body = Movement(0.0, direction * frame.cos, direction * frame.sin)
+        return of_body, Movement(0.0, -direction, 0.0)
+    spin = math.copysign(1.0, curvature * direction)
+    x, y = to_map(frame, 0.0, 1.0 / curvature)
+    return Movement(spin, x, y), Movement(-spin, 0.0, 1.0 / curvature)
+
+
+def _first_contact(checker: Checker, sweep: _Sweep) -> float:
+    """Return the first contact, measured as in `contact`. It may miss those beyond the sweep."""
+    first, box = math.inf, _trail(sweep, _edge(checker.body, len(checker.body.edges) - 1))
+    edge = _edge(checker.body, len(checker.body.edges) - 1)
+    for i in range(len(checker.body.edges)):
+        following = _edge(checker.body, i)
+        following_box = _trail(sweep, following)
+        first = min(first, _vertex_contact(checker.obstacles, sweep, edge, box))
+        if edge.length > 0.0:
+            first = min(
+                first, _edge_contact(checker.obstacles, sweep, edge, _hull(box, following_box))
+            )
+        edge, box = following, following_box
+    return first
+
+
+def _trail(sweep: _Sweep, edge: Edge) -> _Box:
+    """Return a box around all that the padding of an edge's first vertex can touch."""
+    x, y = to_map(sweep.begin, edge.x, edge.y)
+    u, v = to_map(sweep.end, edge.x, edge.y)
+    extra = sweep.padding + sweep.bulge
+    return _Box(min(x, u) - extra, max(x, u) + extra, min(y, v) - extra, max(y, v) + extra)
+
+
+def _vertex_contact(obstacles: Obstacles, sweep: _Sweep, edge: Edge, box: _Box) -> float:
+    """Return when the disc of padding around an edge's first vertex meets a wall or a corner."""
+    first = math.inf
+    vertex_x, vertex_y = to_map(sweep.begin, edge.x, edge.y)
+    left, right, bottom, top = _tiles(obstacles, box)
+    for row in range(bottom, top):
+        for column in range(left, right):
+            begin, end = obstacles.first_wall[row, column], obstacles.first_wall[row, column + 1]
+            for index in range(begin, end):
+                wall = _wall(obstacles, index, column, row)
+                x, y = wall.x + wall.length * wall.along_x, wall.y + wall.length * wall.along_y
+                if (
+                    (min(x, wall.x) > box.right)
+                    | (max(x, wall.x) < box.left)
+                    | (min(y, wall.y) > box.top)
+                    | (max(y, wall.y) < box.bottom)
+                ):
+                    continue
+                first = min(
+                    first, enter_edge(sweep.of_body, vertex_x, vertex_y, wall, sweep.padding)
+                )
+                if obstacles.walls[index]["starts_at_corner"]:
+                    x, y = to_body(sweep.begin, wall.x, wall.y)
+                    first = min(
+                        first, enter_disc(sweep.of_map, x, y, edge.x, edge.y, sweep.padding)
+                    )
+    return first
+
+
+def _edge_contact(obstacles: Obstacles, sweep: _Sweep, edge: Edge, box: _Box) -> float:
+    """Return when an edge, moved outward by the padding, meets a corner."""
+    first = math.inf
+    left, right, bottom, top = _tiles(obstacles, box)
+    for row in range(bottom, top):
+        for column in range(left, right):
+            begin, end = obstacles.first_wall[row, column], obstacles.first_wall[row, column + 1]
+            if begin == end or _stays_off(
+                sweep, edge, (column + 0.5) * TILE, (row + 0.5) * TILE, TILE_RADIUS
+            ):
+                continue
+            for index in range(begin, end):
+                if obstacles.walls[index]["starts_at_corner"]:
+                    wall = _wall(obstacles, index, column, row)
+                    if not _stays_off(sweep, edge, wall.x, wall.y, 0.0):
+                        x, y = to_body(sweep.begin, wall.x, wall.y)
+                        first = min(first, enter_edge(sweep.of_map, x, y, edge, sweep.padding))
+    return first
+
+
+def _stays_off(sweep: _Sweep, edge: Edge, x: float, y: float, radius: float) -> bool:
+    """Return whether all within a radius of a point stays on one side of a padded edge's line."""
+    u, v = to_body(sweep.begin, x, y)
+    before = offsets(edge, u, v)[0] - sweep.padding
+    u, v = to_body(sweep.end, x, y)
+    after = offsets(edge, u, v)[0] - sweep.padding
+    return max(min(before, after), -max(before, after)) > radius + sweep.bulge

@@ -1,0 +1,1 @@
+"""Hybrid A*: finds some free path from a pose to a waypoint."""

@@ -1,0 +1,263 @@
+"""Hybrid A* from both ends, at several resolutions at once.
+
+Each tree has a queue for each *level*, and a level halves the cells, heading bins and steps of the
+one before. A node is expanded at a level if it is the first in its cell there, and then passes to
+the next. Finer levels get a turn only while the tree makes no progress, so open floor is crossed in
+long steps and a slot is searched in short ones. A step that is blocked drives up to the obstacle.
+Analytic expansions join the trees.
+Every decision goes by counts, never by the clock.
+"""
+
+from __future__ import annotations
+
+import math
+
+from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
+from rs_planner.backends.ops import wrap
+from rs_planner.obstacles.collision.checker import Checker, reach
+from rs_planner.obstacles.collision.poses import Pose, body_point, drive, pose_of
+from rs_planner.obstacles.search.cells import OTHER_SIDE, cell_of, claim_cell, doublings_at
+from rs_planner.obstacles.search.estimate import estimate_from, root_for
+from rs_planner.obstacles.search.heuristic import distance_to, offer, settle
+from rs_planner.obstacles.search.open_list import NONE, merge, slot_of, without_top
+from rs_planner.obstacles.search.state import MEETING_LEVEL, TURN, Search
+from rs_planner.obstacles.space.knots import tie
+from rs_planner.obstacles.space.motions import STANDING, motion_of
+from rs_planner.obstacles.space.regions import Regions, region_at
+from rs_planner.obstacles.space.steering import (
+    Driving,
+    is_free,
+    joint_cost,
+    steer,
+    travel_cost,
+)
+
+NUMBA_OPTIONS = WITHOUT_ALLOCATION
+
+RUNNING, FOUND, EXHAUSTED, FULL = range(4)
+
+_GREED = 1.5
+"""The weight of the estimate. Shortening wins back nearly all that it costs in length."""
+_STALL = 24
+"""Expansions without progress, after which the other tree and the finer levels join in."""
+_SHUT_IN_TURNS = 6
+"""A tree that is shut in leaves the other one turn in so many. Only its own steps can free it."""
+_PROGRESS = 0.25
+"""Steps by which the estimate must fall to count as progress, and not as creeping up to a wall."""
+_BACK_OFF = 0.02
+"""The share of a blocked step that is left undriven, so that the next can still turn away."""
+_SHORTEST_STEP = 0.25
+"""Of a level's step. A shorter one would not leave its cell."""
+_MOTIONS = 6
+_MOST_CHILDREN = 3 * _MOTIONS
+"""Entries that one expansion may take: two nodes for each motion, and its claims to spare."""
+_HOPELESS_FACTOR, _HOPELESS_STEPS = 1.5, 8.0
+"""A curve this many times its cost and steps under the estimate all but surely hits something."""
+_HOPELESS_TRIES = 16
+"""One in so many is tried nonetheless, since the estimate may be too high."""
+_USUAL_FACTOR, _USUAL_RADII = 1.1, 2.0
+"""A path that costs this multiple of the estimate, and this many radii more, is good enough."""
+_PATIENCE, _MOST_PATIENCE = 400.0, 2_000.0
+"""Expansions that go into finding a better path, for each radius of cost beyond that."""
+
+
+def advance(search: Search, checker: Checker, regions: Regions, driving: Driving, work: int) -> int:
+    """Take up to `work` more turns, and return the state of the search."""
+    tally, nodes = search.tally[0], search.nodes
+    while tally["nodes"] < search.roots:
+        _plant(search, checker, regions, tally["nodes"])
+        tally["nodes"] += 1
+    for _ in range(work):
+        found = tally["tail"] != NONE
+        if found:
+            excess = (tally["cost"] - _USUAL_FACTOR * nodes[0]["estimate"]) / driving.radius
+            patience = min(_PATIENCE * (excess - _USUAL_RADII), _MOST_PATIENCE)
+            if tally["expansions"] - tally["found_at"] > patience:
+                return FOUND
+        if max(tally["nodes"], tally["claims"]) + _MOST_CHILDREN > len(nodes):
+            return FOUND if found else FULL
+        side = _next_side(search)
+        heuristic = search.heuristics[side]
+        if not settle(
+            heuristic,
+            regions,
+            region_at(regions, int(heuristic.x), int(heuristic.y)),
+            as_index(_STALL),
+        ):
+            continue
+        level = _next_level(search, side)
+        if level == NONE:
+            return FOUND if found else EXHAUSTED
+        index = _take_node(search, checker, driving, side, level)
+        if index == NONE:
+            continue
+        if nodes[index]["parent"] == NONE:
+            pose = pose_of(nodes[index])
+            nodes[index]["estimate"] = estimate_from(search, checker, regions, driving, pose, side)
+        for other in _partners(search, checker, driving, side, index):
+            if other != NONE:
+                _expand_analytically(search, checker, driving, side, index, other)
+        _expand(search, checker, regions, driving, side, level, index)
+    return RUNNING
+
+
+def _plant(search: Search, checker: Checker, regions: Regions, root: int) -> None:
+    """Queue a root in its own tree, and make it a target of the other tree's heuristic."""
+    side = min(root, 1)
+    _enqueue(search, side, as_index(0), root)
+    x, y = body_point(pose_of(search.nodes[root]), checker.body.core_x, checker.body.core_y)
+    region = region_at(regions, int(x), int(y))
+    offer(search.heuristics[1 - side], regions, region, distance_to(regions, region, x, y), region)
+
+
+def _next_side(search: Search) -> int:
+    """Choose a tree. One that has used up its coarsest level is shut in, and gets most turns."""
+    if search.trees[0]["stalled"] <= _STALL:
+        return 0
+    start_is_shut_in, goal_is_shut_in = search.queues[0, 0] == NONE, search.queues[1, 0] == NONE
+    count = search.tally[0]["expansions"]
+    if start_is_shut_in == goal_is_shut_in:
+        return int(count % 2)
+    return int(goal_is_shut_in == (count % _SHUT_IN_TURNS != 0))
+
+
+def _next_level(search: Search, side: int) -> int:
+    """Choose among the levels that have nodes: each gets half the turns of the one before."""
+    tree, chosen = search.trees[side], NONE
+    tree["turns"] += 1
+    ticket = tree["turns"] if tree["stalled"] > _STALL else 1
+    for level in range(search.queues.shape[1]):
+        if search.queues[side, level] != NONE:
+            chosen = level
+            if ticket % 2:
+                break
+            ticket //= 2
+    return chosen
+
+
+def _take_node(search: Search, checker: Checker, driving: Driving, side: int, level: int) -> int:
+    """Pass a queue's best node on to the next level, and return it if it is to be expanded."""
+    nodes, tally, tree = search.nodes, search.tally[0], search.trees[side]
+    index = search.queues[side, level]
+    search.queues[side, level] = without_top(nodes, index)
+    node = nodes[index]
+    if node["cost"] + node["estimate"] >= tally["cost"]:
+        return NONE
+    if level < node["finest"]:
+        _enqueue(search, side, level + 1, index)
+    cell = cell_of(search, checker, driving, pose_of(node), node["motion"], side, level)
+    if not claim_cell(search, cell, index):
+        return NONE
+    tally["expansions"] += 1
+    tree["stalled"] += 1
+    is_nearest = (
+        node["parent"] != NONE and node["estimate"] < tree["nearest"] - _PROGRESS * search.step
+    )
+    if is_nearest and tally["tail"] == NONE:
+        tree["nearest"], tree["front"], tree["stalled"] = node["estimate"], index, 0
+    return int(index)
+
+
+def _enqueue(search: Search, side: int, level: int, index: int) -> None:
+    node = search.nodes[index]
+    node["key"] = node["cost"] + (search.fine_greed if level else _GREED) * node["estimate"]
+    search.queues[side, level] = merge(search.nodes, search.queues[side, level], index)
+
+
+def _partners(
+    search: Search, checker: Checker, driving: Driving, side: int, index: int
+) -> tuple[int, int]:
+    """Return the nodes of the other tree that are worth a try: a root, and one nearby if any."""
+    pose = pose_of(search.nodes[index])
+    root = root_for(search, driving, pose, side)
+    cell = cell_of(search, checker, driving, pose, STANDING, side, as_index(MEETING_LEVEL))
+    claim_cell(search, cell, index)
+    neighbour = search.claims[slot_of(search.claims, cell ^ OTHER_SIDE)]
+    return root, as_index(neighbour["node"] if neighbour["cell"] else NONE)
+
+
+def _expand_analytically(
+    search: Search, checker: Checker, driving: Driving, side: int, index: int, other: int
+) -> None:
+    """Keep the exact curve between two nodes if it is free and makes the best path so far."""
+    tail, head = (index, other) if side == 0 else (other, index)
+    tally, first, second = search.tally[0], search.nodes[tail], search.nodes[head]
+    spent, start, end = first["cost"] + second["cost"], pose_of(first), pose_of(second)
+    bound = tally["cost"] - spent
+    cost, curve = steer(driving, start, end, first["motion"], second["motion"], bound)
+    expected = search.nodes[index]["estimate"] if other < search.roots else 0.0
+    hopeless = _HOPELESS_FACTOR * cost + _HOPELESS_STEPS * search.step < expected
+    hopeless = hopeless and tally["expansions"] % _HOPELESS_TRIES != 1
+    if cost < bound and not hopeless and is_free(checker, driving.radius, start, curve):
+        if tally["tail"] == NONE:
+            tally["found_at"] = tally["expansions"]
+        tally["cost"], tally["tail"], tally["head"] = spent + cost, tail, head
+        tie(search.connection[0], end, curve)
+
+
+def _expand(
+    search: Search,
+    checker: Checker,
+    regions: Regions,
+    driving: Driving,
+    side: int,
+    level: int,
+    index: int,
+) -> None:
+    """Drive each of the six motions from a node."""
+    node, sense = search.nodes[index], 1.0 - 2.0 * side
+    pose, first_child, cramped = pose_of(node), search.tally[0]["nodes"], False
+    stride = search.step * (1 << doublings_at(search, checker, pose))
+    for move in range(_MOTIONS):
+        turn, direction = move % 3 - 1.0, 1.0 - 2.0 * (move // 3)
+        motion = motion_of(turn, sense * direction)
+        joint = joint_cost(driving, node["motion"], motion)
+        rate = travel_cost(driving, sense * direction)
+        if joint + rate == math.inf:
+            continue
+        step = stride if turn == 0.0 else TURN * driving.radius
+        farthest = reach(checker, pose, turn / driving.radius, direction * step)
+        blocked = farthest < step
+        if blocked:
+            cramped, farthest = True, farthest * (1.0 - _BACK_OFF)
+        short = step / (1 << level)
+        for length in (farthest, min(short, 0.5 * farthest)):
+            if length < _SHORTEST_STEP * short or (
+                length < farthest and level == 0 and not blocked
+            ):
+                continue
+            child = drive(pose, turn / driving.radius, direction * length)
+            cost = node["cost"] + joint + rate * length
+            _add(search, checker, regions, driving, side, index, child, motion, length, cost)
+    if not cramped:
+        for child_index in range(first_child, search.tally[0]["nodes"]):
+            search.nodes[child_index]["finest"] = 1
+
+
+def _add(
+    search: Search,
+    checker: Checker,
+    regions: Regions,
+    driving: Driving,
+    side: int,
+    parent: int,
+    pose: Pose,
+    motion: int,
+    length: float,
+    cost: float,
+) -> None:
+    """Queue a new node at the coarsest level at which its cell is unclaimed, if any."""
+    for level in range(search.queues.shape[1]):
+        cell = cell_of(search, checker, driving, pose, motion, side, level)
+        if search.claims[slot_of(search.claims, cell)]["cell"] != 0:
+            continue
+        estimate = estimate_from(search, checker, regions, driving, pose, side)
+        index = search.tally[0]["nodes"]
+        search.tally[0]["nodes"] += 1
+        node = search.nodes[index]
+        node["x"], node["y"], node["yaw"] = pose.x, pose.y, wrap(pose.yaw)
+        node["motion"], node["length"], node["parent"] = motion, length, parent
+        node["cost"], node["estimate"] = cost, estimate
+        node["child"], node["finest"] = NONE, search.queues.shape[1] - 1
+        _enqueue(search, side, level, index)
+        return

@@ -1,0 +1,116 @@
+"""All that a search knows, kept in arrays so that it can be run in slices."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from rs_planner.obstacles.collision.checker import Checker
+from rs_planner.obstacles.collision.poses import Pose, body_point
+from rs_planner.obstacles.search.heuristic import Heuristic, make_heuristic
+from rs_planner.obstacles.search.open_list import CLAIM, NODE, NONE
+from rs_planner.obstacles.space.knots import KNOT
+from rs_planner.obstacles.space.regions import Regions
+from rs_planner.obstacles.space.steering import Driving
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+HEADINGS = 16
+TURN = math.tau / HEADINGS
+"""The heading bins of level 0, and the angle of one arc there."""
+_FINEST, _FINEST_ONE_WAY = 0.005, 0.025
+"""About half the shortest step, as a share of the body's radius. Only shunting needs the least."""
+_LEAST_STEP = 0.4
+"""Of the body's radius. A body that turns on the spot would otherwise crawl down a straight."""
+_FEWEST_LEVELS = 4
+"""So that even a body far larger than its steps can be placed to a sixteenth of one."""
+MEETING_LEVEL = 15
+"""The level under which the trees file their nodes for each other."""
+
+TREE = np.dtype([("nearest", "f8"), ("front", "i8"), ("stalled", "i8"), ("turns", "i8")])
+"""The least estimate so far, the node that has it, and the expansions since then."""
+TALLY = np.dtype(
+    [("cost", "f8")]
+    + [(name, "i8") for name in ("nodes", "claims", "expansions", "found_at", "tail", "head")]
+)
+"""`cost` is that of the best path so far, which joins the start's `tail` to the goal's `head`."""
+
+
+class Attempt(NamedTuple):
+    """One size of search.
+
+    Attributes:
+        nodes: How many it may make.
+        margin: The share of a cell that it keeps from obstacles, if the ends leave that much.
+        fine_greed: The weight of the estimate at the finer levels. A high one gets through a
+            bottleneck sooner, by a less tidy path.
+        restarts: How often it may close the place at which it got stuck, and begin again.
+    """
+
+    nodes: int
+    margin: float
+    fine_greed: float
+    restarts: int
+
+
+class Search(NamedTuple):
+    """One search between a start and a goal.
+
+    Attributes:
+        roots: Node 0 is the start, and those from 1 up to this one are the goal's poses.
+        step: The length of a straight step at level 0.
+        fine_greed: The weight of the estimate at the finer levels.
+        queues: The top node for each tree and level. Tree 0 grows from the start.
+        connection: One knot, with the curve from the tail to the head.
+    """
+
+    roots: int
+    step: float
+    fine_greed: float
+    nodes: NDArray[np.void]
+    claims: NDArray[np.void]
+    queues: NDArray[np.int64]
+    trees: NDArray[np.void]
+    tally: NDArray[np.void]
+    connection: NDArray[np.void]
+    heuristics: tuple[Heuristic, Heuristic]
+
+
+def make_search(
+    checker: Checker,
+    regions: Regions,
+    driving: Driving,
+    roots: list[tuple[Pose, int]],
+    attempt: Attempt,
+    closed: list[int],
+) -> Search:
+    """Return a search between poses, each with the motion that lies beyond it.
+
+    It stays out of the `closed` regions.
+    """
+    body = checker.body
+    size = body.outer_radius + body.padding
+    step = max(TURN * driving.radius, _LEAST_STEP * size, 1.0)
+    is_one_way = math.inf in (driving.forward, driving.reverse)
+    levels = math.ceil(math.log2(step / (size * (_FINEST_ONE_WAY if is_one_way else _FINEST))))
+    levels = min(max(levels, _FEWEST_LEVELS), MEETING_LEVEL)
+    nodes = np.empty(attempt.nodes, NODE)
+    nodes[: len(roots)] = [
+        (*pose, 0.0, 0.0, motion, 0.0, 0.0, NONE, NONE, NONE, levels - 1) for pose, motion in roots
+    ]
+    start, goal = (body_point(pose, body.core_x, body.core_y) for pose, _ in roots[:2])
+    return Search(
+        len(roots),
+        step,
+        attempt.fine_greed,
+        nodes,
+        np.zeros(2 * attempt.nodes, CLAIM),
+        np.full((2, levels), NONE),
+        np.array([(math.inf, 0, 0, 0)] * 2, TREE),
+        np.array([(math.inf, 0, 0, 0, 0, NONE, NONE)], TALLY),
+        np.empty(1, KNOT),
+        (make_heuristic(regions, *start, closed), make_heuristic(regions, *goal, closed)),
+    )

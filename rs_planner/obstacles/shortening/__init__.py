@@ -1,0 +1,1 @@
+"""Makes a free path cheaper without letting it touch anything."""

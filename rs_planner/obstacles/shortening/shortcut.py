@@ -1,0 +1,107 @@
+"""Replaces stretches of a path by cheaper curves, a range of knots at a time."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from rs_planner.backends.native import WITHOUT_ALLOCATION
+from rs_planner.obstacles.collision.checker import Checker
+from rs_planner.obstacles.collision.poses import Pose, pose_of
+from rs_planner.obstacles.space.ends import Ends, arrival, can_approach, motion_after
+from rs_planner.obstacles.space.knots import curve_of, tie
+from rs_planner.obstacles.space.steering import (
+    Driving,
+    aim,
+    curve_cost,
+    is_free,
+    joint_cost,
+    steer,
+)
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+NUMBA_OPTIONS = WITHOUT_ALLOCATION
+
+_TIE = 1e-9
+"""Radii. Costs closer than this are equal, and the path with fewer knots wins."""
+_MOST_MISSES = 3
+"""Shortcuts to one knot that obstacles may block. Those from farther back rarely do better."""
+
+
+def shortcut(
+    knots: NDArray[np.void],
+    checker: Checker,
+    driving: Driving,
+    ends: Ends,
+    stride: int,
+    begin: int,
+    end: int,
+) -> None:
+    """Give each knot in a range the cheapest free curve from one of a few earlier knots.
+
+    Those are the knots on the best way to its predecessor, and others at doubling distances. Only
+    pinned knots and every `stride`th take part.
+    """
+    knots[0]["cost"], knots[0]["motion"] = 0.0, ends.before
+    for j in range(max(begin, 1), end):
+        knot = knots[j]
+        cost, knot["motion"] = curve_cost(driving, curve_of(knot), knots[j - 1]["motion"])
+        knot["cost"], knot["previous"] = knots[j - 1]["cost"] + cost, j - 1
+        if j % stride and not knot["pinned"]:
+            continue
+        after = motion_after(knots, j, ends)
+        is_loose = j == len(knots) - 1 and (ends.tolerance > 0.0 or ends.period < math.tau)
+        ancestor, gap, misses = j - 1, 2 * stride, 0
+        for i in range(j - 1, -1, -1):
+            if (i % stride == 0 and (i == ancestor or j - i == gap)) or knots[i]["pinned"]:
+                if i < j - 1:
+                    misses += _is_cut_off(knots, checker, driving, i, j, pose_of(knot), after)
+                if is_loose:
+                    start, before = pose_of(knots[i]), knots[i]["motion"]
+                    target = arrival(ends, aim(driving, start, ends.x, ends.y, before, after))
+                    if can_approach(checker, driving, ends, target):
+                        _is_cut_off(knots, checker, driving, i, j, target, after)
+            if knots[i]["pinned"] or misses == _MOST_MISSES:
+                break
+            if i == ancestor:
+                ancestor = knots[i]["previous"]
+            if j - i == gap:
+                gap *= 2
+
+
+def _is_cut_off(
+    knots: NDArray[np.void],
+    checker: Checker,
+    driving: Driving,
+    i: int,
+    j: int,
+    target: Pose,
+    after: int,
+) -> bool:
+    """Tie knot j to knot i if that is cheaper. Return whether only an obstacle prevented it."""
+    origin, knot = knots[i], knots[j]
+    bound = knot["cost"] + joint_cost(driving, knot["motion"], after) - origin["cost"]
+    bound += _TIE * driving.radius
+    cost, curve = steer(driving, pose_of(origin), target, origin["motion"], after, bound)
+    if cost >= bound:
+        return False
+    if not is_free(checker, driving.radius, pose_of(origin), curve):
+        return True
+    cost, knot["motion"] = curve_cost(driving, curve, origin["motion"])
+    knot["cost"], knot["previous"] = origin["cost"] + cost, i
+    tie(knot, target, curve)
+    return False
+
+
+def keep_chosen(knots: NDArray[np.void]) -> int:
+    """Move the knots that `shortcut` chose to the end of the array, and return where they begin."""
+    slot = source = len(knots) - 1
+    while True:
+        tie(knots[slot], pose_of(knots[source]), curve_of(knots[source]))
+        knots[slot]["pinned"] = knots[source]["pinned"]
+        if source == 0:
+            return slot
+        slot, source = slot - 1, knots[source]["previous"]

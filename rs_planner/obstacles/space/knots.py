@@ -1,0 +1,96 @@
+"""A path in the making: poses, called knots, with an exact curve from each to the next."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rs_planner.backends.native import WITHOUT_ALLOCATION, native
+from rs_planner.backends.ops import wrap
+from rs_planner.kernel.geometry.curve import Curve
+from rs_planner.obstacles.collision.poses import Pose, drive, pose_of
+from rs_planner.obstacles.space.steering import PIECES, piece, single
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+NUMBA_OPTIONS = WITHOUT_ALLOCATION
+
+KNOT = np.dtype(
+    [(name, "f8") for name in ("x", "y", "yaw", *Curve._fields[1:], "cost")]
+    + [("motion", "i8"), ("previous", "i4"), ("pinned", "i4")]
+)
+"""A pose, the curve that arrives there, and the cost of and the last motion on the way to it.
+
+The position of a pinned knot must stay: it is the start, a waypoint or the goal.
+"""
+
+_USUAL_KNOTS = 256
+"""Room for this many holds most paths, and is quick to get."""
+_ARC_PART, _STRAIGHT_PART, _MOST_STRAIGHT_PARTS = 0.4, 1.5, 3
+"""Segments are cut into parts of up to this many radii, but a long straight into only a few."""
+
+
+def curve_of(knot: np.void) -> Curve:
+    return Curve(
+        0.0,
+        knot["first_turn"],
+        knot["last_turn"],
+        knot["first"],
+        knot["second"],
+        knot["straight"],
+        knot["fourth"],
+        knot["last"],
+    )
+
+
+def tie(knot: np.void, pose: Pose, curve: Curve) -> None:
+    """Put a knot at a pose, where it arrives by a curve."""
+    knot["x"], knot["y"], knot["yaw"] = pose.x, pose.y, wrap(pose.yaw)
+    knot["first_turn"], knot["last_turn"] = curve.first_turn, curve.last_turn
+    knot["first"], knot["second"], knot["straight"] = curve.first, curve.second, curve.straight
+    knot["fourth"], knot["last"] = curve.fourth, curve.last
+
+
+def subdivide(
+    knots: NDArray[np.void], radius: float, fineness: float, parts: NDArray[np.void]
+) -> int:
+    """Cut a path into short single segments, write as many as fit, and return their number.
+
+    `fineness` multiplies the usual number of cuts.
+    """
+    count = 0
+    for k in range(len(knots)):
+        curve, pose = curve_of(knots[k]), pose_of(knots[max(k - 1, 0)])
+        begun = count
+        for i in range(PIECES if k else 0):
+            turn, length = piece(curve, i)
+            usual = min(abs(length) / _STRAIGHT_PART, _MOST_STRAIGHT_PARTS)
+            cuts = math.ceil(fineness * (abs(length) / _ARC_PART if turn else usual))
+            for cut in range(cuts):
+                if count < len(parts):
+                    end = drive(pose, turn / radius, length * radius * (cut + 1) / cuts)
+                    tie(parts[count], end, single(turn, length / cuts))
+                count += 1
+            pose = drive(pose, turn / radius, length * radius)
+        if count == begun:
+            if not knots[k]["pinned"]:
+                continue
+            count += 1
+        if count <= len(parts):
+            tie(parts[count - 1], pose_of(knots[k]), curve_of(parts[count - 1]))
+            parts[count - 1]["pinned"] = knots[k]["pinned"]
+    return count
+
+
+def written(write: Callable[..., int], *arguments: object) -> NDArray[np.void]:
+    """Return the knots that a function writes. It tells their number even if they do not fit."""
+    knots = np.zeros(_USUAL_KNOTS, KNOT)
+    count = native(write)(*arguments, knots)
+    if count > len(knots):
+        knots = np.zeros(count, KNOT)
+        native(write)(*arguments, knots)
+    return knots[:count]

@@ -1,0 +1,19 @@
+"""What the search hands to the shortening."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rs_planner.obstacles.space.waypoints import FreePose
+
+
+class Leg(NamedTuple):
+    """A free path to a free pose, the margin that it keeps, and the work that it took."""
+
+    knots: NDArray[np.void]
+    free_pose: FreePose
+    margin: float
+    expansions: int

@@ -1,0 +1,181 @@
+"""One path under the preferences: from a pose to a goal."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from rs_planner import checks
+from rs_planner.backends.ops import PI, wrap
+from rs_planner.checks import Pose
+from rs_planner.errors import InvalidInputError
+from rs_planner.kernel.geometry.frame import slack_at, to_local
+from rs_planner.kernel.geometry.sampling import SEGMENTS
+from rs_planner.kernel.geometry.tolerances import ANGLE_NOISE, REACH_LIMIT
+from rs_planner.kernel.queries.tiles import LANES
+from rs_planner.kernel.weighted.cheapest import TABLE_ROWS
+from rs_planner.kernel.weighted.heading_search import (
+    MOST_PER_ROUND,
+    MOST_SAMPLES,
+    SAMPLE_ROWS,
+    allows,
+    approach_begins,
+)
+from rs_planner.kernel.weighted.one_way import TIE_SLACKS, slack_for
+from rs_planner.kernel.weighted.pricing import Weights, toll
+from rs_planner.kernel.words.shapes import NO_KIND
+from rs_planner.path import Path, from_record
+from rs_planner.preferences import solvers
+from rs_planner.preferences.options import Preferences, weights_of
+from rs_planner.shortest import single
+
+EVEN = Weights(1.0, 1.0, 0.0)
+
+
+def plan_preferred(start: Any, goal: Any, turning_radius: Any, preferences: Preferences) -> Path:
+    """`plan`, for a call with options."""
+    plain = plain_path(start, goal, turning_radius)  # This checks the three.
+    end, radius = plain.end[: len(goal)], float(turning_radius)
+    if preferences.heading_tolerance and len(end) == 3:
+        plain = plain_path(start, end[:2], radius)
+    return preferred_leg(plain, end, radius, preferences, weights_of(preferences.costs, radius))
+
+
+def plain_path(start: Any, goal: Any, radius: Any) -> Path:
+    """`plan` without options, to the last digit."""
+    record = single.record(start, goal, radius)
+    return from_record(record) if record[0] >= 0.0 else single.shortest(start, goal, radius)
+
+
+def preferred_leg(
+    plain: Path,
+    goal: tuple[float, ...],
+    radius: float,
+    preferences: Preferences,
+    weights: Weights | None,
+    before: float = 0.0,
+    hint: float | None = None,
+) -> Path:
+    """The preferred path to a checked goal.
+
+    Args:
+        plain: The shortest path to the goal, or to its position if the heading has a tolerance.
+            It wins every tie.
+        before: The gear in which the vehicle arrives at the start: ±1, or 0 if it stands.
+        hint: A final yaw to try, from a search that chose the start's yaw with it.
+    """
+    tolerance, either = tolerance_at(goal, preferences), float(preferences.either_heading)
+    start, approach = plain.start, preferences.approach
+    yaw = goal[2] if tolerance < PI else start[2]
+
+    plain_cost = math.inf
+    in_tolerance = allows(tolerance + ANGLE_NOISE, either, wrap(plain.end[2] - yaw))
+    if in_tolerance and (not approach or _ends_with(plain, approach)):
+        plain_cost = cost_of(plain, radius, weights, before)
+        if plain_cost <= plain.length and (tolerance or not either):
+            return plain  # It pays the lowest price throughout, so nothing beats it.
+
+    x, y, phi, noise = to_local(*start, goal[0], goal[1], yaw, radius)
+    lever = approach_in_radii(approach, radius)
+    noise = ANGLE_NOISE * abs(lever) + (noise if hint is None else slack_at(x, y, phi, noise))
+    if tolerance or either:
+        offset = 0.0 if hint is None else hint - yaw
+        target = (x, y, phi, noise, tolerance, either, lever, before, offset, *(weights or EVEN))
+        offset = _best_offset(target, weights)
+        phi, yaw = wrap(phi + offset), wrap(yaw + offset)
+    if approach:
+        x, y = approach_begins(x, y, phi, lever)
+    curve = _curve((x, y, phi, noise), weights, before, _gear(approach))
+
+    path = path_of(start, (goal[0], goal[1], yaw), curve, radius, approach)
+    if plain_cost < math.inf:
+        margin = TIE_SLACKS * slack_for(noise) * radius
+        if plain_cost <= cost_of(path, radius, weights, before) + margin:
+            return plain
+    if not path.length < math.inf:
+        raise checks.overflow("goal", start, goal, "turning_radius", radius)
+    return path
+
+
+def leg_between(
+    start: Pose, end: Pose, radius: float, weights: Weights | None, before: float, after: float
+) -> Path:
+    """The cheapest path between two poses, whose headings a search may have left slightly off."""
+    x, y, phi, noise = to_local(*start, *end, radius)
+    curve = _curve((x, y, phi, slack_at(x, y, phi, noise)), weights, before, after)
+    return path_of(start, end, curve, radius)
+
+
+def tolerance_at(goal: tuple[float, ...], preferences: Preferences) -> float:
+    """The heading tolerance, or exactly π if any heading will do."""
+    tolerance = preferences.heading_tolerance
+    is_free = len(goal) == 2 or tolerance >= (PI / 2 if preferences.either_heading else PI)
+    return PI if is_free else tolerance
+
+
+def approach_in_radii(approach: float, radius: float) -> float:
+    if not abs(approach / radius) < REACH_LIMIT:
+        raise InvalidInputError(
+            f"approach {approach!r} with turning_radius {radius!r} would overflow:"
+            f" it must be shorter than {REACH_LIMIT:g} radii"
+        )
+    return approach / radius
+
+
+def path_of(
+    start: Pose, end: Pose, curve: Sequence[float], radius: float, approach: float = 0.0
+) -> Path:
+    """A curve in metres, and then the approach."""
+    kind, first_turn, last_turn, a, b, c, d, e = curve
+    out, back = first_turn / radius, last_turn / radius
+    a, b, c, d, e = a * radius, b * radius, c * radius, d * radius, e * radius
+    if approach and not (d or e) and c * approach > 0.0:
+        c, approach, kind = c + approach, 0.0, NO_KIND
+    length = abs(a) + abs(b) + abs(c) + abs(d) + abs(e) + abs(approach)
+    pieces = out, a, -out, b, 0.0, c, -back, d, back, e, 0.0, approach
+    return from_record((length, NO_KIND if approach else kind, *start, *end, *pieces))
+
+
+def _curve(goal: tuple[float, ...], weights: Weights | None, before: float, after: float) -> Any:
+    """To a goal (x, y, φ, noise) in the start's frame."""
+    if weights is None:
+        return solvers.shortest()(*goal)
+    return solvers.cheapest()(goal, weights, before, after)
+
+
+def _best_offset(target: tuple[float, ...], weights: Weights | None) -> float:
+    """The best allowed final heading, less the goal's."""
+    table, samples = np.zeros((TABLE_ROWS, MOST_PER_ROUND)), np.empty((SAMPLE_ROWS, MOST_SAMPLES))
+    search_round = solvers.search_round()
+    known = count = 0
+    while True:
+        end, offset = search_round(target, table, samples, known, count)
+        if end == count:
+            return float(offset)
+        solvers.price(table, -((count - end) // LANES) * LANES, weights)
+        known, count = count, end
+
+
+def _ends_with(path: Path, approach: float) -> bool:
+    record = path._record
+    for place in range(len(record) - 1, SEGMENTS, -2):
+        if record[place]:
+            return record[place - 1] == 0.0 and record[place] * _gear(approach) >= abs(approach)
+    return False
+
+
+def cost_of(path: Path, radius: float, weights: Weights | None, before: float = 0.0) -> float:
+    """In metres of the cheaper direction."""
+    if weights is None:
+        return path.length
+    extra, gear = 0.0, before  # On top of the length, so that no extra is exactly that.
+    for length in filter(None, path._record[SEGMENTS + 1 :: 2]):
+        price, next_gear = (weights.forward, 1.0) if length > 0.0 else (weights.reverse, -1.0)
+        extra += (price - 1.0) * abs(length) + toll(gear, next_gear, weights) * radius
+        gear = next_gear
+    return path.length + extra
+
+
+def _gear(length: float) -> float:
+    return 1.0 if length > 0.0 else -1.0 if length < 0.0 else 0.0

@@ -1,0 +1,1 @@
+"""The node's parameters: their declarations, their checks, and a request's overrides."""

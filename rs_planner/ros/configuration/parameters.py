@@ -1,0 +1,75 @@
+"""Declares the node's parameters and keeps `Settings` in step with them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from rcl_interfaces.msg import (
+    FloatingPointRange,
+    IntegerRange,
+    ParameterDescriptor,
+    SetParametersResult,
+)
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from rs_planner.ros.configuration.settings import SPECS, Settings, Spec, coerce
+from rs_planner.ros.failures import reason
+
+
+class Parameters:
+    """The node's parameters.
+
+    Args:
+        node: Gets the declarations.
+        check: Raises a `PlanningError` for settings that the node cannot honour.
+    """
+
+    def __init__(self, node: Node, check: Callable[[Settings], None]) -> None:
+        self._node = node
+        self._check = check
+        self._values = {name: _declare(node, name, spec) for name, spec in SPECS.items()}
+        self.settings = self._checked(self._values)
+
+    def change(
+        self, parameters: list[Parameter], store: Callable[[list[Parameter]], SetParametersResult]
+    ) -> SetParametersResult:
+        """Take all the changes or none. `store` is rclpy's own way of setting parameters."""
+        for name in (parameter.name for parameter in parameters):
+            if not self._node.has_parameter(name):  # rclpy's refusal would not name it.
+                return SetParametersResult(successful=False, reason=f"{name} is not a parameter")
+        try:
+            changes = {p.name: coerce(p.name, p.value) for p in parameters if p.name in SPECS}
+            values = self._values | changes
+            settings = self._checked(values)
+        except Exception as error:  # Left to rclpy, the caller would get no answer.
+            return SetParametersResult(successful=False, reason=reason(error))
+        result = store(
+            [Parameter(p.name, value=changes[p.name]) if p.name in SPECS else p for p in parameters]
+        )
+        if result.successful:
+            self._values, self.settings = values, settings
+        return result
+
+    def _checked(self, values: Mapping[str, Any]) -> Settings:
+        settings = Settings.from_parameters(values)
+        self._check(settings)
+        return settings
+
+
+def _declare(node: Node, name: str, spec: Spec) -> Any:
+    """Declare a parameter with its true type, and return its value at start-up."""
+    # A typed declaration would refuse 2 for 2.0, so the value is read through an untyped one.
+    given = node.declare_parameter(name, spec.default, ParameterDescriptor(dynamic_typing=True))
+    node.undeclare_parameter(name)
+    value = coerce(name, given.value)
+    descriptor = ParameterDescriptor(description=spec.description)
+    if spec.limits is not None:
+        low, high = spec.limits
+        if isinstance(spec.default, float):
+            descriptor.floating_point_range = [FloatingPointRange(from_value=low, to_value=high)]
+        else:
+            descriptor.integer_range = [IntegerRange(from_value=low, to_value=high, step=1)]
+    node.declare_parameter(name, value, descriptor, ignore_override=True)
+    return value

@@ -1,0 +1,164 @@
+"""The node's parameters as one immutable value, and how a request's options override them."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from rs_planner import checks
+from rs_planner.errors import InvalidInputError
+from rs_planner.msg import Options
+from rs_planner.obstacles.collision.footprint import parse_footprint
+from rs_planner.preferences.options import Costs, Preferences
+from rs_planner.ros.limits import MAX_MAP_SIDE
+
+
+@dataclass(frozen=True)
+class Spec:
+    """One parameter. Its type is that of its default; `limits` include both ends."""
+
+    default: bool | int | float | str
+    description: str
+    limits: tuple[float, float] | None = None
+
+
+_LENGTH = (1e-6, 1e9)
+_UNBOUNDED = (0.0, math.inf)
+
+SPECS = {
+    "turning_radius": Spec(1.0, "Tightest circle of the rear axle's middle, in metres.", _LENGTH),
+    "step": Spec(0.05, "Largest gap between the poses of a path, in metres.", _LENGTH),
+    "heading_tolerance": Spec(0.0, "Radians allowed either side of a goal's heading.", _UNBOUNDED),
+    "either_heading": Spec(False, "Accept a goal's heading or its opposite."),
+    "approach": Spec(0.0, "Metres of straight at the end; negative to back in.", (-1e9, 1e9)),
+    "costs.forward": Spec(1.0, "Cost of a metre forward; .inf forbids it.", _UNBOUNDED),
+    "costs.reverse": Spec(1.0, "Cost of a metre in reverse; .inf forbids it.", _UNBOUNDED),
+    "costs.cusp": Spec(0.0, "Cost of a change of direction, in metres.", _UNBOUNDED),
+    "global_frame": Spec("map", "The frame of planning and of every answer."),
+    "robot_frame": Spec("", "If set, a start without a frame_id is where this frame is now."),
+    "max_transform_age": Spec(1.0, "Seconds after which a transform is stale.", _UNBOUNDED),
+    "publish_maps": Spec(False, "Publish ~/heading_map and ~/distance_map."),
+    "map_size": Spec(20.0, "Side of the published maps, in metres.", _LENGTH),
+    "map_resolution": Spec(0.05, "Side of a cell of the published maps, in metres.", _LENGTH),
+    "avoid_obstacles": Spec(False, "Plan around the obstacles of the topic map."),
+    "footprint": Spec("0.3", "The body as [[x, y], ...] or a circle's radius, in metres."),
+    "padding": Spec(0.0, "Clearance kept around the footprint, in metres.", (0.0, 1e3)),
+    "occupied_threshold": Spec(100, "Cells at or above this value block.", (1, 100)),
+    "allow_unknown": Spec(False, "Let paths cross unknown cells."),
+    "timeout": Spec(5.0, "Longest search around obstacles, in seconds.", (1e-3, 3600.0)),
+    "max_map_age": Spec(3.0, "Seconds after which a costmap's whole grid is stale.", _UNBOUNDED),
+}
+
+_TYPE_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "a string"}
+# ROS has no lists of lists, and reads an unquoted polygon as its last vertex.
+_QUOTING = """; quote a polygon, in a shell twice: '"[[x, y], [x, y], ...]"'"""
+
+
+def coerce(name: str, value: object) -> Any:
+    """Return a parameter's value in its declared type, and refuse one that is out of range."""
+    spec = SPECS[name]
+    wanted = type(spec.default)
+    converted = value
+    if name == "footprint" and type(value) in (int, float):
+        converted = str(value)
+    elif wanted in (int, float) and type(value) in (int, float, str):
+        converted = _number(value, wanted)
+    if type(converted) is not wanted:
+        hint = _QUOTING if name == "footprint" else ""
+        raise InvalidInputError(f"{name} must be {_TYPE_NAMES[wanted]}, got {value!r}{hint}")
+    if spec.limits is not None and isinstance(converted, (int, float)):
+        low, high = spec.limits
+        if not low <= converted <= high:
+            raise InvalidInputError(f"{name} must be from {low:g} to {high:g}, got {value!r}")
+    return converted
+
+
+def _number(value: Any, wanted: type) -> object:
+    try:
+        number = float(value)  # `ros2 param set` sends 1e-3 and inf as strings.
+    except ValueError:
+        return value
+    return int(number) if wanted is int and number.is_integer() else number
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Every parameter, checked. A request reads one `Settings` from beginning to end."""
+
+    turning_radius: float
+    step: float
+    preferences: Preferences
+    global_frame: str
+    robot_frame: str
+    max_transform_age: float
+    publish_maps: bool
+    map_size: float
+    map_resolution: float
+    avoid_obstacles: bool
+    footprint: str
+    padding: float
+    occupied_threshold: int
+    allow_unknown: bool
+    timeout: float
+    max_map_age: float
+
+    @classmethod
+    def from_parameters(cls, parameters: Mapping[str, Any]) -> Settings:
+        """Build from values that `coerce` has passed, and refuse those that do not fit together."""
+        values = dict(parameters)
+        preferences = Preferences(
+            values.pop("heading_tolerance"),
+            values.pop("either_heading"),
+            values.pop("approach"),
+            Costs(*(values.pop(f"costs.{name}") for name in ("forward", "reverse", "cusp"))),
+        )
+        for name in ("global_frame", "robot_frame"):
+            values[name] = frame_name(values[name])
+        settings = cls(preferences=preferences, **values)
+        if not settings.global_frame:
+            raise InvalidInputError("global_frame must name a frame, got ''")
+        if not 1 <= settings.map_side <= MAX_MAP_SIDE:
+            raise InvalidInputError(
+                f"map_size={settings.map_size:g} at map_resolution={settings.map_resolution:g} "
+                f"gives {settings.map_side:,} cells a side, but must give 1 to {MAX_MAP_SIDE:,}"
+            )
+        parse_footprint(settings.footprint)
+        return settings
+
+    @property
+    def map_side(self) -> int:
+        """Cells along a side of the published maps."""
+        return round(self.map_size / self.map_resolution)
+
+    def with_options(self, options: Options) -> Settings:
+        """Return these settings as an `Options` message overrides them."""
+        base = Preferences() if options.ignore_parameters else self.preferences
+        costs = options.costs
+        preferences = Preferences(
+            options.heading_tolerance or base.heading_tolerance,
+            options.either_heading or base.either_heading,
+            options.approach or base.approach,
+            Costs(
+                base.costs.forward if costs.forward == 1.0 else costs.forward,
+                base.costs.reverse if costs.reverse == 1.0 else costs.reverse,
+                costs.cusp or base.costs.cusp,
+            ),
+        )
+        return dataclasses.replace(
+            self,
+            turning_radius=self.radius_or_default(options.turning_radius),
+            step=checks.positive("step", options.step or self.step),
+            preferences=preferences,
+        )
+
+    def radius_or_default(self, turning_radius: float) -> float:
+        """Return a request's turning radius, where 0 stands for the parameter."""
+        return checks.positive("turning_radius", turning_radius or self.turning_radius)
+
+
+def frame_name(frame_id: str) -> str:
+    """Return a frame's name without the leading slash that ROS 1 allowed and tf2 refuses."""
+    return frame_id.removeprefix("/")

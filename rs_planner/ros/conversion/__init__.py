@@ -1,0 +1,1 @@
+"""Converts between ROS's messages and the library's values."""

@@ -1,0 +1,67 @@
+"""Plans a path with the one library call that fits, and publishes it."""
+
+from __future__ import annotations
+
+import threading
+from typing import Any, NamedTuple
+
+from nav_msgs.msg import Path as PathMessage
+
+import rs_planner as rs
+from rs_planner.path import Samples
+from rs_planner.ros import limits
+from rs_planner.ros.conversion.geometry import Goal, PlanarPose
+from rs_planner.ros.conversion.messages import PathWriter
+from rs_planner.ros.failures import ShuttingDownError
+from rs_planner.ros.requests.avoidance import PlannerCache
+from rs_planner.ros.topics.frames import Frames
+from rs_planner.ros.topics.map_input import MapInput
+from rs_planner.ros.topics.outputs import Outputs
+
+
+class Answer(NamedTuple):
+    """A path in the forms that a response needs. `message` is valid until the next answer."""
+
+    path: rs.Path
+    samples: Samples
+    message: PathMessage
+
+
+class Paths:
+    """What every service and tool that asks for a path has in common. For one thread only."""
+
+    def __init__(self, map_input: MapInput, outputs: Outputs, stopping: threading.Event) -> None:
+        self._map_input = map_input
+        self._outputs = outputs
+        self._stopping = stopping
+        self._planners = PlannerCache()
+        self._writer = PathWriter()
+
+    def answer(self, frames: Frames, start: PlanarPose, goal: Goal | list[Goal]) -> Answer:
+        """Plan to a goal, or through a list of waypoints, with the request's settings."""
+        settings = frames.settings
+        self._outputs.show_start(settings.global_frame, start)
+        path = self._plan(frames, start, goal)
+        limits.check_poses(path, settings.step)
+        samples = path.sample(settings.step)
+        message = self._writer.write(self._outputs.header(settings.global_frame), samples.poses)
+        self._outputs.show_path(path, message, settings.turning_radius)
+        return Answer(path, samples, message)
+
+    def _plan(self, frames: Frames, start: PlanarPose, goal: Any) -> rs.Path:
+        settings = frames.settings
+        through = isinstance(goal, list)
+        preferences = vars(settings.preferences)
+        if not settings.avoid_obstacles:
+            plan = rs.plan_through if through else rs.plan
+            return plan(start, goal, settings.turning_radius, **preferences)
+        planner = self._planners.planner(self._map_input.current(settings.max_map_age), frames)
+        search = planner.plan_through if through else planner.plan
+        try:
+            return search(
+                start, goal, timeout=settings.timeout, cancel=self._stopping, **preferences
+            )
+        except rs.PlanningTimeoutError as error:
+            if self._stopping.is_set():
+                raise ShuttingDownError("the node is stopping") from error
+            raise

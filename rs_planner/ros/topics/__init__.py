@@ -1,0 +1,1 @@
+"""What the node hears and says besides requests: transforms, the occupancy map, its outputs."""

@@ -1,0 +1,133 @@
+"""Many paths at once, as arrays."""
+
+import operator
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rs_planner import checks
+from rs_planner.kernel.queries import loops
+from rs_planner.path import KINDS, Path, from_record
+from rs_planner.shortest.queries import Queries
+
+Array = TypeVar("Array", bound=NDArray[Any])
+
+# `loops.store` packs a code of 4 · kind, plus 2 if the first turn is left, plus 1 if the last is.
+TURNS = np.array([(a, -a, 0.0, -b, b) for a in (-1.0, 1.0) for b in (-1.0, 1.0)])
+KIND_NAMES = np.array([kind or "" for kind in KINDS])
+BYTES_EACH = 57
+
+
+def frozen(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
+
+
+class PathBatch:
+    """What `plan_many` returns. Its arrays are read-only, and begin with the queries' shape.
+
+    Each path has five places for segments, in driving order. Those that it does not use, which may
+    lie between others, have length and curvature zero. Indexing one query gives its `Path`.
+    """
+
+    def __init__(self, queries: Queries, workers: int) -> None:
+        queries.refuse_above_limit(BYTES_EACH)
+        shape = queries.shape
+        self._length, self._code = np.empty(shape), np.empty(shape, np.int8)
+        self._segments = np.empty((5, *shape))
+        self._heading = np.empty(shape) if queries.free else None
+        out: list[NDArray[Any]] = [self._length, self._code, *self._segments]
+        if self._heading is None:
+            queries.run(loops.pose_curves, out, workers)
+        else:
+            queries.run(loops.position_curves, [*out, self._heading], workers)
+        # Copies, before broadcasting: the caller may go on to change the arrays.
+        self._starts, self._goals, self._radii = (
+            np.array(array, np.float64) for array in (queries.starts, queries.goals, queries.radii)
+        )
+
+    @property
+    def length(self) -> NDArray[np.float64]:
+        """(...): metres driven."""
+        return frozen(self._length)
+
+    @property
+    def segment_lengths(self) -> NDArray[np.float64]:
+        """(..., 5): in metres, negative in reverse."""
+        return frozen(np.moveaxis(self._segments, 0, -1))
+
+    @property
+    def segment_curvatures(self) -> NDArray[np.float64]:
+        """(..., 5): in 1/m, positive to the left."""
+        return self._curvatures
+
+    @property
+    def kind(self) -> NDArray[np.str_]:
+        """(...): the paper's type or region, as in `Path.kind`."""
+        return self._kinds
+
+    @property
+    def start(self) -> NDArray[np.float64]:
+        """(..., 3)"""
+        return self._poses[0]
+
+    @property
+    def end(self) -> NDArray[np.float64]:
+        """(..., 3): the goals, with Ω where the heading was free."""
+        return self._poses[1]
+
+    @cached_property
+    def _curvatures(self) -> NDArray[np.float64]:
+        curvatures: NDArray[np.float64] = TURNS[self._code % 4] / self._radii[..., np.newaxis]
+        curvatures[self.segment_lengths == 0.0] = 0.0
+        return frozen(curvatures)
+
+    @cached_property
+    def _kinds(self) -> NDArray[np.str_]:
+        return frozen(np.asarray(KIND_NAMES[self._code // 4]))
+
+    @cached_property
+    def _poses(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        shape = (*self._length.shape, 3)
+        starts, ends = self._starts.copy(), np.empty(shape)
+        starts[..., 2] = checks.wrapped_array(starts[..., 2])
+        ends[..., :2] = self._goals[..., :2]
+        free = self._heading is not None
+        ends[..., 2] = self._heading if free else checks.wrapped_array(self._goals[..., 2])
+        return np.broadcast_to(starts, shape), frozen(ends)
+
+    def __len__(self) -> int:
+        return len(self._length)
+
+    def __iter__(self) -> Iterator[Path]:
+        """Every path, the last axis running fastest."""
+        return (self[index] for index in np.ndindex(*self._length.shape))
+
+    def __getitem__(self, index: int | tuple[int, ...]) -> Path:
+        at = tuple(map(operator.index, index if isinstance(index, tuple) else (index,)))
+        if len(at) != self._length.ndim:
+            raise IndexError(f"{index} does not pick one path of shape {self._length.shape}")
+        kind, turns = divmod(int(self._code[at]), 4)
+        curvatures = TURNS[turns] / np.broadcast_to(self._radii, self._length.shape)[at]
+        segments = np.column_stack([curvatures, self.segment_lengths[at]])
+        head = [self._length[at], kind], self.start[at], self.end[at]
+        return from_record(tuple(np.concatenate([*head, segments.ravel()]).tolist()))
+
+    def __repr__(self) -> str:
+        return f"<PathBatch of shape {self._length.shape}>"
+
+
+def plan_many(
+    starts: ArrayLike, goals: ArrayLike, turning_radius: ArrayLike, *, workers: int = 1
+) -> PathBatch:
+    """The shortest paths for arrays of queries, without a Python object for each.
+
+    The arguments broadcast as in `distance`. A single query gives a batch of one.
+    """
+    queries = Queries(("starts", "goals"), starts, goals, turning_radius, (3, 2))
+    if not queries.shape:
+        queries.shape = (1,)
+    return PathBatch(queries, workers)
