@@ -1,0 +1,1 @@
+"""Paths judged by what a vehicle does with them: driven in closed loop."""
