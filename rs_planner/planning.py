@@ -26,6 +26,8 @@ def plan(
     either_heading: bool = False,
     approach: float = _OFF,
     costs: Costs | None = None,
+    position_tolerance: float = _OFF,
+    min_stroke: float = _OFF,
 ) -> Path:
     """The shortest path from a pose to a pose, or to a position with the best heading.
 
@@ -37,16 +39,25 @@ def plan(
         either_heading: Whether the opposite of the goal's heading will do as well.
         approach: Metres of straight that the path must end with; negative to back in.
         costs: What driving forward, reversing and changing direction cost.
+        position_tolerance: Metres by which the path may miss the goal, where that saves a loop or
+            a change of direction. `end` of the path is where it really ends.
+        min_stroke: The least metres of each stroke, in a path that changes direction.
 
     Raises:
         InvalidInputError: An argument is unusable, or two options contradict each other.
     """
     # Only the defaults themselves take the short way: a 0 of another type still gets its check.
-    if heading_tolerance is approach is _OFF and either_heading is False and costs is None:
+    if (
+        heading_tolerance is approach is position_tolerance is min_stroke is _OFF
+        and either_heading is False
+        and costs is None
+    ):
         path = _new(Path)
         path._record = record = single.record(start, goal, turning_radius)
         return path if record[0] >= 0.0 else single.shortest(start, goal, turning_radius)
-    preferences = Preferences(heading_tolerance, either_heading, approach, costs)
+    preferences = Preferences(
+        heading_tolerance, either_heading, approach, costs, position_tolerance, min_stroke
+    )
     return plan_preferred(start, goal, turning_radius, preferences)
 
 

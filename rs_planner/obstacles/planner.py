@@ -24,7 +24,7 @@ from rs_planner.path import Path, join
 from rs_planner.preferences.goal import plan_preferred
 from rs_planner.preferences.options import Costs, Preferences
 from rs_planner.preferences.solvers import warm_up
-from rs_planner.preferences.waypoints import plan_through
+from rs_planner.preferences.waypoints import plan_preferred_through, plan_through
 
 if TYPE_CHECKING:
     import threading
@@ -139,7 +139,8 @@ class Planner:
         preferences = Preferences(heading_tolerance, either_heading, approach, costs)
         if isinstance(waypoints, Iterator):
             waypoints = list(waypoints)
-        direct = plan_through(start, waypoints, self._space.turning_radius, **vars(preferences))
+        radius = self._space.turning_radius
+        direct = plan_preferred_through(start, waypoints, radius, preferences, deadline.check)
         places: _Places = {"start": direct.start}
         for index, waypoint in enumerate(waypoints):
             places[f"waypoints[{index}]"] = checks.goal(f"waypoints[{index}]", waypoint)

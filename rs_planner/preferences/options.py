@@ -46,12 +46,15 @@ PLAIN_COSTS = Costs()
 
 @dataclass(frozen=True, init=False)
 class Preferences:
-    """The four options of a planning call. `costs` is never None once it is built."""
+    """The options of a planning call. `costs` is never None once it is built."""
 
     heading_tolerance: float
     either_heading: bool
     approach: float
     costs: Costs
+    position_tolerance: float
+    min_stroke: float
+    waypoint_tolerance: float
 
     def __init__(
         self,
@@ -59,6 +62,9 @@ class Preferences:
         either_heading: bool = False,
         approach: float = 0.0,
         costs: Costs | None = None,
+        position_tolerance: float = 0.0,
+        min_stroke: float = 0.0,
+        waypoint_tolerance: float = 0.0,
     ) -> None:
         if costs is None:
             costs = PLAIN_COSTS
@@ -78,7 +84,16 @@ class Preferences:
             either_heading=checks.switch("either_heading", either_heading),
             approach=approach,
             costs=costs,
+            position_tolerance=_metres("position_tolerance", position_tolerance),
+            min_stroke=_metres("min_stroke", min_stroke),
+            waypoint_tolerance=_metres("waypoint_tolerance", waypoint_tolerance),
         )
+
+
+def _metres(name: str, value: object) -> float:
+    if type(value) is float and 0.0 <= value < math.inf:
+        return value + 0.0
+    return checks.not_negative(name, checks.number(name, value))
 
 
 @functools.lru_cache(maxsize=16)

@@ -3,7 +3,7 @@
 import dataclasses
 import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -28,6 +28,9 @@ def plan_through(
     either_heading: bool = False,
     approach: float = 0.0,
     costs: Costs | None = None,
+    position_tolerance: float = 0.0,
+    min_stroke: float = 0.0,
+    waypoint_tolerance: float = 0.0,
 ) -> Path:
     """One path through waypoints in order. The headings that are left free are chosen together.
 
@@ -41,16 +44,40 @@ def plan_through(
         either_heading: Likewise.
         approach: Likewise.
         costs: For the whole path. A change of direction at a waypoint counts as a cusp.
+        position_tolerance: As in `plan`, for the last waypoint.
+        min_stroke: As in `plan`. A stroke runs on across waypoints.
+        waypoint_tolerance: Metres by which the path may miss each of the other waypoints, where
+            that saves a loop or a change of direction.
 
     Raises:
         InvalidInputError: An argument is unusable, or two options contradict each other.
         LimitError: There are more than 100,000 waypoints.
     """
-    preferences = Preferences(heading_tolerance, either_heading, approach, costs)
+    preferences = Preferences(
+        heading_tolerance,
+        either_heading,
+        approach,
+        costs,
+        position_tolerance,
+        min_stroke,
+        waypoint_tolerance,
+    )
+    return plan_preferred_through(start, waypoints, turning_radius, preferences)
+
+
+def plan_preferred_through(
+    start: Any,
+    waypoints: Any,
+    turning_radius: Any,
+    preferences: Preferences,
+    check: Callable[[], None] = lambda: None,
+) -> Path:
+    """`plan_through`. `check` is called every few milliseconds, and may raise to end the work."""
     pose, places = checks.pose("start", start), _checked(waypoints)
     radius = checks.positive("turning_radius", turning_radius)
     weights = weights_of(preferences.costs, radius)
     for index, (here, there) in enumerate(itertools.pairwise([pose, *places])):
+        check()
         if not single.record((here[0], here[1], 0.0), there, radius)[0] >= 0.0:
             raise checks.overflow(_name(index), pose, there, "turning_radius", radius)
 

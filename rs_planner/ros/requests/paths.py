@@ -51,7 +51,7 @@ class Paths:
     def _plan(self, frames: Frames, start: PlanarPose, goal: Any) -> rs.Path:
         settings = frames.settings
         through = isinstance(goal, list)
-        preferences = vars(settings.preferences)
+        preferences = {name: value for name, value in vars(settings.preferences).items() if value}
         if not settings.avoid_obstacles:
             plan = rs.plan_through if through else rs.plan
             return plan(start, goal, settings.turning_radius, **preferences)
