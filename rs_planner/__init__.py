@@ -22,6 +22,7 @@ from rs_planner.errors import (
     OutsideMapError,
     PlanningError,
     PlanningTimeoutError,
+    PlanningWarning,
     StartBlockedError,
 )
 from rs_planner.grid import Grid
@@ -67,6 +68,7 @@ __all__ = [
     "Planner",
     "PlanningError",
     "PlanningTimeoutError",
+    "PlanningWarning",
     "Samples",
     "Segment",
     "StartBlockedError",

@@ -1,4 +1,19 @@
-"""Every error that the package raises on purpose."""
+"""Every error that the package raises on purpose, and its one kind of warning."""
+
+import sys
+import warnings
+
+
+class PlanningWarning(UserWarning):
+    """The call goes on, but perhaps not as it was meant. The message says what to change."""
+
+
+def warn(message: str) -> None:
+    """Issue a PlanningWarning, as from the line that called the package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, PlanningWarning, stacklevel=level)
 
 
 class PlanningError(Exception):

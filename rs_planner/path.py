@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from rs_planner import checks
 from rs_planner.backends.compiler import compiled, on_numpy
-from rs_planner.backends.selection import uses_numba
+from rs_planner.backends.selection import if_numba_works
 from rs_planner.checks import Pose
 from rs_planner.errors import InvalidInputError, LimitError
 from rs_planner.kernel.geometry import sampling
@@ -233,8 +233,10 @@ def _merged(pieces: Iterable[Sequence[float]]) -> list[tuple[float, float]]:
 
 @functools.cache
 def _sampler() -> Callable[[tuple[float, ...], float], Samples]:
-    if not uses_numba():
-        return _sample_with_numpy
+    return if_numba_works(_compiled_sampler) or _sample_with_numpy
+
+
+def _compiled_sampler() -> Callable[[tuple[float, ...], float], Samples]:
     count = compiled(sampling.count_samples, "i8(f8[::1], f8)", brief=True)
     signature = "void(f8[::1], f8, f8[::1], f8[::1], f8[::1], i1[::1])"
     fill = compiled(sampling.fill_samples, signature, brief=True)

@@ -58,10 +58,10 @@ def test_package_xml_names_the_python_packages_that_tests_import():
 def test_the_set_up_installs_what_pip_would():
     setup = configparser.ConfigParser()
     setup.read(ROOT / "setup.cfg")
-    wanted = setup["options"]["install_requires"] + " " + setup["options.extras_require"]["plot"]
+    wanted = setup["options"]["install_requires"] + "\n" + setup["options.extras_require"]["plot"]
     files = [ROOT / "scripts" / "requirements" / name for name in ("library.txt", "numba.txt")]
     lines = {line for file in files for line in file.read_text().splitlines()}
-    assert {line for line in lines if not line.startswith("#")} == set(wanted.split())
+    assert {line for line in lines if not line.startswith("#")} == set(wanted.strip().split("\n"))
 
 
 def test_the_version_is_that_of_package_xml():

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from rs_planner.backends.compiler import compiled, on_numpy
-from rs_planner.backends.selection import uses_numba
+from rs_planner.backends.selection import if_numba_works
 
 Entry = Callable[..., Any]
 
@@ -15,9 +15,7 @@ def entry_to(function: Entry, signature: str, *, on_arrays: bool = False) -> Cal
 
     @functools.cache
     def entry() -> Entry:
-        if uses_numba():
-            found: Entry = compiled(function, signature, brief=not on_arrays)
-            return found
-        return on_numpy(function) if on_arrays else function
+        found = if_numba_works(lambda: compiled(function, signature, brief=not on_arrays))
+        return found or (on_numpy(function) if on_arrays else function)
 
     return entry

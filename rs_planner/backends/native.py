@@ -9,8 +9,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from rs_planner.backends.compiler import compiled
-from rs_planner.backends.selection import BACKEND_VARIABLE, uses_numba
-from rs_planner.errors import MissingDependencyError
+from rs_planner.backends.selection import give_up, numba_error, uses_numba
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -20,16 +19,10 @@ WITHOUT_ALLOCATION = {"_nrt": False}
 as_index = cast("Callable[[Any], int]", np.int64)
 """Widens an integer. Numba compiles a function anew for each narrower type and each literal."""
 
-INSTALL_COMMAND = 'python3 -m pip install --user --break-system-packages numba "numpy==1.26.*"'
-
 
 def require_numba() -> None:
     if not uses_numba():
-        raise MissingDependencyError(
-            f"planning around obstacles needs Numba, which is missing, or switched off by "
-            f"{BACKEND_VARIABLE}=numpy. On Ubuntu 24.04 this installs it and keeps NumPy 1.26: "
-            f"{INSTALL_COMMAND}"
-        )
+        raise numba_error()
 
 
 def native(function: F) -> F:
@@ -44,9 +37,18 @@ def _native(function: Callable[..., Any]) -> Callable[..., Any]:
     def call(*arguments: Any) -> Any:
         nonlocal machine_code
         if machine_code is None:
-            import numba
-
-            machine_code = compiled(function, tuple(map(numba.typeof, arguments)))
+            machine_code = _compiled_for(function, arguments)
         return machine_code(*arguments)
 
     return call
+
+
+def _compiled_for(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    require_numba()
+    import numba
+
+    try:
+        return compiled(function, tuple(map(numba.typeof, arguments)))
+    except Exception as error:
+        give_up("compiling", error)
+        raise numba_error() from error

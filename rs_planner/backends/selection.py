@@ -1,32 +1,94 @@
-"""Decides whether Numba is used."""
+"""Decides whether Numba is used. It only accelerates, so whatever it raises leads to NumPy."""
 
-import functools
 import os
+import threading
+from collections.abc import Callable
+from typing import TypeVar
 
-from rs_planner.errors import InvalidInputError
+from rs_planner.backends.installing import install_command
+from rs_planner.errors import InvalidInputError, MissingDependencyError, warn
+
+T = TypeVar("T")
 
 BACKEND_VARIABLE = "RS_PLANNER_BACKEND"
+_LONGEST_CAUSE = 300  # Characters. The compiler's errors run to pages.
 
 
-@functools.cache
+class _Choice:
+    """`why_not` says why Numba is not used and what helps. It is None while Numba is used."""
+
+    def __init__(self) -> None:
+        self.why_not: str | None = None
+        self.error: Exception | None = None
+        self.is_made = False
+        self.lock = threading.RLock()
+
+
+_choice = _Choice()
+
+
 def uses_numba() -> bool:
-    """Whether the kernel is compiled. Decided once, at first use."""
-    choice = os.environ.get(BACKEND_VARIABLE, "").strip().lower()
-    if choice not in ("", "numba", "numpy"):
-        raise InvalidInputError(f"{BACKEND_VARIABLE} must be 'numba' or 'numpy', got {choice!r}")
-    if choice == "numpy":
-        return False
+    """Whether what is first used from now on gets compiled."""
+    if not _choice.is_made:
+        with _choice.lock:
+            if not _choice.is_made:
+                _choose()
+    return _choice.why_not is None
+
+
+def _choose() -> None:
+    wanted = os.environ.get(BACKEND_VARIABLE, "").strip().lower()
+    if wanted not in ("", "numba", "numpy"):
+        raise InvalidInputError(f"{BACKEND_VARIABLE} must be 'numba' or 'numpy', got {wanted!r}")
     try:
-        import numba
-    except (ImportError, OSError, SystemError):  # Absent, or built for another NumPy.
-        return False
-    return not vars(numba.config)["DISABLE_JIT"]
+        if wanted == "numpy":
+            _choice.why_not = f"it is switched off by {BACKEND_VARIABLE}=numpy. Unset that"
+        else:
+            import numba
+
+            if vars(numba.config)["DISABLE_JIT"]:
+                _choice.why_not = "it is switched off by NUMBA_DISABLE_JIT. Unset that"
+    except Exception as error:
+        if isinstance(error, ModuleNotFoundError) and error.name == "numba":
+            _choice.why_not = f"it is not installed. Run: {install_command(replace=False)}"
+        else:
+            give_up("importing", error)
+    _choice.is_made = True
+
+
+def give_up(doing: str, error: Exception) -> None:
+    """Go on without Numba, and say why if this is its first failure."""
+    with _choice.lock:
+        if _choice.why_not is not None:
+            return
+        cause = " ".join(f"{type(error).__name__}: {error}".split())[:_LONGEST_CAUSE].rstrip(".")
+        _choice.why_not = f"{doing} failed with {cause}. Run: {install_command(replace=True)}"
+        _choice.error, _choice.is_made = error, True
+    warn(f"Numba cannot be used, so paths are computed with NumPy, more slowly: {_choice.why_not}")
+
+
+def if_numba_works(build: Callable[[], T]) -> T | None:
+    """What `build` makes with Numba, or None if the caller must do without."""
+    if not uses_numba():
+        return None
+    try:
+        return build()
+    except Exception as error:
+        give_up("compiling", error)
+        return None
+
+
+def numba_error() -> MissingDependencyError:
+    """For what cannot do without Numba, once `uses_numba` is false."""
+    error = MissingDependencyError(f"planning around obstacles needs Numba, but {_choice.why_not}")
+    error.__cause__ = _choice.error
+    return error
 
 
 def backend() -> str:
-    """What computes the paths: "numba" where it is installed, else "numpy".
+    """What computes the paths: "numba" where it is installed and works, else "numpy".
 
     Set the environment variable RS_PLANNER_BACKEND to "numpy" before the first call to do without
-    Numba.
+    Numba. If Numba fails, a PlanningWarning says why, and this is "numpy" from then on.
     """
     return "numba" if uses_numba() else "numpy"

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from rs_planner.backends.compiler import compiled
-from rs_planner.backends.selection import uses_numba
+from rs_planner.backends.selection import if_numba_works
 
 Entry = Callable[[Any, Any, Any], Any]
 
@@ -42,18 +42,19 @@ def _on_math(query: Entry, refusal: Any) -> Entry:
     return entry
 
 
+def _compiled(query: Entry) -> Any:
+    from rs_planner.backends.unboxing import QUERY
+
+    return compiled(query, QUERY, brief=True)
+
+
 def at_first_use(namespace: dict[str, Any], name: str, query: Entry, refusal: Any) -> Entry:
     """A stand-in that puts the real entry in its own place, so later calls pay nothing for it."""
 
     def choose(start: Any, goal: Any, radius: Any) -> Any:
         if not _is_plain(_row(start), _row(goal), _number(radius)):
             return refusal  # Nothing is compiled for a caller who has only arrays.
-        if uses_numba():
-            from rs_planner.backends.unboxing import QUERY
-
-            entry = compiled(query, QUERY, brief=True)
-        else:
-            entry = _on_math(query, refusal)
+        entry = if_numba_works(lambda: _compiled(query)) or _on_math(query, refusal)
         namespace[name] = entry
         return entry(start, goal, radius)
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
 
 from rs_planner._version import __version__
 from rs_planner.cli import batch, distance_map, plan
 from rs_planner.cli.arguments import Parser, UsageError
 from rs_planner.cli.output import tell
-from rs_planner.errors import InvalidInputError, PlanningError
+from rs_planner.errors import InvalidInputError, PlanningError, PlanningWarning
 
 FAILED = 1
 BAD_INPUT = 2
@@ -51,7 +52,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Leave through the `finally` blocks, which remove unfinished files.
     previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
-        _run(sys.argv[1:] if argv is None else argv)
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", PlanningWarning)
+            warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+            _run(sys.argv[1:] if argv is None else argv)
     except BrokenPipeError:
         return PIPE_CLOSED
     except KeyboardInterrupt:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from rs_planner import checks
 from rs_planner.backends.blocks import block_rows, spread
 from rs_planner.backends.compiler import compiled, on_numpy
-from rs_planner.backends.selection import uses_numba
+from rs_planner.backends.selection import if_numba_works
 from rs_planner.distance_maps import archive
 from rs_planner.distance_maps.contents import Contents
 from rs_planner.distance_maps.lookup import look_up
@@ -85,14 +85,12 @@ def distance_map(
 
 @functools.cache
 def _filler() -> Any:
-    if uses_numba():
-        offsets, cells = "UniTuple(f8[::1], 2)", "f8[:, ::1]"
-        signature = f"b1(UniTuple(f8, 4), {offsets}, {offsets}, {cells}, {cells})"
-        return compiled(loops.grid_cells, signature)
+    offsets, cells = "UniTuple(f8[::1], 2)", "f8[:, ::1]"
+    signature = f"b1(UniTuple(f8, 4), {offsets}, {offsets}, {cells}, {cells})"
+    return if_numba_works(lambda: compiled(loops.grid_cells, signature)) or _fill_with_numpy
 
-    def fill(shared: Any, across: Any, up: Any, distance: Any, heading: Any) -> bool:
-        x, y = (across[axis] + up[axis][:, np.newaxis] for axis in (0, 1))
-        distance[...], heading[...] = on_numpy(length_to_position)(shared[:3], x, y, shared[3])
-        return bool(np.isnan(distance).any())
 
-    return fill
+def _fill_with_numpy(shared: Any, across: Any, up: Any, distance: Any, heading: Any) -> bool:
+    x, y = (across[axis] + up[axis][:, np.newaxis] for axis in (0, 1))
+    distance[...], heading[...] = on_numpy(length_to_position)(shared[:3], x, y, shared[3])
+    return bool(np.isnan(distance).any())

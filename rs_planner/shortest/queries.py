@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from rs_planner import checks
 from rs_planner.backends.blocks import Index, block_rows, pieces, spread
 from rs_planner.backends.compiler import compiled, on_numpy
-from rs_planner.backends.selection import uses_numba
+from rs_planner.backends.selection import if_numba_works
 from rs_planner.errors import InvalidInputError, LimitError
 from rs_planner.kernel.queries.loops import pose_lengths
 from rs_planner.kernel.queries.tiles import tiled_pose_lengths
@@ -157,9 +157,8 @@ def _flat(array: NDArray[Any]) -> NDArray[np.float64]:
 
 @functools.cache
 def _solver(loop: Callable[..., Any], shared: bool, out_types: tuple[str, ...]) -> Any:
-    if not uses_numba():
-        return on_numpy(loop)
-    loop = tiled_pose_lengths if loop is pose_lengths else loop
+    tiled = tiled_pose_lengths if loop is pose_lengths else loop
     rows = "none" if shared else INPUT
     out = ", ".join("f8[::1]" if char == "d" else "i1[::1]" for char in out_types)
-    return compiled(loop, f"b1(UniTuple(f8, 4), {rows}, {rows}, {INPUT}, Tuple([{out}]))")
+    signature = f"b1(UniTuple(f8, 4), {rows}, {rows}, {INPUT}, Tuple([{out}]))"
+    return if_numba_works(lambda: compiled(tiled, signature)) or on_numpy(loop)

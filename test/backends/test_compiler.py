@@ -1,13 +1,8 @@
 """Choosing the backend and caching machine code, each in a process of its own."""
 
-import os
-import subprocess
-import sys
-from pathlib import Path
-
 import pytest
 
-import rs_planner
+from support.processes import run
 
 PLAN = """
 import sys, rs_planner as rs
@@ -21,16 +16,6 @@ from rs_planner.backends.compiler import compiled
 function = compiled(outer, "f8(f8)")
 print(function(1.0), sum(function.stats.cache_hits.values()))
 """
-
-
-def run(code, *folders, **environment):
-    path = os.pathsep.join(map(str, [*folders, Path(rs_planner.__file__).parents[1]]))
-    inherited = {
-        k: v for k, v in os.environ.items() if not k.startswith(("NUMBA_", "RS_PLANNER_B"))
-    }
-    environment = {**inherited, "PYTHONPATH": path, **environment}
-    done = subprocess.run([sys.executable, "-B", "-c", code], env=environment, capture_output=True)
-    return (done.stdout + done.stderr).decode().strip()
 
 
 @pytest.fixture

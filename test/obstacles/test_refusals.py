@@ -191,7 +191,7 @@ def test_without_numba_the_error_says_how_to_install_it():
         "rs.Planner(rs.OccupancyMap([[0]], 1.0), 0.1, 1.0)"
     )
     assert "MissingDependencyError" in result.stderr
-    assert 'pip install --user --break-system-packages numba "numpy==1.26.*"' in result.stderr
+    assert "-m pip install" in result.stderr
 
 
 def test_no_query_compiles_anything():

@@ -14,7 +14,7 @@ KEPT = ("rs_planner.backends.compiler", "rs_planner.backends.native")
 
 def forget_backend():
     """Drop every choice that was made at first use. Machine code stays, to be found again."""
-    selection.uses_numba.cache_clear()
+    selection._choice = selection._Choice()
     for name, module in list(sys.modules.items()):
         if name.startswith("rs_planner.") and not name.startswith(KEPT):
             for value in vars(module).values():

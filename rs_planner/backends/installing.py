@@ -1,0 +1,36 @@
+"""The command that gives the running Python a Numba that works."""
+
+import os
+import sys
+
+import numpy as np
+
+TESTED_NUMBA = "numba<0.69"
+INTEL_MAC_NUMBA = "numba<0.63"  # Later ones have no wheel there.
+# Numba imports coverage wherever that is installed, and fails on an older one such as Ubuntu
+# 24.04's, which colcon brings.
+COVERAGE = "coverage>=7.6.1"
+# What is built against NumPy 1, as Ubuntu's ROS 2 is, does not load beside NumPy 2.
+LAST_NUMPY_1 = "numpy==1.26.*"
+
+
+def install_command(*, replace: bool) -> str:
+    """With `replace`, it takes the newest tested version in place of the installed one."""
+    import platform
+    import shlex
+    import sysconfig
+
+    words = [shlex.quote(sys.executable or "python3"), "-m pip install"]
+    if sys.prefix == sys.base_prefix:  # Not in a virtual environment
+        words.append("--user")
+        if os.path.exists(os.path.join(sysconfig.get_path("stdlib"), "EXTERNALLY-MANAGED")):
+            words.append("--break-system-packages")
+    if replace:
+        words.append("--upgrade")
+    if (sys.platform, platform.machine()) == ("darwin", "x86_64"):
+        words.append(f'"{INTEL_MAC_NUMBA}"')
+    else:
+        words.append(f'"{TESTED_NUMBA}"' if replace else "numba")
+    if np.__version__.startswith("1."):
+        words.append(f'"{LAST_NUMPY_1}"')
+    return " ".join([*words, f'"{COVERAGE}"'])
