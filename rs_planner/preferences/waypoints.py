@@ -73,7 +73,7 @@ def plan_preferred_through(
     check: Callable[[], None] = lambda: None,
 ) -> Path:
     """`plan_through`. `check` is called every few milliseconds, and may raise to end the work."""
-    pose, places = checks.pose("start", start), _checked(waypoints)
+    pose, places = checks.pose("start", start), checked_waypoints(waypoints)
     radius = checks.positive("turning_radius", turning_radius)
     weights = weights_of(preferences.costs, radius)
     for index, (here, there) in enumerate(itertools.pairwise([pose, *places])):
@@ -125,7 +125,7 @@ def _name(index: int) -> str:
     return f"waypoints[{index}]"
 
 
-def _checked(waypoints: Any) -> list[tuple[float, ...]]:
+def checked_waypoints(waypoints: Any) -> list[tuple[float, ...]]:
     try:
         if isinstance(waypoints, str | bytes | dict | set | frozenset):
             raise TypeError
