@@ -1,16 +1,18 @@
 """Starts the rs_planner node, and RViz if asked."""
 
 import tempfile
-from collections.abc import Collection
+import warnings
 from pathlib import Path
 
-import yaml
 from ament_index_python.packages import get_package_share_directory
 from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, GroupAction, OpaqueFunction
 from launch.conditions import evaluate_condition_expression
+from launch.logging import get_logger
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
+
+from rs_planner.ros.configuration import parameter_file
 
 CONFIG = Path(get_package_share_directory("rs_planner")) / "config"
 
@@ -23,37 +25,39 @@ ARGUMENTS = {
         "true to take the time from /clock. If empty, the parameter file decides.",
     ),
     "log_level": ("info", "debug, info, warn, error or fatal."),
+    "use_respawn": ("false", "true to start the node again if it dies."),
     "rviz": ("false", "true to open RViz, and to publish the maps that it shows."),
 }
 
 # As in Nav2, a robot in a namespace has a transform tree of its own.
 REMAPPINGS = [("/tf", "tf"), ("/tf_static", "tf_static")]
+# Seconds before a dead node is started again, so that one which cannot start does not spin.
+RESPAWN_DELAY = 1.0
 
 
-def _without(params_file: Path, names: Collection[str]) -> str:
-    """Return a copy of the file that does not set these parameters.
+def _full_namespace(pushed: str, own: str) -> str:
+    """Return the node's namespace, which is empty at the root.
 
-    ROS lets a file win over a later value if it names the node more exactly, or writes 2 for 2.0.
+    Nav2's bring-up pushes its `namespace` argument, and a file that it includes inherits the same.
     """
-    if not names:
-        return str(params_file)
+    pushed, name = pushed.rstrip("/"), own.strip("/")
+    if own.startswith("/"):
+        return own.rstrip("/")
+    return pushed if not name or pushed.endswith(f"/{name}") else f"{pushed}/{name}"
 
-    def prune(node: yaml.Node) -> bool:
-        """Drop the names under this node, and return whether anything is left of it."""
-        if not isinstance(node, yaml.MappingNode):
-            return True
-        node.value = [(k, v) for k, v in node.value if k.value not in names and prune(v)]
-        return bool(node.value)
 
-    # Values stay as they were typed, since PyYAML and ROS read some of them differently.
-    with params_file.open("rb") as original:
-        tree = yaml.compose(original, yaml.SafeLoader)
-    if tree is None:
-        return str(params_file)
-    prune(tree)
+def _files_for(node: str, params_file: Path, overrides: dict[str, object]) -> list[str]:
+    """Return a file of what `params_file` holds for the node, unless that is nothing."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        text = parameter_file.text_for(node, params_file, without=overrides)
+    for warning in caught:
+        get_logger("rs_planner").warning(str(warning.message))
+    if not text:
+        return []
     with tempfile.NamedTemporaryFile("w", prefix="launch_params_", delete=False) as copy:
-        yaml.serialize(tree, copy)
-    return copy.name
+        copy.write(text)
+    return [copy.name]
 
 
 def _nodes(context: LaunchContext) -> list[Node]:
@@ -75,13 +79,17 @@ def _nodes(context: LaunchContext) -> list[Node]:
     if flag("rviz"):
         overrides["publish_maps"] = True
 
-    common = {"namespace": text("namespace") or None, "remappings": REMAPPINGS, "output": "screen"}
+    pushed = context.launch_configurations.get("ros_namespace") or ""
+    namespace = _full_namespace(pushed, text("namespace"))
+    common = {"namespace": namespace or "/", "remappings": REMAPPINGS, "output": "screen"}
     planner = Node(
         package="rs_planner",
         executable="planner_node",
         name="rs_planner",
-        parameters=[_without(params_file, overrides), overrides],
+        parameters=[*_files_for(f"{namespace}/rs_planner", params_file, overrides), overrides],
         ros_arguments=["--log-level", text("log_level")],
+        respawn=flag("use_respawn"),
+        respawn_delay=RESPAWN_DELAY,
         **common,
     )
     if not flag("rviz"):
@@ -102,4 +110,5 @@ def generate_launch_description() -> LaunchDescription:
         DeclareLaunchArgument(name, default_value=default, description=description)
         for name, (default, description) in ARGUMENTS.items()
     ]
-    return LaunchDescription([*declarations, OpaqueFunction(function=_nodes)])
+    # Outside a group, our defaults would become those of every file that is included after this.
+    return LaunchDescription([GroupAction([*declarations, OpaqueFunction(function=_nodes)])])

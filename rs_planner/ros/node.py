@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 import traceback
+import warnings
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -49,6 +50,7 @@ class PlannerNode(Node):
 
     def __init__(self) -> None:
         super().__init__("rs_planner")
+        warnings.showwarning = self._log_warning
         self.groups = (MutuallyExclusiveCallbackGroup(), MutuallyExclusiveCallbackGroup())
         self.stopping = threading.Event()
         for parameter_service in self.services:
@@ -95,6 +97,12 @@ class PlannerNode(Node):
         self._serve(srv.ComputeDistanceMap, services.compute_distance_map, of_maps)
         self._serve(GetPlan, services.get_plan, of_paths)
 
+    def _log_warning(
+        self, message: Warning | str, category: type[Warning], *_: Any, **__: Any
+    ) -> None:
+        is_ours = issubclass(category, rs.PlanningWarning)
+        self.get_logger().warning(str(message) if is_ours else f"{category.__name__}: {message}")
+
     def _begin(self, options: msg.Options | None = None) -> frames.Frames:
         settings = self.settings if options is None else self.settings.with_options(options)
         return frames.Frames(self._listener, settings)
@@ -140,9 +148,11 @@ class PlannerNode(Node):
         return None
 
 
-def _check_backend(settings: Settings) -> None:
-    if settings.avoid_obstacles:
+def _check_backend(before: Settings | None, settings: Settings) -> None:
+    """Refuse to turn on what needs Numba. One that is there but fails never stops the start."""
+    if settings.avoid_obstacles and not (before and before.avoid_obstacles):
         try:
             require_numba()
         except rs.MissingDependencyError as error:
-            raise rs.InvalidInputError(f"avoid_obstacles cannot be true: {error}") from error
+            if before or error.__cause__ is None:
+                raise rs.InvalidInputError(f"avoid_obstacles cannot be true: {error}") from error

@@ -1,5 +1,9 @@
 """The launch file, run by the real `ros2 launch`."""
 
+import os
+import re
+import signal
+
 import pytest
 
 pytest.importorskip("rclpy")
@@ -17,6 +21,24 @@ from launch_ros.substitutions import FindPackageShare
 def generate_launch_description():
     file = PathJoinSubstitution([FindPackageShare("rs_planner"), "launch", "planner.launch.py"])
     return LaunchDescription([PushRosNamespace({namespace!r}), IncludeLaunchDescription(file)])
+"""
+
+# As Nav2's bring-up: arguments of the same names as ours, and a group that pushes the namespace.
+BRING_UP = """
+from launch import LaunchDescription
+from launch.actions import DeclareLaunchArgument, GroupAction, IncludeLaunchDescription, LogInfo
+from launch.substitutions import LaunchConfiguration, PathJoinSubstitution
+from launch_ros.actions import PushRosNamespace
+from launch_ros.substitutions import FindPackageShare
+
+def generate_launch_description():
+    file = PathJoinSubstitution([FindPackageShare("rs_planner"), "launch", "planner.launch.py"])
+    planner = IncludeLaunchDescription(file)
+    defaults = dict(namespace="", params_file="nav2.yaml", use_sim_time="False", log_level="error")
+    nav2 = [DeclareLaunchArgument(name, default_value=value) for name, value in defaults.items()]
+    nav2 += [LogInfo(msg=[f"Nav2's {name}=", LaunchConfiguration(name)]) for name in defaults]
+    inside = GroupAction([PushRosNamespace(LaunchConfiguration("namespace")), planner])
+    return LaunchDescription(ORDER)
 """
 
 
@@ -75,3 +97,60 @@ def test_a_missing_parameter_file_is_an_error():
     with launch("rs_planner", "planner.launch.py", "params_file:=absent.yaml") as program:
         assert program.process.wait(PATIENCE) != 0
         assert "params_file is not a file: absent.yaml" in program.output()
+
+
+def bring_up(folder, order):
+    file = folder / "bringup.launch.py"
+    file.write_text(BRING_UP.replace("ORDER", order))
+    return file
+
+
+@pytest.mark.parametrize("included", [False, True])
+def test_a_file_keyed_by_the_bare_name_applies_in_one_namespace(tmp_path, included):
+    namespace = new_namespace()
+    file = tmp_path / "robot.yaml"
+    file.write_text("rs_planner: {ros__parameters: {turning_radius: 3, costs: {cusp: 2}}}")
+    own = ["rs_planner", "planner.launch.py"]
+    command = [bring_up(tmp_path, "[*nav2, inside]")] if included else own
+    command += [f"namespace:={namespace[1:]}", f"params_file:={file}", "log_level:=info"]
+    with launch(*command) as program, Peer(namespace) as peer:
+        peer.program = program
+        program.wait_for(f"[{namespace[1:]}.rs_planner]: Ready")
+        assert peer.get("turning_radius", "costs.cusp") == {"turning_radius": 3, "costs.cusp": 2}
+        assert "Not used" not in program.output()
+
+
+def test_our_defaults_do_not_become_those_of_later_files(tmp_path):
+    file = bring_up(tmp_path, "[planner, *nav2]")
+    with launch(file, f"namespace:={new_namespace()}") as program:
+        program.wait_for("Ready")
+        for argument in ("params_file=nav2.yaml", "use_sim_time=False", "log_level=error"):
+            assert f"Nav2's {argument}" in program.output()
+
+
+def test_the_arguments_are_listed():
+    with launch("rs_planner", "planner.launch.py", "--show-args") as program:
+        program.wait_for("'use_respawn':")
+
+
+def test_a_file_with_nothing_for_the_node_is_an_error(tmp_path):
+    file = tmp_path / "robot.yaml"
+    file.write_text("planner: {ros__parameters: {turning_radius: 3}}")
+    with launch("rs_planner", "planner.launch.py", f"params_file:={file}") as program:
+        assert program.process.wait(PATIENCE) != 0
+        assert "nothing for /rs_planner. It has parameters for planner;" in program.output()
+
+
+def test_nav2s_own_file_will_do_and_a_killed_node_comes_back(tmp_path):
+    file = tmp_path / "nav2.yaml"
+    file.write_text(
+        "planner_server: {ros__parameters: {GridBased: {plugin: 'rs_planner::Nav2Planner'}}}\n"
+        "rs_planer: {ros__parameters: {step: 1}}"
+    )
+    arguments = [f"namespace:={new_namespace()[1:]}", f"params_file:={file}"]
+    arguments += ["use_respawn:=True", "log_level:=info"]
+    with launch(bring_up(tmp_path, "[*nav2, inside]"), *arguments) as program:
+        program.wait_for("Ready")
+        assert "the section rs_planer of" in program.output()
+        os.kill(int(re.search(r"started with pid \[(\d+)", program.output())[1]), signal.SIGKILL)
+        program.wait_for("Ready", times=2)

@@ -106,11 +106,11 @@ class Program:
     def output(self):
         return self._log.read_text()
 
-    def wait_for(self, text, patience=PATIENCE):
+    def wait_for(self, text, patience=PATIENCE, times=1):
         deadline = time.monotonic() + patience
         while True:
             alive = self.process.poll() is None and time.monotonic() < deadline
-            if text in self.output():
+            if self.output().count(text) >= times:
                 return
             assert alive, f"never printed {text!r}:\n{self.output()}"
             time.sleep(0.02)

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+import itertools
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 from rcl_interfaces.msg import (
@@ -14,7 +17,9 @@ from rcl_interfaces.msg import (
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from rs_planner.ros.configuration.settings import SPECS, Settings, Spec, coerce
+from rs_planner.errors import InvalidInputError
+from rs_planner.ros.configuration import parameter_file
+from rs_planner.ros.configuration.settings import SPECS, Settings, Spec, coerce, unknown_names
 from rs_planner.ros.failures import reason
 
 
@@ -23,14 +28,17 @@ class Parameters:
 
     Args:
         node: Gets the declarations.
-        check: Raises a `PlanningError` for settings that the node cannot honour.
+        check: Takes the settings before a change, if any, and after it. Raises a `PlanningError`
+            if the node cannot honour it.
     """
 
-    def __init__(self, node: Node, check: Callable[[Settings], None]) -> None:
+    def __init__(self, node: Node, check: Callable[[Settings | None, Settings], None]) -> None:
         self._node = node
         self._check = check
         self._values = {name: _declare(node, name, spec) for name, spec in SPECS.items()}
-        self.settings = self._checked(self._values)
+        self.settings = self._checked(None, self._values)
+        for words in _unused_input(node):
+            node.get_logger().warning(words)
 
     def change(
         self, parameters: list[Parameter], store: Callable[[list[Parameter]], SetParametersResult]
@@ -42,7 +50,7 @@ class Parameters:
         try:
             changes = {p.name: coerce(p.name, p.value) for p in parameters if p.name in SPECS}
             values = self._values | changes
-            settings = self._checked(values)
+            settings = self._checked(self.settings, values)
         except Exception as error:  # Left to rclpy, the caller would get no answer.
             return SetParametersResult(successful=False, reason=reason(error))
         result = store(
@@ -52,10 +60,27 @@ class Parameters:
             self._values, self.settings = values, settings
         return result
 
-    def _checked(self, values: Mapping[str, Any]) -> Settings:
+    def _checked(self, before: Settings | None, values: Mapping[str, Any]) -> Settings:
         settings = Settings.from_parameters(values)
-        self._check(settings)
+        self._check(before, settings)
         return settings
+
+
+def _unused_input(node: Node) -> Iterator[str]:
+    """Name the parameters and files of the command line that ROS passes over in silence."""
+    # rclpy has no public way to list what it was given.
+    given = (name for name in node._parameter_overrides if not name.startswith("qos_overrides."))
+    if unknown := [name for name in given if not node.has_parameter(name)]:
+        yield f"Not used, since the node has no such parameter: {unknown_names(unknown, SPECS)}"
+    name = node.get_fully_qualified_name()
+    for flag, file in itertools.pairwise(sys.argv):
+        if flag == "--params-file":
+            try:
+                sections = parameter_file.read_sections(Path(file))
+            except InvalidInputError:  # ROS has read it, and it may have been a pipe.
+                continue
+            if sections and not any(section.is_for(name) for section in sections):
+                yield f"Not used: {parameter_file.nothing_for(name, Path(file), sections)}"
 
 
 def _declare(node: Node, name: str, spec: Spec) -> Any:

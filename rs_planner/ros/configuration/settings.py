@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
+import difflib
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -52,6 +53,8 @@ SPECS = {
     "max_map_age": Spec(3.0, "Seconds after which a costmap's whole grid is stale.", _UNBOUNDED),
 }
 
+# By difflib's measure: turning_radius is this like Smac's minimum_turning_radius.
+_ALIKE = 0.75
 _TYPE_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "a string"}
 # ROS has no lists of lists, and reads an unquoted polygon as its last vertex.
 _QUOTING = """; quote a polygon, in a shell twice: '"[[x, y], [x, y], ...]"'"""
@@ -74,6 +77,15 @@ def coerce(name: str, value: object) -> Any:
         if not low <= converted <= high:
             raise InvalidInputError(f"{name} must be from {low:g} to {high:g}, got {value!r}")
     return converted
+
+
+def unknown_names(names: Iterable[str], known: Collection[str]) -> str:
+    """Return a list of names that are not parameters, each with the one that it may stand for."""
+    listed = []
+    for name in sorted(names):
+        close = difflib.get_close_matches(name, known, n=1, cutoff=_ALIKE)
+        listed.append(f"{name} (did you mean {close[0]}?)" if close else name)
+    return ", ".join(listed)
 
 
 def _number(value: Any, wanted: type) -> object:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 
 from builtin_interfaces.msg import Time as Stamp
-from geometry_msgs.msg import Point, Pose, PoseStamped
+from geometry_msgs.msg import Point, Pose, PoseStamped, TransformStamped
 from geometry_msgs.msg import Transform as TransformMessage
 from rclpy.clock import JumpThreshold
 from rclpy.duration import Duration
@@ -13,6 +13,7 @@ from rclpy.node import Node
 from rclpy.time import Time
 from std_msgs.msg import Header
 
+from rs_planner.ros import clocks
 from rs_planner.ros.configuration.settings import Settings, frame_name
 from rs_planner.ros.conversion import geometry
 from rs_planner.ros.conversion.geometry import PlanarPose, Position, Transform
@@ -28,6 +29,26 @@ _PATIENCE = 0.5
 _RETRY_AFTER = 0.01
 
 
+def _lasting_buffer() -> tf2_ros.Buffer:
+    """Return a buffer whose static transforms outlast `clear`, since nobody sends them again.
+
+    From Lyrical on, tf2's own drops them.
+    """
+    statics: dict[str, tuple[TransformStamped, str]] = {}
+
+    class LastingBuffer(tf2_ros.Buffer):
+        def set_transform_static(self, transform: TransformStamped, authority: str) -> None:
+            super().set_transform_static(transform, authority)
+            statics[transform.child_frame_id] = transform, authority
+
+        def clear(self) -> None:
+            super().clear()
+            for static in list(statics.values()):
+                super().set_transform_static(*static)
+
+    return LastingBuffer()
+
+
 class Listener:
     """Gathers transforms in `buffer`, which is None where tf2_ros is not installed."""
 
@@ -35,7 +56,7 @@ class Listener:
         self.clock = node.get_clock()
         self.buffer: tf2_ros.Buffer | None = None
         if tf2_ros is not None:
-            self.buffer = buffer = tf2_ros.Buffer()
+            self.buffer = buffer = _lasting_buffer()
             self._subscriptions = tf2_ros.TransformListener(self.buffer, node)
             # After a simulation restarts, tf2 would go on taking the old run for the latest.
             restart = JumpThreshold(min_forward=None, min_backward=Duration(seconds=-1))
@@ -95,8 +116,11 @@ class Frames:
         found_at = Time.from_msg(found.header.stamp).nanoseconds
         # A static transform comes back with a stamp of zero, and never grows old.
         if found_at and not when.nanoseconds:
-            age = 1e-9 * (self._listener.clock.now().nanoseconds - found_at)
+            now = self._listener.clock.now().nanoseconds
+            age = 1e-9 * (now - found_at)
             if age > self.settings.max_transform_age:
+                if mismatch := clocks.mismatch(found_at, now):
+                    raise TransformError(f"the latest transform may be stale: {mismatch}")
                 raise TransformError(
                     f"the latest transform is stale: {age:.1f} s old, with "
                     f"max_transform_age={self.settings.max_transform_age:g}"

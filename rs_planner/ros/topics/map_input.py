@@ -16,6 +16,7 @@ from rclpy.subscription import Subscription
 from rclpy.time import Time
 
 from rs_planner.errors import NoMapError
+from rs_planner.ros import clocks
 from rs_planner.ros.failures import StaleMapError
 from rs_planner.ros.topics.outputs import LATCHED
 
@@ -92,8 +93,11 @@ class MapInput:
         stamp = latest.grid.header.stamp
         made = min(latest.nanoseconds, Time.from_msg(stamp).nanoseconds or latest.nanoseconds)
         # A simulation's clock may have gone back since.
-        age = 1e-9 * abs(self._node.get_clock().now().nanoseconds - made)
+        now = self._node.get_clock().now().nanoseconds
+        age = 1e-9 * abs(now - made)
         if age > max_age:
+            if mismatch := clocks.mismatch(made, now):
+                raise StaleMapError(f"the grid on {self._topic} may be stale: {mismatch}")
             raise StaleMapError(
                 f"the last whole grid on {self._topic} is {age:.1f} s old, with "
                 f"max_map_age={max_age:g}, and patches on {self._patch_topic} may have changed it; "

@@ -139,3 +139,13 @@ def test_the_file_applies_in_a_namespace_and_two_robots_do_not_mix(peer, tmp_pat
         for robot, radius in ((other, 3.0), (peer, 1.0)):
             response = robot.call("compute_path", goal=pose(0, 9, 0))
             assert abs(response.segments[0].curvature) == pytest.approx(1 / radius)
+
+
+def test_what_the_node_does_not_use_is_named(peer, tmp_path):
+    assert "Not used" not in peer.program.output()
+    file = tmp_path / "robot.yaml"
+    file.write_text("rs_planner: {ros__parameters: {step: 0.5}}")
+    with running_node("--params-file", file, turning_radios=2, colour="red") as other:
+        said = other.program.output()
+    assert "colour, turning_radios (did you mean turning_radius?)" in said
+    assert f"{file} has nothing for {other.namespace}/rs_planner" in said

@@ -159,7 +159,7 @@ def test_a_broken_or_foreign_map_never_leaves_the_old_one_in_use(peer):
 
 def test_a_grid_grows_old_only_where_patches_are_offered(peer):
     old = grid(hall())
-    old.header.stamp.sec = 1
+    old.header.stamp.sec = peer.node.get_clock().now().to_msg().sec - 60
     peer.map.publish(old)
     plan_until(peer, is_straight)
     try:
@@ -172,6 +172,11 @@ def test_a_grid_grows_old_only_where_patches_are_offered(peer):
         with peer.parameters(max_map_age=float("inf")):
             assert is_straight(plan(peer))
             peer.program.wait_for("It is stale if patches followed")
+        old.header.stamp.sec = 12
+        peer.map.publish(old)
+        simulated = plan_until(peer, lambda response: "use_sim_time" in response.message)
+        assert simulated.error_code == Code.STALE_MAP
+        assert "always_send_full_costmap" not in simulated.message
         peer.map.publish(grid(hall()))
         plan_until(peer, is_straight)
         with peer.parameters(max_map_age=0.05):
@@ -228,3 +233,34 @@ def test_a_search_times_out_lets_parameters_through_and_ends_on_a_signal():
 
 def test_no_request_above_had_to_wait_for_the_compiler(node):
     assert node.program.compiled_when_ready(), node.program.output()
+
+
+BROKEN_COMPILER = """
+import numba.core.dispatcher
+def fail(*_):
+    raise AttributeError("internals have moved")
+numba.core.dispatcher.Dispatcher.compile = fail
+"""
+BROKEN_IMPORT = """
+import sys
+class Finder:
+    def find_spec(self, name, *_):
+        if name == "numba":
+            raise AttributeError("internals have moved")
+sys.meta_path.insert(0, Finder())
+"""
+
+
+@pytest.mark.parametrize("prelude", [BROKEN_COMPILER, BROKEN_IMPORT], ids=["compiler", "import"])
+def test_a_failing_numba_takes_away_only_the_obstacle_planner(prelude):
+    with running_node(backend="numba", prelude=prelude, avoid_obstacles=True) as peer:
+        (said,) = (line for line in peer.program.output().splitlines() if "cannot be used" in line)
+        assert said.startswith("[WARN]") and "internals have moved" in said
+        assert "every path is refused" in peer.program.output()
+        peer.publisher(OccupancyGrid, "map", LATCHED).publish(grid(hall(100)))
+        assert not plan_until(peer, lambda response: "pip install" in response.message).success
+        info = MapMetaData(resolution=1.0, width=2, height=2)
+        assert peer.call("compute_distance_map", info=info).success
+        assert peer.set(step=0.1).successful
+        assert peer.set(avoid_obstacles=False).successful
+        assert is_straight(plan(peer))

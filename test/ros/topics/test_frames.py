@@ -16,7 +16,7 @@ from rosgraph_msgs.msg import Clock
 from rs_planner.msg import Waypoint
 from rs_planner.ros.conversion import geometry
 from rs_planner.srv import ComputePath
-from support.ros import planar, point, pose, running_node
+from support.ros import LATCHED, planar, point, pose, running_node
 
 FAILED = ComputePath.Response.TRANSFORM_FAILED
 
@@ -121,12 +121,25 @@ def test_a_stale_transform_is_refused_but_a_stamp_is_honoured(peer, broadcast):
     assert peer.call("compute_path", goal=goal).error_code == FAILED
 
 
-def test_a_restarted_simulation_forgets_the_old_transforms():
+def test_a_transform_from_a_simulation_names_use_sim_time(peer, broadcast):
+    broadcast("simulated", 1, 0, 0, age=peer.node.get_clock().now().to_msg().sec - 12)
+    assert "use_sim_time" in peer.call("compute_path", goal=pose(frame="simulated")).message
+
+
+# From Lyrical on, clearing tf2's buffer drops static transforms too.
+CLEARS_ALL = "import tf2_py, tf2_ros; tf2_ros.Buffer.clear = tf2_py.BufferCore.__init__"
+
+
+@pytest.mark.parametrize("prelude", [None, CLEARS_ALL])
+def test_a_restarted_simulation_forgets_all_but_the_static_transforms(prelude):
     pytest.importorskip("tf2_ros")
     from tf2_msgs.msg import TFMessage
 
-    with running_node(use_sim_time=True, robot_frame="base_link") as peer:
+    with running_node(prelude=prelude, use_sim_time=True, robot_frame="axle") as peer:
         clock, tf = peer.publisher(Clock, "/clock"), peer.publisher(TFMessage, "tf")
+        axle = TransformStamped(child_frame_id="axle")
+        axle.header.frame_id, axle.transform.translation.x = "base_link", 1.0
+        peer.publisher(TFMessage, "tf_static", LATCHED).publish(TFMessage(transforms=[axle]))
         for seconds, x in ((100, 7.0), (5, 2.0)):
             message = TransformStamped(child_frame_id="base_link")
             message.header.frame_id, message.header.stamp.sec = "map", seconds
@@ -137,6 +150,6 @@ def test_a_restarted_simulation_forgets_the_old_transforms():
                 tf.publish(TFMessage(transforms=[message]))
                 response = peer.call("compute_path")
                 on_time = response.path.header.stamp == message.header.stamp
-                return on_time and response.length == pytest.approx(x)
+                return on_time and response.length == pytest.approx(x + 1)
 
             peer.until(plans_from_there)
