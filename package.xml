@@ -32,6 +32,7 @@
   <test_depend>ament_cmake_pytest</test_depend>
   <test_depend>python3-hypothesis</test_depend>
   <test_depend>python3-matplotlib</test_depend>
+  <test_depend>python3-pandas</test_depend>
   <test_depend>python3-shapely</test_depend>
 
   <member_of_group>rosidl_interface_packages</member_of_group>

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from rs_planner.backends.ops import wrap
 from rs_planner.errors import InvalidInputError
 from rs_planner.kernel.geometry.tolerances import REACH_LIMIT, YAW_LIMIT
+from rs_planner.tables import labelled
 
 Pose = tuple[float, float, float]
 
@@ -115,7 +116,9 @@ def wrapped_array(yaws: NDArray[Any]) -> NDArray[np.float64]:
 
 
 def coordinates(name: str, value: Any, sizes: tuple[int, ...]) -> tuple[float, ...]:
-    """One pose or position, with its yaw wrapped."""
+    """One pose or position, with its yaw wrapped. Numbers that have names are taken by them."""
+    if type(value) is not tuple and type(value) is not list and not _is_plain_array(value):
+        value = _one_row(name, value, sizes)
     try:
         listed = not isinstance(value, bytes | dict | set | frozenset) and len(value) in sizes
     except TypeError:
@@ -128,6 +131,19 @@ def coordinates(name: str, value: Any, sizes: tuple[int, ...]) -> tuple[float, .
     if not all(map(math.isfinite, found)):
         raise InvalidInputError(f"{name} must be finite, got {shown(value)}")
     return (found[0], found[1], wrapped(found[2])) if len(found) == 3 else tuple(found)
+
+
+def _is_plain_array(value: Any) -> bool:
+    return type(value) is np.ndarray and value.dtype.names is None
+
+
+def _one_row(name: str, value: Any, sizes: tuple[int, ...]) -> Any:
+    row = labelled.poses(name, value, sizes)
+    if row is value:
+        return value
+    if np.shape(row)[:-1] not in ((), (1,)):
+        raise InvalidInputError(f"{name} must be one row, got a table of shape {np.shape(row)}")
+    return np.ravel(row).tolist()
 
 
 def pose(name: str, value: object) -> Pose:
@@ -151,7 +167,12 @@ def overflow(
 
 
 def table(name: str, value: Any, sizes: tuple[int, ...] = ()) -> NDArray[Any]:
-    """An array of real numbers, whose last axis has one of `sizes`. An array is not copied."""
+    """An array of real numbers, whose last axis has one of `sizes`. An array is not copied.
+
+    With `sizes` the rows are poses or positions, and numbers that have names are taken by them.
+    """
+    if sizes and not _is_plain_array(value):
+        value = labelled.poses(name, value, sizes)
     try:
         array = np.asarray(value)
         if array.dtype == object:

@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,11 +16,13 @@ from rs_planner.checks import Pose
 from rs_planner.errors import InvalidInputError, LimitError
 from rs_planner.kernel.geometry import sampling
 from rs_planner.kernel.geometry.sampling import END, KIND, LENGTH, SEGMENTS, START
+from rs_planner.tables import labelled
 
 MAX_SAMPLES = 10_000_000  # 410 MB
 LONGEST_TURN = 1e5  # Radians, for one segment. The kernel's sine is exact up to ten times this.
 OVERSHOOT = 1e-9  # Of the length. So far beyond either end, `pose_at` gives that end.
 
+_SCALARS = (float, int)
 KINDS = (None, *(f"P{number}" for number in range(1, 21)), "R1", "R2", "R3")
 
 
@@ -61,7 +63,8 @@ class Path:
 
     def __init__(self, start: Sequence[float], segments: Sequence[Sequence[float]]) -> None:
         begin = checks.pose("start", start)
-        rows = checks.table("segments", segments).astype(np.float64)
+        ordered = labelled.in_order("segments", segments, Segment._fields)
+        rows = checks.table("segments", ordered).astype(np.float64)
         if rows.shape != (0,) and rows.shape[1:] != (2,):
             raise InvalidInputError(
                 f"segments must be rows of (curvature, length), got {checks.shown(rows)}"
@@ -119,8 +122,14 @@ class Path:
         """For a path through waypoints, the metres driven up to each. Each one is a sample."""
         return getattr(self, "_waypoints", ())
 
-    def pose_at(self, distance: float) -> Pose:
-        """The pose after driving this many metres, from 0 to `length`."""
+    @overload
+    def pose_at(self, distance: float) -> Pose: ...
+    @overload
+    def pose_at(self, distance: Sequence[Any] | NDArray[Any]) -> NDArray[np.float64]: ...
+    def pose_at(self, distance: Any) -> Any:
+        """The pose after driving this many metres, from 0 to `length`; (..., 3) for an array."""
+        if not isinstance(distance, _SCALARS) and np.iterable(distance):
+            return self._poses_at(checks.table("distance", distance).astype(np.float64))
         left = checks.number("distance", distance)
         margin = OVERSHOOT * self.length
         if not -margin <= left <= self.length + margin:
@@ -137,6 +146,24 @@ class Path:
                 return x, y, yaw
             state = sampling.next_stretch(state, curvature, length)
         return self.end
+
+    def _poses_at(self, distances: NDArray[np.float64]) -> NDArray[np.float64]:
+        margin = OVERSHOOT * self.length
+        beyond = ~((-margin <= distances) & (distances <= self.length + margin))
+        if beyond.any():
+            self.pose_at(float(distances[beyond][0]))  # Raises the error
+        state, rows = (0.0, 0.0, self.start[2], 0.0), []
+        for curvature, length in _pieces(self._record):
+            rows.append((*state, curvature, length))
+            state = sampling.next_stretch(state, curvature, length)
+        table = np.array(rows or [(*state, 0.0, 0.0)])
+        along = np.clip(distances, 0.0, self.length).ravel()
+        *states, curvatures, lengths = table[np.searchsorted(table[:, 3], along, "right") - 1].T
+        parts = np.copysign(along - states[3], lengths)
+        found = on_numpy(sampling.sample_at)(self._record, states, curvatures, parts)
+        poses = np.column_stack(found[:3])
+        poses[along >= self.length], poses[along <= 0.0] = self.end, self.start
+        return poses.reshape(*distances.shape, 3)
 
     def sample(self, step: float) -> Samples:
         """Poses from the start to the end, at most `step` metres apart along the path.

@@ -19,6 +19,7 @@ ROSDEP_KEYS = {
     "hypothesis": "python3-hypothesis",
     "matplotlib": "python3-matplotlib",
     "numpy": "python3-numpy",
+    "pandas": "python3-pandas",
     "PIL": "python3-pil",
     "pytest": "ament_cmake_pytest",
     "scipy": "python3-scipy",

@@ -102,3 +102,24 @@ def test_joined_legs_keep_their_ends_as_samples():
     assert (path.word, path.waypoint_distances) == ("S+", (0.7, 0.7, 3.0))
     assert path.sample(10).distance.tolist() == [0, 0.7, 3]
     assert join(legs).sample(10).distance.tolist() == [0, 3]
+
+
+def test_pose_at_takes_arrays():
+    through = rs.plan_through((1, 2, 3), [(4, 4), (4, 4), (0, 1, -2)], 1.5)
+    for path in through, rs.plan((1, 2, 3), (1, 3, 3), 2), rs.Path((1, 2, 3), []):
+        ends = np.cumsum([0, *(abs(length) for _, length in path.segments)])
+        distances = np.append(np.linspace(0, path.length, 40), ends)
+        expected = [path.pose_at(distance) for distance in distances]
+        assert path.pose_at(distances) == pytest.approx(np.array(expected), abs=1e-12)
+        assert path.pose_at([[0, path.length]]).tolist() == [[list(path.start), list(path.end)]]
+        assert path.pose_at([]).shape == (0, 3)
+    with pytest.raises(rs.InvalidInputError, match=r"between 0 and .* got -1\.0"):
+        through.pose_at([0, -1])
+
+
+def test_a_rebuilt_path_differs_only_by_the_rounding_of_its_end():
+    path = rs.plan((0, 0, 0), (2, 3, 1.57), 1.5)
+    rebuilt = rs.Path(path.start, path.segments)
+    assert (rebuilt.start, rebuilt.segments) == (path.start, path.segments)
+    assert rebuilt.end == pytest.approx(path.end, abs=1e-12)
+    assert rs.Path(rebuilt.start, rebuilt.segments) == rebuilt

@@ -1,10 +1,11 @@
 """Numba argument types that read a pose or a number straight from a Python object.
 
 A single query takes less time than Python needs to unpack and check two tuples, so compiled code
-does that as well. Whatever is not a float or an int is read as NaN, which sends the call down the
-library's general path. Importing this module imports Numba.
+does that as well. Whatever is not a float or an int, or must be taken by its name, is read as NaN,
+which sends the call down the library's general path. Importing this module imports Numba.
 """
 
+import functools
 import math
 from typing import Any
 
@@ -13,8 +14,11 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import NativeValue, models, register_model, unbox
 
+from rs_planner.tables.labelled import goes_by_position
+
 DOUBLE = ir.DoubleType()
 NAN = DOUBLE(math.nan)
+EDITION = 2  # Counts the changes to this file: the cache knows these types only by their names.
 
 
 class LooseRow(types.UniTuple):
@@ -22,7 +26,7 @@ class LooseRow(types.UniTuple):
 
     def __init__(self, dtype: Any, count: int) -> None:
         super().__init__(dtype, count)
-        self.name = f"LooseRow{count}"
+        self.name = f"LooseRow{count}_{EDITION}"
 
 
 class LooseNumber(LooseRow):
@@ -63,6 +67,33 @@ def unbox_number(_: Any, item: Any, c: Any) -> Any:
     return NativeValue(cgutils.pack_array(c.builder, [c.builder.load(target)]))
 
 
+def is_plain_sequence(c: Any, sequence: Any) -> Any:
+    """`goes_by_position` of its type. The last to pass is kept, so Python is seldom asked."""
+    build, api = c.builder, c.pyapi
+    kind = api.get_type(sequence)
+    passed = cgutils.add_global_variable(build.module, api.pyobj, "passed")
+    passed.linkage, passed.initializer = "internal", api.pyobj(None)
+    known = [api.get_c_object("PyTuple_Type"), api.get_c_object("PyList_Type"), build.load(passed)]
+    is_known = functools.reduce(build.or_, [build.icmp_unsigned("==", kind, k) for k in known])
+    is_plain = cgutils.alloca_once_value(build, is_known)
+    with build.if_then(build.not_(is_known), likely=False):
+        ask = api.unserialize(api.serialize_object(goes_by_position))
+        with build.if_then(cgutils.is_not_null(build, ask)):
+            answer = api.call_function_objargs(ask, [kind])
+            with build.if_then(
+                build.icmp_unsigned("==", answer, api.get_c_object("_Py_TrueStruct"))
+            ):
+                former = build.load(passed)
+                api.incref(kind)  # So that no other type comes to lie at its address
+                build.store(kind, passed)
+                api.decref(former)
+                build.store(cgutils.true_bit, is_plain)
+            api.decref(answer)
+            api.decref(ask)
+        api.err_clear()
+    return build.load(is_plain)
+
+
 @unbox(LooseRow)
 def unbox_row(_: Any, sequence: Any, c: Any) -> Any:
     build, index = c.builder, c.pyapi.py_ssize_t
@@ -70,7 +101,7 @@ def unbox_row(_: Any, sequence: Any, c: Any) -> Any:
     with build.if_then(build.icmp_signed("<", size, index(0)), likely=False):
         c.pyapi.err_clear()
     targets = [cgutils.alloca_once_value(build, NAN) for _ in range(3)]
-    short = build.icmp_signed("<=", size, index(3))
+    short = build.and_(build.icmp_signed("<=", size, index(3)), is_plain_sequence(c, sequence))
     for place, target in enumerate(targets):
         with build.if_then(build.and_(short, build.icmp_signed(">", size, index(place)))):
             item = call(c, "PySequence_GetItem", c.pyapi.pyobj, sequence, index(place))

@@ -11,6 +11,7 @@ import numpy as np
 
 from rs_planner.backends.compiler import compiled
 from rs_planner.backends.selection import if_numba_works
+from rs_planner.tables.labelled import goes_by_position
 
 Entry = Callable[[Any, Any, Any], Any]
 
@@ -21,7 +22,12 @@ def _number(value: Any) -> float:
 
 
 def _row(value: Any) -> tuple[float, ...]:
-    listed = isinstance(value, tuple | list) or (type(value) is np.ndarray and value.ndim == 1)
+    kind: type = type(value)
+    listed = (
+        kind is tuple
+        or (kind is np.ndarray and value.ndim == 1)
+        or (isinstance(value, tuple | list) and goes_by_position(kind))
+    )
     if not listed or len(value) > 3:
         return (math.nan,) * 4
     return (float(len(value)), *map(_number, value), math.nan, math.nan, math.nan)[:4]

@@ -25,6 +25,7 @@ from rs_planner.preferences.goal import plan_preferred
 from rs_planner.preferences.options import Costs, Preferences
 from rs_planner.preferences.solvers import warm_up
 from rs_planner.preferences.waypoints import plan_preferred_through, plan_through
+from rs_planner.tables import labelled
 
 if TYPE_CHECKING:
     import threading
@@ -137,6 +138,7 @@ class Planner:
         """
         deadline = Deadline(timeout, cancel)
         preferences = Preferences(heading_tolerance, either_heading, approach, costs)
+        waypoints = labelled.waypoints("waypoints", waypoints)
         if isinstance(waypoints, Iterator):
             waypoints = list(waypoints)
         radius = self._space.turning_radius

@@ -15,6 +15,7 @@ from rs_planner.preferences.final_straight import FinalStraight, final_straight
 from rs_planner.preferences.legs import Query, legs_of
 from rs_planner.preferences.options import Costs, Preferences, weights_of
 from rs_planner.shortest import single
+from rs_planner.tables import labelled
 
 MAX_WAYPOINTS = 100_000
 
@@ -126,6 +127,7 @@ def _name(index: int) -> str:
 
 
 def checked_waypoints(waypoints: Any) -> list[tuple[float, ...]]:
+    waypoints = labelled.waypoints("waypoints", waypoints)
     try:
         if isinstance(waypoints, str | bytes | dict | set | frozenset):
             raise TypeError

@@ -1,6 +1,5 @@
 """Many paths at once, as arrays."""
 
-import operator
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, TypeVar
@@ -31,6 +30,7 @@ class PathBatch:
 
     Each path has five places for segments, in driving order. Those that it does not use, which may
     lie between others, have length and curvature zero. Indexing one query gives its `Path`.
+    A slice, a mask or any other index of NumPy's gives a `PathBatch`.
     """
 
     def __init__(self, queries: Queries, workers: int) -> None:
@@ -106,15 +106,30 @@ class PathBatch:
         """Every path, the last axis running fastest."""
         return (self[index] for index in np.ndindex(*self._length.shape))
 
-    def __getitem__(self, index: int | tuple[int, ...]) -> Path:
-        at = tuple(map(operator.index, index if isinstance(index, tuple) else (index,)))
-        if len(at) != self._length.ndim:
-            raise IndexError(f"{index} does not pick one path of shape {self._length.shape}")
+    def __getitem__(self, index: Any) -> Any:
+        at = index if isinstance(index, tuple) else (index,)
+        if self._length[at].ndim:
+            return self._part(at)
         kind, turns = divmod(int(self._code[at]), 4)
         curvatures = TURNS[turns] / np.broadcast_to(self._radii, self._length.shape)[at]
         segments = np.column_stack([curvatures, self.segment_lengths[at]])
         head = [self._length[at], kind], self.start[at], self.end[at]
         return from_record(tuple(np.concatenate([*head, segments.ravel()]).tolist()))
+
+    def _part(self, at: tuple[Any, ...]) -> "PathBatch":
+        def picked(array: NDArray[Any]) -> NDArray[Any]:
+            return np.broadcast_to(array, self._length.shape)[at]
+
+        part = object.__new__(PathBatch)
+        part._length, part._code = picked(self._length), picked(self._code)
+        part._radii = picked(self._radii)
+        part._heading = None if self._heading is None else picked(self._heading)
+        part._segments = np.stack([picked(lengths) for lengths in self._segments])
+        part._starts, part._goals = (
+            np.stack([picked(column) for column in np.moveaxis(poses, -1, 0)], axis=-1)
+            for poses in (self._starts, self._goals)
+        )
+        return part
 
     def __repr__(self) -> str:
         return f"<PathBatch of shape {self._length.shape}>"

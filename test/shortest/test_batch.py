@@ -120,3 +120,18 @@ def test_a_broadcast_is_never_laid_out_in_memory():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak - lengths.nbytes < 3 * lengths.nbytes  # What the starts alone would take
+
+
+@pytest.mark.parametrize("width", [2, 3])
+def test_a_part_of_a_batch_is_a_batch(width):
+    rng = np.random.default_rng(5)
+    starts, goals = rng.uniform(-4, 4, (3, 1, 3)), rng.uniform(-4, 4, (4, width))
+    paths = rs.plan_many(starts, goals, [1, 2, 3, 4])
+    each = np.array(list(paths), object).reshape(3, 4)
+    for at in 1, slice(1, None), (..., 2), paths.length > 5, ([2, 0], [1, 1]), slice(0):
+        part = paths[at]
+        assert list(part) == each[at].ravel().tolist()
+        for name in ("length", "kind"):
+            assert np.array_equal(getattr(part, name), getattr(paths, name)[at])
+    assert np.array_equal(paths[::2].segment_curvatures, paths.segment_curvatures[::2])
+    assert paths[1][2] == paths[1, 2]

@@ -1,0 +1,1 @@
+"""Tables by name: what columns may be called, and how they become poses."""
