@@ -18,7 +18,7 @@ from rs_planner.obstacles.detour import find_detour
 from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.space import Space
 from rs_planner.obstacles.space.waypoints import find_waypoint
-from rs_planner.occupancy.cells import OCCUPIED
+from rs_planner.occupancy.cells import OCCUPIED, warn_if_marks_are_idle
 from rs_planner.occupancy.occupancy_map import OccupancyMap
 from rs_planner.path import Path, join
 from rs_planner.preferences.goal import plan_preferred
@@ -83,6 +83,7 @@ class Planner:
             )
         allow_unknown = checks.switch("allow_unknown", allow_unknown)
         require_numba()
+        warn_if_marks_are_idle(world.cells, int(threshold), 0.0)
         obstacles = make_obstacles(world.cells, int(threshold), allow_unknown)
         self._space = Space(obstacles, world.grid, vertices, rounding + padding, turning_radius)
         _compile()

@@ -26,8 +26,8 @@ WHITE = 255
 _HEADER_BYTES = 1 << 16
 _TEXT_BLOCK_BYTES = 1 << 20
 _COMMENT = rb"#[^\r\n]*[\r\n]"
-_PGM_HEADER = re.compile(
-    rb"P[25]" + 3 * (rb"(?:\s|%b)+(\d{1,18})" % _COMMENT) + rb"(?:\s|%b)" % _COMMENT
+_PNM_HEADER = re.compile(
+    rb"P[256]" + 3 * (rb"(?:\s|%b)+(\d{1,18})" % _COMMENT) + rb"(?:\s|%b)" % _COMMENT
 )
 _PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 # Deflate shrinks by at most 1,032 to 1, and a pixel takes at least a bit.
@@ -36,10 +36,11 @@ _OTHER_FORMATS = ("BMP", "GIF", "JPEG", "PPM", "TIFF")
 
 
 class Pixels(NamedTuple):
-    """An image, top row first."""
+    """An image, top row first. `surplus` says what the file holds beyond it, as "9 bytes"."""
 
     grey: NDArray[np.uint8]
     see_through: NDArray[np.bool_] | None = None
+    surplus: str = ""
 
 
 def read_image(path: Path) -> Pixels:
@@ -50,14 +51,14 @@ def read_image(path: Path) -> Pixels:
         if not head:
             raise InvalidInputError("the file is empty")
         if head.startswith((b"P2", b"P5")):
-            return Pixels(_read_pgm(file, head, size))
+            return _read_pgm(file, head, size)
         if head.startswith(b"version https://git-lfs"):
             raise InvalidInputError("it is a Git LFS pointer, not the image: run git lfs pull")
         return _read_with_pillow(file, head, size)
 
 
-def _read_pgm(file: BinaryIO, head: bytes, size: int) -> NDArray[np.uint8]:
-    header = _PGM_HEADER.match(head)
+def _read_pgm(file: BinaryIO, head: bytes, size: int) -> Pixels:
+    header = _PNM_HEADER.match(head)
     if header is None:
         raise InvalidInputError("the PGM header lacks a width, a height or a largest grey value")
     width, height, white = map(int, header.groups())
@@ -80,11 +81,20 @@ def _read_pgm(file: BinaryIO, head: bytes, size: int) -> NDArray[np.uint8]:
             f"but {available:,} follow the header"
         )
     if is_text:
-        return _read_pgm_text(file, count, white).reshape(height, width)
-    return _to_8_bits(np.frombuffer(file.read(needed), sample), white).reshape(height, width)
+        grey, surplus = _read_pgm_text(file, count, white)
+    else:
+        grey = _to_8_bits(np.frombuffer(file.read(needed), sample), white)
+        surplus = _bytes_beyond(file, file.tell(), size)
+    return Pixels(grey.reshape(height, width), surplus=surplus)
 
 
-def _read_pgm_text(file: BinaryIO, count: int, white: int) -> NDArray[np.uint8]:
+def _bytes_beyond(file: BinaryIO, end: int, size: int) -> str:
+    """What follows the pixels, unless it is an editor's line end."""
+    file.seek(end)
+    return "" if file.read(3) in (b"", b"\n", b"\r\n") else f"{size - end:,} bytes"
+
+
+def _read_pgm_text(file: BinaryIO, count: int, white: int) -> tuple[NDArray[np.uint8], str]:
     grey = np.empty(count, dtype=np.uint8)
     done = 0
     while done < count:
@@ -95,10 +105,12 @@ def _read_pgm_text(file: BinaryIO, count: int, white: int) -> NDArray[np.uint8]:
         if stray := block.translate(None, b"0123456789 \t\r\n\v\f"):
             raise InvalidInputError(f"{chr(stray[0])!r} stands among the PGM's grey values")
         if not block.isspace():
-            values = np.fromstring(block, dtype=np.int64, sep=" ")[: count - done]
-            grey[done : done + len(values)] = _to_8_bits(values, white)
+            values = np.fromstring(block, dtype=np.int64, sep=" ")
+            grey[done : done + len(values)] = _to_8_bits(values[: count - done], white)
             done += len(values)
-    return grey
+    while block := file.read(_TEXT_BLOCK_BYTES) + file.readline():
+        done += len(re.sub(_COMMENT, b" ", block + b"\n").split())
+    return grey, f"{done - count:,} values" if done > count else ""
 
 
 def _to_8_bits(values: NDArray[np.integer], white: int) -> NDArray[np.uint8]:
@@ -129,7 +141,8 @@ def _read_with_pillow(file: BinaryIO, head: bytes, size: int) -> Pixels:
             warnings.simplefilter("ignore", PIL.Image.DecompressionBombWarning)
             image = PIL.Image.open(file, formats=_OTHER_FORMATS)
             check_size(*image.size)
-            return _pixels(image)
+            pixels = _pixels(image)
+            return pixels._replace(surplus=_ppm_surplus(file, head, size))
     except (InvalidInputError, MemoryError):
         raise
     except PIL.UnidentifiedImageError as error:
@@ -139,6 +152,14 @@ def _read_with_pillow(file: BinaryIO, head: bytes, size: int) -> Pixels:
         raise InvalidInputError(f"it is too large: {error}") from error
     except Exception as error:  # Pillow's decoders raise errors of many kinds on damaged files.
         raise InvalidInputError(f"it is broken or truncated: {error}") from error
+
+
+def _ppm_surplus(file: BinaryIO, head: bytes, size: int) -> str:
+    """What follows the pixels of a binary PPM."""
+    if not head.startswith(b"P6") or (header := _PNM_HEADER.match(head)) is None:
+        return ""
+    width, height, white = map(int, header.groups())
+    return _bytes_beyond(file, header.end() + 3 * width * height * (1 + (white > WHITE)), size)
 
 
 def _open_png(file: BinaryIO, size: int) -> Image:

@@ -8,10 +8,13 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Callable
+from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from rs_planner.errors import InvalidInputError, MissingDependencyError
+from rs_planner.tables.headings import seem_degrees
 from rs_planner.text import sniff_encoding
 
 if TYPE_CHECKING:
@@ -19,6 +22,9 @@ if TYPE_CHECKING:
 
 _MAX_BYTES = 1 << 20
 _MODES = ("trinary", "scale", "raw")
+# What map_saver writes. With these its grey for unknown cells stays unknown.
+USUAL = {"negate": 0, "occupied_thresh": 0.65, "free_thresh": 0.196}
+_NAN = re.compile(r"[+-]?\.?nan(\(\w*\))?", re.IGNORECASE)
 _TRUE, _FALSE = ("true", "yes", "y", "on"), ("false", "no", "n", "off")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _STANDARD_TAG = re.compile(r"tag:yaml\.org,2002:\w+")
@@ -40,23 +46,33 @@ class MapSettings(NamedTuple):
     mode: str
 
 
-def read_settings(path: Path) -> MapSettings:
-    """Read and check the file. Errors give only the cause."""
-    nodes = _entries(_parse(_read_text(path)))
-    if missing := [key for key in MapSettings._fields if key not in nodes and key != "mode"]:
+def read_settings(path: Path, doubt: Callable[[str], None]) -> MapSettings:
+    """Read and check the file. Errors, and what goes to `doubt`, give only the cause."""
+    nodes = _entries(_parse(_read_text(path)), doubt)
+    if missing := [key for key in ("image", "resolution", "origin") if key not in nodes]:
         raise InvalidInputError(f"it lacks {', '.join(missing)}")
 
     resolution = _number("resolution", nodes["resolution"])
     if resolution <= 0:
         raise _refusal("resolution", nodes["resolution"], "positive")
-    occupied, free = (_threshold(key, nodes[key]) for key in ("occupied_thresh", "free_thresh"))
+    occupied, free = (
+        _threshold(key, nodes[key]) if key in nodes else USUAL[key]
+        for key in ("occupied_thresh", "free_thresh")
+    )
     mode = _text("mode", nodes["mode"]).lower() if "mode" in nodes else "trinary"
     if mode not in _MODES:
         raise _refusal("mode", nodes["mode"], "trinary, scale or raw")
-    if free > occupied and mode != "raw":
-        raise _refusal("free_thresh", nodes["free_thresh"], f"at most occupied_thresh, {occupied}")
-    image, origin = _text("image", nodes["image"]), _origin(nodes["origin"])
-    return MapSettings(image, resolution, origin, _negate(nodes["negate"]), occupied, free, mode)
+    if mode != "raw":
+        if free > occupied and "free_thresh" not in nodes:
+            raise InvalidInputError("it lacks free_thresh")
+        if free > occupied:
+            wanted = f"at most occupied_thresh, {occupied}"
+            raise _refusal("free_thresh", nodes["free_thresh"], wanted)
+        for key in (key for key in USUAL if key not in nodes):
+            doubt(f"it lacks {key}, which Nav2 needs; {USUAL[key]} is taken")
+    image, origin = _text("image", nodes["image"]), _origin(nodes["origin"], doubt)
+    negate = "negate" in nodes and _negate(nodes["negate"])
+    return MapSettings(image, resolution, origin, negate, occupied, free, mode)
 
 
 def _read_text(path: Path) -> str:
@@ -97,10 +113,11 @@ def _parse(text: str) -> list[Node]:
         raise InvalidInputError("it is nested too deeply") from None
 
 
-def _entries(documents: list[Node]) -> dict[str, Node]:
+def _entries(documents: list[Node], doubt: Callable[[str], None]) -> dict[str, Node]:
     if not documents:
         raise InvalidInputError("the file is empty")
     nodes: dict[str, Node] = {}
+    slips = {}
     for document in documents:
         _refuse_tag(document)
         if getattr(document, "id", None) != "mapping":
@@ -114,6 +131,10 @@ def _entries(documents: list[Node]) -> dict[str, Node]:
                 )
             if key in MapSettings._fields:
                 nodes[key] = node
+            elif meant := get_close_matches(key, MapSettings._fields, 1, 0.75):
+                slips[meant[0]] = f"line {_line(name)}: {key} is not used: is it {meant[0]}?"
+    for key in sorted(slips.keys() - nodes.keys()):
+        doubt(slips[key])
     return nodes
 
 
@@ -145,10 +166,20 @@ def _threshold(key: str, node: Node) -> float:
     return value
 
 
-def _origin(node: Node) -> tuple[float, float, float]:
+def _origin(node: Node, doubt: Callable[[str], None]) -> tuple[float, float, float]:
     if getattr(node, "id", None) != "sequence" or len(node.value) != 3:
         raise _refusal("origin", node, "[x, y, yaw], with decimal points")
-    x, y, yaw = (_number("origin", item) for item in node.value)
+    x, y = (_number("origin", item) for item in node.value[:2])
+    if _NAN.fullmatch(
+        text := _text("origin", node.value[2])
+    ):  # map_saver's, from a zero quaternion
+        doubt(f"line {_line(node)}: the origin's yaw is {text}, and is taken as 0")
+        return x, y, 0.0
+    yaw = _number("origin", node.value[2])
+    if seem_degrees(yaw):
+        doubt(
+            f"line {_line(node)}: the origin's yaw, {text}, is read as radians and not as degrees"
+        )
     return x, y, yaw
 
 

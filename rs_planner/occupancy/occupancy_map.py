@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -62,17 +61,20 @@ class OccupancyMap:
 
     @classmethod
     def from_polygons(
-        cls, polygons: Iterable[ArrayLike], bounds: ArrayLike, resolution: float
+        cls, polygons: Any, bounds: ArrayLike, resolution: float, *, boundary: Any = None
     ) -> OccupancyMap:
         """Make a map that is free, except for every cell that a polygon touches.
 
         Args:
-            polygons: Each a sequence of (x, y) vertices in metres, convex or not.
+            polygons: Each a sequence of (x, y) vertices in metres, convex or not, or a Shapely
+                polygon or multipolygon, which may have holes.
             bounds: (xmin, ymin, xmax, ymax) in metres, rounded up to whole cells at the far sides.
             resolution: The side of a cell, in metres.
+            boundary: The area to stay in, as one such polygon or a list of them. Every cell that
+                is not wholly inside one is blocked.
         """
         resolution = checks.positive("resolution", resolution)
-        touched, (x, y) = rasterise(polygons, bounds, resolution)
+        touched, (x, y) = rasterise(polygons, bounds, resolution, boundary)
         return cls(touched, resolution, (x, y, 0.0))
 
     def __repr__(self) -> str:

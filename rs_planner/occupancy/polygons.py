@@ -8,16 +8,18 @@ from __future__ import annotations
 
 import math
 import reprlib
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from rs_planner.errors import InvalidInputError
+from rs_planner.errors import InvalidInputError, warn
 from rs_planner.occupancy.cells import check_size
+from rs_planner.occupancy.outlines import finite, read_boundary, read_polygons
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
+
+    from rs_planner.occupancy.outlines import Rings
 
     Floats = NDArray[np.float64]
     Indices = NDArray[np.int64]
@@ -55,20 +57,46 @@ class _Edges(NamedTuple):
 
 
 def rasterise(
-    polygons: Iterable[ArrayLike], bounds: ArrayLike, resolution: float
+    polygons: Any, bounds: ArrayLike, resolution: float, boundary: Any = None
 ) -> tuple[NDArray[np.bool_], tuple[float, float]]:
-    """Return which cells the polygons touch, (height, width), and the corner of cell (0, 0)."""
+    """Return which cells are blocked, (height, width), and the corner of cell (0, 0)."""
     xmin, ymin, xmax, ymax = box = _checked_bounds(bounds)
     slack = float(_slack("bounds", np.abs(box).max(), resolution))
     width = max(1, math.ceil((xmax - xmin) / resolution - slack))
     height = max(1, math.ceil((ymax - ymin) / resolution - slack))
     check_size(width, height)
 
-    outlines = _checked_polygons(polygons)
+    obstacles = read_polygons("polygons", polygons)
+    areas = [] if boundary is None else read_boundary(boundary)
     touched = np.zeros((height, width), dtype=bool)
-    if outlines:
-        _paint(touched, _edges(outlines, (xmin, ymin), resolution, slack))
+    if obstacles:
+        _paint(touched, _edges("polygons", obstacles, (xmin, ymin), resolution, slack))
+        if not touched.any():
+            warn(f"no polygon lies within the bounds {tuple(box)}, as (xmin, ymin, xmax, ymax)")
+    if areas:
+        inside = np.zeros_like(touched)
+        for area in areas:
+            _add_inside(inside, _edges("boundary", [area], (xmin, ymin), resolution, slack))
+        if not inside.any():
+            warn(f"no whole cell within the bounds {tuple(box)} lies inside the boundary")
+        touched |= np.logical_not(inside, out=inside)
     return touched, (xmin, ymin)
+
+
+def _add_inside(inside: NDArray[np.bool_], edges: _Edges) -> None:
+    """Set the cells that one polygon touches and its edges do not."""
+    left, bottom = (
+        max(math.floor(low.min()), 0) for low in (np.fmin(edges.x0, edges.x1), edges.y0)
+    )
+    right, top = (max(math.ceil(high.max()), 0) for high in (np.fmax(edges.x0, edges.x1), edges.y1))
+    window = inside[bottom:top, left:right]
+    if window.size:
+        x0, x1, y0, y1 = edges.x0 - left, edges.x1 - left, edges.y0 - bottom, edges.y1 - bottom
+        edges = edges._replace(x0=x0, y0=y0, x1=x1, y1=y1)
+        area, outline = np.empty((2, *window.shape), dtype=bool)
+        _paint(area, edges)
+        _paint(outline, edges._replace(winding=np.zeros_like(edges.winding)))
+        window |= np.greater(area, outline, out=area)
 
 
 def _paint(touched: NDArray[np.bool_], edges: _Edges) -> None:
@@ -123,19 +151,24 @@ def _fill(band: NDArray[np.bool_], rows: Indices, left: Floats, right: Floats) -
 
 
 def _edges(
-    outlines: list[Floats], corner: tuple[float, float], resolution: float, least_slack: float
+    name: str,
+    polygons: list[Rings],
+    corner: tuple[float, float],
+    resolution: float,
+    least_slack: float,
 ) -> _Edges:
+    outlines = [ring for rings in polygons for ring in rings]
     sizes = np.array([len(outline) for outline in outlines])
     vertices = np.concatenate(outlines)
     following = np.arange(1, len(vertices) + 1)
     following[np.cumsum(sizes) - 1] -= sizes
-    slack = np.maximum(_slack("polygons", np.abs(vertices).max(axis=1), resolution), least_slack)
+    slack = np.maximum(_slack(name, np.abs(vertices).max(axis=1), resolution), least_slack)
 
     tail = (vertices - corner) / resolution
     head = tail[following]
     rises = head[:, 1] > tail[:, 1]
     (x0, y0), (x1, y1) = np.where(rises, tail.T, head.T), np.where(rises, head.T, tail.T)
-    polygon = np.repeat(np.arange(len(outlines)), sizes)
+    polygon = np.repeat([index for index, rings in enumerate(polygons) for _ in rings], sizes)
     slack = np.maximum(slack, slack[following])
     return _Edges(x0, y0, x1, y1, slack, np.where(rises, 1, -1), polygon)
 
@@ -151,33 +184,10 @@ def _slack(name: str, magnitude: Floats, resolution: float) -> Floats:
 
 
 def _checked_bounds(bounds: ArrayLike) -> list[float]:
-    box = _finite(bounds)
+    box = finite(bounds)
     if box is None or box.shape != (4,) or box[0] >= box[2] or box[1] >= box[3]:
         raise InvalidInputError(
             "bounds must be finite (xmin, ymin, xmax, ymax), each minimum below its maximum, "
             f"got {reprlib.repr(bounds)}"
         )
     return [float(side) for side in box]
-
-
-def _checked_polygons(polygons: Iterable[ArrayLike]) -> list[Floats]:
-    if not isinstance(polygons, Iterable):
-        raise InvalidInputError(f"polygons must be a list, got {reprlib.repr(polygons)}")
-    outlines = []
-    for index, polygon in enumerate(polygons):
-        outline = _finite(polygon)
-        if outline is None or outline.ndim != 2 or outline.shape[1] != 2 or len(outline) < 3:
-            raise InvalidInputError(
-                f"polygons[{index}] must be three or more finite (x, y) vertices, "
-                f"got {reprlib.repr(polygon)}"
-            )
-        outlines.append(outline)
-    return outlines
-
-
-def _finite(value: ArrayLike) -> Floats | None:
-    try:
-        array = np.asarray(value, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError):
-        return None
-    return array if np.isfinite(array).all() else None

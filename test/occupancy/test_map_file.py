@@ -10,7 +10,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from rs_planner import Grid, MapFileError, MissingDependencyError, OccupancyMap
+from rs_planner import Grid, MapFileError, MissingDependencyError, OccupancyMap, PlanningWarning
+
+pytestmark = pytest.mark.filterwarnings("error::rs_planner.PlanningWarning")
 
 YAML = """\
 image: map.pgm
@@ -144,11 +146,12 @@ def test_image_names(load, tmp_path, monkeypatch):
 BAD_YAML = {
     "the file is empty": "# nothing\n",
     "it must have lines such as": "- 1\n",
-    "it lacks negate": YAML.replace("negate", "negated"),
+    "it lacks resolution": YAML.replace("resolution", "size"),
+    "it lacks free_thresh": YAML.replace("free_thresh: 0.2", "").replace("0.6", "0.1"),
     "line 2: resolution must be positive, got '0'": YAML.replace("0.05", "0"),
     "line 2: resolution must be a finite number": YAML.replace("0.05", "5 cm"),
     "resolution .* got '1,000'": YAML.replace("0.05", "1,000"),
-    "line 3: origin .* got '-nan'": YAML.replace("0.5]", "-nan]"),
+    "line 3: origin .* got '-nan'": YAML.replace("-1.5", "-nan"),
     r"origin must be \[x, y, yaw\]": YAML.replace("-1.5", "-1,5"),
     "line 3 to 4 is not valid YAML": YAML.replace("]", ""),
     "line 4: negate": YAML.replace("negate: 0", "negate: maybe"),
@@ -225,3 +228,71 @@ def test_a_missing_package_is_named(load, monkeypatch, module, package):
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(MissingDependencyError, match=f"pip install {package}"):
         load(image=IMAGES["L"])
+
+
+USUAL = YAML.replace("0.6", "0.65").replace("0.2", "0.196")
+TEXT_PGM = b"P2 4 2 255 " + " ".join(map(str, GREY.flat)).encode()
+
+
+@pytest.mark.parametrize(
+    ("yaml", "warning"),
+    [
+        *((USUAL.replace("0.5]", f"{nan}]"), "yaw is .* taken as 0") for nan in ("-nan", ".NaN")),
+        (
+            USUAL.replace("map.pgm", "/home/robot/maps/map.pgm"),
+            "is not there, so .*map.pgm is used",
+        ),
+        (USUAL.replace("map.pgm", r"C:\maps\map.pgm"), "write image: map.pgm"),
+        (USUAL.replace("map.pgm", "maps/map.pgm"), "write image: map.pgm"),
+        (USUAL.replace("free_thresh: 0.196", ""), "lacks free_thresh.* 0.196 is taken"),
+        (USUAL.replace("occupied_thresh: 0.65", ""), "lacks occupied_thresh.* 0.65 is taken"),
+        (USUAL.replace("negate: 0", ""), "lacks negate.* 0 is taken"),
+        (USUAL + "mdoe: scale", "line 7: mdoe is not used: is it mode"),
+    ],
+)
+def test_what_can_be_mended_is_mended_aloud(load, yaml, warning):
+    with pytest.warns(PlanningWarning, match=rf"map\.yaml: .*{warning}") as caught:
+        world = load(yaml)
+    assert [each.filename for each in caught] == [__file__]
+    assert np.array_equal(world.cells, load(USUAL).cells)
+    assert world.grid.origin == (-1.5, 2, 0 if "nan" in yaml.lower() else 0.5)
+
+
+def test_a_yaw_that_looks_like_degrees(load):
+    with pytest.warns(PlanningWarning, match="yaw, 90, is read as radians"):
+        load(YAML.replace("0.5]", "90]"))
+
+
+def test_unmapped_space_that_loads_as_free(load):
+    image = b"P5 3 1 255 " + bytes([0, 205, 254])
+    with pytest.warns(PlanningWarning, match="grey 205.*set free_thresh: 0.196$"):
+        assert load(USUAL.replace("0.196", "0.25"), image).cells.tolist() == [[100, 0, 0]]
+    assert load(USUAL, image).cells.tolist() == [[100, -1, 0]]
+    load(USUAL.replace("0.196", "0.25"), b"P5 256 1 255 " + bytes(range(256)))  # A mere shading
+
+
+def test_an_image_whose_walls_all_load_as_free(load):
+    with pytest.warns(PlanningWarning, match="no cell blocks: the greys from 0 to 1"):
+        load(YAML.replace("negate: 0", "negate: 1"), b"P5 2 1 255 \0\1")
+    assert not load(YAML, b"P5 2 1 255 \xfe\xfe").cells.any()
+
+
+@pytest.mark.parametrize(
+    ("image", "surplus"),
+    [
+        (PGM + b"\xfe\xfe", "2 bytes"),
+        (TEXT_PGM + b" 1 2 3 # 4\n", "3 values"),
+        (b"P6 4 2 255 " + GREY.repeat(3).tobytes() + bytes(6), "6 bytes"),
+    ],
+)
+def test_an_image_with_more_pixels_than_its_header_says(load, image, surplus):
+    with pytest.warns(PlanningWarning, match=rf"4 x 2 pixels \({surplus} more\).* sheared"):
+        assert load(image=image).cells.tolist() == TRINARY
+
+
+@pytest.mark.parametrize(("threshold", "lightest_wall"), [(0.2, 203), (0.4, 152), (0.6, 102)])
+def test_greys_on_a_threshold_fall_as_in_nav2(load, threshold, lightest_wall):
+    """The expected greys are those of map_server 1.3.13."""
+    yaml = YAML.replace("0.2", "0.1").replace("0.6", str(threshold))
+    cells = load(yaml, b"P5 256 1 255 " + bytes(range(256))).cells
+    assert np.flatnonzero(cells == 100).max() == lightest_wall

@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
-from rs_planner import InvalidInputError, LimitError, OccupancyMap
+from rs_planner import InvalidInputError, LimitError, OccupancyMap, PlanningWarning
 from rs_planner.occupancy import polygons as rasteriser
+
+pytestmark = pytest.mark.filterwarnings("ignore:no polygon lies within")
 
 SQUARE = [(1, 1), (2, 1), (2, 2), (1, 2)]
 
@@ -107,3 +109,64 @@ def test_bad_input_is_named(arguments, message):
 def test_too_many_cells_are_refused():
     with pytest.raises(LimitError, match="4,000,000 x 3,000,000 cells"):
         blocked([SQUARE], resolution=1e-6)
+
+
+def random_area(shapely, rng):
+    """Several parts, with holes, some of them beyond the bounds."""
+    blobs = shapely.buffer(shapely.points(rng.uniform(-0.5, 4.5, (6, 2))), 0.9, quad_segs=2)
+    holes = shapely.buffer(shapely.points(rng.uniform(0, 4, (6, 2))), 0.3, quad_segs=1)
+    return shapely.union_all(blobs).difference(shapely.union_all(holes))
+
+
+def test_geometries_with_holes_as_obstacles_and_as_the_boundary():
+    shapely = pytest.importorskip("shapely", minversion="2.0")
+    rng, bounds = np.random.default_rng(3), (0, 0, 4, 3)
+    y, x = np.indices((30, 40)) * 0.1
+    cells = shapely.box(x, y, x + 0.1, y + 0.1)
+    for _ in range(12):
+        area, other = random_area(shapely, rng), random_area(shapely, rng)
+        for given in area, [area], shapely.force_3d(area), shapely.geometry.mapping(area):
+            assert np.array_equal(blocked(given, bounds, 0.1), shapely.intersects(area, cells))
+        world = OccupancyMap.from_polygons([other], bounds, 0.1, boundary=area)
+        free = shapely.contains_properly(area, cells) & ~shapely.intersects(other, cells)
+        assert np.array_equal(world.cells == 0, free)
+
+
+def test_a_hole_may_run_either_way_and_hold_an_obstacle():
+    frame = [(0, 0), (3, 0), (3, 3), (0, 3)]
+    for hole in SQUARE, SQUARE[::-1]:
+        ring = {"type": "Polygon", "coordinates": [frame, hole]}
+        assert np.count_nonzero(~blocked(ring, (0, 0, 3, 3))) == 4
+        assert blocked([ring, SQUARE], (0, 0, 3, 3)).all()
+
+
+def test_a_boundary_of_vertices_or_of_areas_that_overlap():
+    def free(boundary):
+        return OccupancyMap.from_polygons([], (0, 0, 4, 3), 0.25, boundary=boundary).cells == 0
+
+    field = np.array([(0.1, 0.1), (2.1, 0.1), (2.1, 1.1), (0.1, 1.1)])
+    assert np.argwhere(free(field))[[0, -1]].tolist() == [[1, 1], [3, 7]]
+    assert free(field.tolist()).sum() == 3 * 7
+    assert free([field, field + np.array([1, 0])]).sum() == 3 * 11
+
+
+def test_polygons_or_a_boundary_beside_the_bounds_get_a_warning():
+    with pytest.warns(PlanningWarning, match="no polygon lies within the bounds"):
+        assert not blocked([SQUARE], (5, 5, 6, 6)).any()
+    with pytest.warns(PlanningWarning, match="inside the boundary"):
+        assert OccupancyMap.from_polygons([], (5, 5, 6, 6), 0.5, boundary=SQUARE).cells.all()
+
+
+@pytest.mark.parametrize(
+    ("boundary", "cause"),
+    [
+        ([], "boundary must be three or more"),
+        ({"type": "Polygon", "coordinates": []}, "boundary is empty"),
+        ({"type": "LineString", "coordinates": SQUARE}, "got a LineString: give it a width"),
+        ({"type": "Polygon"}, "is not a geometry"),
+        ([SQUARE, SQUARE[:2]], r"boundary\[1\] must be three or more"),
+    ],
+)
+def test_a_bad_boundary_is_named(boundary, cause):
+    with pytest.raises(InvalidInputError, match=cause):
+        OccupancyMap.from_polygons([], (0, 0, 4, 3), 0.25, boundary=boundary)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 pytest.importorskip("numba")
-pytest.importorskip("shapely")
+pytest.importorskip("shapely", minversion="2.0")
 
 import rs_planner as rs
 from rs_planner.backends.native import native
