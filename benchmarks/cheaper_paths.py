@@ -37,7 +37,9 @@ def cost_of(lengths: list[float], costs: rs.Costs) -> float:
     return sum(cusps + [s * costs.forward if s > 0.0 else -s * costs.reverse for s in lengths])
 
 
-def descend(goal: Array, turns: Array, gears: Array, guess: Array, costs: rs.Costs) -> float:
+def descend(
+    goal: Array, turns: Array, gears: Array, guess: Array, costs: rs.Costs, min_stroke: float = 0.0
+) -> float:
     """The cost of a locally cheapest path with this steering and these gears, or infinity."""
     prices = np.where(gears > 0.0, costs.forward, costs.reverse)
 
@@ -58,28 +60,39 @@ def descend(goal: Array, turns: Array, gears: Array, guess: Array, costs: rs.Cos
         moves = gears * (np.exp(1j * headings) + 1j * turns * (places[-1] - places))
         return np.array([moves.real, moves.imag, gears * turns])
 
+    constraints = [{"type": "eq", "fun": miss, "jac": slopes}]
+    numbers = np.cumsum(np.diff(gears, prepend=gears[0]) != 0.0)
+    strokes = (numbers == np.arange(numbers[-1] + 1)[:, None]).astype(float)
+    least = min_stroke if len(strokes) > 1 else 0.0
+    if least:
+        constraints.append(
+            {"type": "ineq", "fun": lambda s: strokes @ s - least, "jac": lambda _: strokes}
+        )
     found = minimize(
         lambda lengths: prices @ lengths,
         guess,
         jac=lambda _: prices,
         method="SLSQP",
         bounds=[(0.0, None)] * len(guess),
-        constraints={"type": "eq", "fun": miss, "jac": slopes},
+        constraints=constraints,
         options={"maxiter": 40, "ftol": 1e-10},
     ).x
-    if not np.abs(miss(found)).max() < 1e-9:
+    if not np.abs(miss(found)).max() < 1e-9 or (strokes @ found).min() < least - 1e-9:
         return math.inf
     return cost_of((gears * found)[found > 1e-9].tolist(), costs)
 
 
-def search(rng: Generator, goal: Array, costs: rs.Costs, attempts: int) -> float:
+def search(
+    rng: Generator, goal: Array, costs: rs.Costs, attempts: int, min_stroke: float = 0.0
+) -> float:
     """The least cost found from several random beginnings, with radius 1."""
     least = math.inf
     for _ in range(attempts):
         count = int(rng.integers(5, 9))
         turns = (np.cumsum(rng.integers(1, 3, count)) % 3 - 1).astype(float)  # Neighbours differ
         gears = np.cumprod(np.where(rng.random(count) < 0.4, -1, 1)).astype(float)
-        least = min(least, descend(goal, turns, gears, rng.uniform(0.0, 1.5, count), costs))
+        guess = rng.uniform(0.0, 1.5, count)
+        least = min(least, descend(goal, turns, gears, guess, costs, min_stroke))
     return least
 
 

@@ -4,33 +4,24 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from rs_planner import checks
 from rs_planner.backends.ops import PI, wrap
 from rs_planner.checks import Pose
-from rs_planner.errors import InvalidInputError
 from rs_planner.kernel.geometry.frame import slack_at, to_local
 from rs_planner.kernel.geometry.sampling import SEGMENTS
-from rs_planner.kernel.geometry.tolerances import ANGLE_NOISE, REACH_LIMIT
-from rs_planner.kernel.queries.tiles import LANES
-from rs_planner.kernel.weighted.cheapest import TABLE_ROWS
-from rs_planner.kernel.weighted.heading_search import (
-    MOST_PER_ROUND,
-    MOST_SAMPLES,
-    SAMPLE_ROWS,
-    allows,
-    approach_begins,
-)
+from rs_planner.kernel.geometry.tolerances import ANGLE_NOISE
+from rs_planner.kernel.weighted.heading_search import allows, approach_begins
 from rs_planner.kernel.weighted.one_way import TIE_SLACKS, slack_for
-from rs_planner.kernel.weighted.pricing import Weights, toll
+from rs_planner.kernel.weighted.pricing import Weights
 from rs_planner.kernel.words.shapes import NO_KIND
 from rs_planner.path import Path, from_record
 from rs_planner.preferences import solvers
+from rs_planner.preferences.near_goal import ended_beside
 from rs_planner.preferences.options import Preferences, weights_of
+from rs_planner.preferences.strokes import with_long_strokes
+from rs_planner.preferences.tally import EVEN, cost_of, gear_of
+from rs_planner.preferences.target import approach_in_radii, best_offset, tolerance_at
 from rs_planner.shortest import single
-
-EVEN = Weights(1.0, 1.0, 0.0)
 
 
 def plan_preferred(start: Any, goal: Any, turning_radius: Any, preferences: Preferences) -> Path:
@@ -39,7 +30,13 @@ def plan_preferred(start: Any, goal: Any, turning_radius: Any, preferences: Pref
     end, radius = plain.end[: len(goal)], float(turning_radius)
     if preferences.heading_tolerance and len(end) == 3:
         plain = plain_path(start, end[:2], radius)
-    return preferred_leg(plain, end, radius, preferences, weights_of(preferences.costs, radius))
+    weights = weights_of(preferences.costs, radius)
+    path = preferred_leg(plain, end, radius, preferences, weights)
+    if preferences.min_stroke:
+        path = with_long_strokes(path, end, radius, preferences, weights)
+    if preferences.position_tolerance:
+        path = ended_beside(path, end, radius, preferences, weights)
+    return path
 
 
 def plain_path(start: Any, goal: Any, radius: Any) -> Path:
@@ -82,11 +79,11 @@ def preferred_leg(
     if tolerance or either:
         offset = 0.0 if hint is None else hint - yaw
         target = (x, y, phi, noise, tolerance, either, lever, before, offset, *(weights or EVEN))
-        offset = _best_offset(target, weights)
+        offset = best_offset(target, weights)
         phi, yaw = wrap(phi + offset), wrap(yaw + offset)
     if approach:
         x, y = approach_begins(x, y, phi, lever)
-    curve = _curve((x, y, phi, noise), weights, before, _gear(approach))
+    curve = _curve((x, y, phi, noise), weights, before, gear_of(approach))
 
     path = path_of(start, (goal[0], goal[1], yaw), curve, radius, approach)
     if plain_cost < math.inf:
@@ -105,22 +102,6 @@ def leg_between(
     x, y, phi, noise = to_local(*start, *end, radius)
     curve = _curve((x, y, phi, slack_at(x, y, phi, noise)), weights, before, after)
     return path_of(start, end, curve, radius)
-
-
-def tolerance_at(goal: tuple[float, ...], preferences: Preferences) -> float:
-    """The heading tolerance, or exactly π if any heading will do."""
-    tolerance = preferences.heading_tolerance
-    is_free = len(goal) == 2 or tolerance >= (PI / 2 if preferences.either_heading else PI)
-    return PI if is_free else tolerance
-
-
-def approach_in_radii(approach: float, radius: float) -> float:
-    if not abs(approach / radius) < REACH_LIMIT:
-        raise InvalidInputError(
-            f"approach {approach!r} with turning_radius {radius!r} would overflow:"
-            f" it must be shorter than {REACH_LIMIT:g} radii"
-        )
-    return approach / radius
 
 
 def path_of(
@@ -144,38 +125,9 @@ def _curve(goal: tuple[float, ...], weights: Weights | None, before: float, afte
     return solvers.cheapest()(goal, weights, before, after)
 
 
-def _best_offset(target: tuple[float, ...], weights: Weights | None) -> float:
-    """The best allowed final heading, less the goal's."""
-    table, samples = np.zeros((TABLE_ROWS, MOST_PER_ROUND)), np.empty((SAMPLE_ROWS, MOST_SAMPLES))
-    search_round = solvers.search_round()
-    known = count = 0
-    while True:
-        end, offset = search_round(target, table, samples, known, count)
-        if end == count:
-            return float(offset)
-        solvers.price(table, -((count - end) // LANES) * LANES, weights)
-        known, count = count, end
-
-
 def _ends_with(path: Path, approach: float) -> bool:
     record = path._record
     for place in range(len(record) - 1, SEGMENTS, -2):
         if record[place]:
-            return record[place - 1] == 0.0 and record[place] * _gear(approach) >= abs(approach)
+            return record[place - 1] == 0.0 and record[place] * gear_of(approach) >= abs(approach)
     return False
-
-
-def cost_of(path: Path, radius: float, weights: Weights | None, before: float = 0.0) -> float:
-    """In metres of the cheaper direction."""
-    if weights is None:
-        return path.length
-    extra, gear = 0.0, before  # On top of the length, so that no extra is exactly that.
-    for length in filter(None, path._record[SEGMENTS + 1 :: 2]):
-        price, next_gear = (weights.forward, 1.0) if length > 0.0 else (weights.reverse, -1.0)
-        extra += (price - 1.0) * abs(length) + toll(gear, next_gear, weights) * radius
-        gear = next_gear
-    return path.length + extra
-
-
-def _gear(length: float) -> float:
-    return 1.0 if length > 0.0 else -1.0 if length < 0.0 else 0.0

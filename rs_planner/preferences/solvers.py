@@ -13,6 +13,7 @@ from rs_planner.kernel.weighted.cheapest import (
     fill_one_way,
 )
 from rs_planner.kernel.weighted.heading_search import next_round
+from rs_planner.kernel.weighted.long_strokes import search_strokes
 from rs_planner.kernel.weighted.pricing import Weights
 from rs_planner.kernel.words.all_words import fill_curves
 from rs_planner.shortest import single
@@ -36,6 +37,7 @@ all_curves = entry_to(fill_curves, "i8(f8, f8, f8, f8, f8[:, ::1])")
 search_round = entry_to(
     next_round, "Tuple((i8, f8))(UniTuple(f8, 12), f8[:, ::1], f8[:, ::1], i8, i8)"
 )
+long_strokes = entry_to(search_strokes, "f8(UniTuple(f8, 13), f8[::1], f8[:, ::1])")
 extend_chain = entry_to(
     extend, "void(f8[:, :, :, :, ::1], f8, f8, f8[:, ::1], i4[:, :, ::1])", on_arrays=True
 )
@@ -56,6 +58,7 @@ def price(table: Any, count: int, weights: Weights | None) -> None:
 
 def warm_up() -> None:
     """Compile now all that `plan`'s options and `plan_through` may need later."""
-    for entry in (shortest, cheapest, search_round, extend_chain, _lengths, _one_way, _costs):
+    searches = search_round, long_strokes, extend_chain
+    for entry in (shortest, cheapest, *searches, _lengths, _one_way, _costs):
         entry()
     single.heading((0.0, 0.0, 0.0), (1.0, 1.0), 1.0)

@@ -3,7 +3,7 @@
 import dataclasses
 import itertools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -11,9 +11,17 @@ from numpy.typing import ArrayLike
 from rs_planner import checks
 from rs_planner.errors import InvalidInputError, LimitError
 from rs_planner.path import Path, join, make_path
-from rs_planner.preferences.final_straight import FinalStraight, final_straight
-from rs_planner.preferences.legs import Query, legs_of
 from rs_planner.preferences.options import Costs, Preferences, weights_of
+from rs_planner.preferences.pacing import Check, paced
+from rs_planner.preferences.tally import EVEN, LOOP
+from rs_planner.preferences.through.final_straight import (
+    FinalStraight,
+    final_straight,
+    straight_beside,
+)
+from rs_planner.preferences.through.leg_strokes import mended_legs
+from rs_planner.preferences.through.legs import Query, legs_of
+from rs_planner.preferences.through.near_waypoints import eased
 from rs_planner.shortest import single
 from rs_planner.tables import labelled
 
@@ -71,51 +79,96 @@ def plan_preferred_through(
     waypoints: Any,
     turning_radius: Any,
     preferences: Preferences,
-    check: Callable[[], None] = lambda: None,
+    check: Check = lambda: None,
 ) -> Path:
     """`plan_through`. `check` is called every few milliseconds, and may raise to end the work."""
-    pose, places = checks.pose("start", start), checked_waypoints(waypoints)
+    pose, places = checks.pose("start", start), checked_waypoints(waypoints, check)
     radius = checks.positive("turning_radius", turning_radius)
     weights = weights_of(preferences.costs, radius)
-    for index, (here, there) in enumerate(itertools.pairwise([pose, *places])):
-        check()
+    for index, (here, there) in enumerate(itertools.pairwise(paced([pose, *places], check))):
         if not single.record((here[0], here[1], 0.0), there, radius)[0] >= 0.0:
             raise checks.overflow(_name(index), pose, there, "turning_radius", radius)
 
-    path = join(_best_legs(Query(pose, places, radius, preferences, weights)), waypoints=True)
+    query = Query(pose, places, radius, preferences, weights, check)
+    legs = _best_legs(query)
+    if preferences.min_stroke:
+        legs = _with_long_strokes(query, legs)
+    if preferences.position_tolerance or preferences.waypoint_tolerance:
+        legs = _within_tolerances(query, legs)
+    path = join(paced(legs, check), waypoints=True)
     if not path.length < math.inf:
         raise checks.overflow(_name(len(places) - 1), pose, places[-1], "turning_radius", radius)
     return path
 
 
+def _with_long_strokes(query: Query, legs: list[Path]) -> list[Path]:
+    """The headings that led to a short stroke may be poor ones now, so others get a try too."""
+    mended = mended_legs(query, legs)
+    if mended is legs or len(legs) == 1:
+        return mended
+    weights = query.weights or EVEN
+    overrun = query.preferences.min_stroke / query.radius
+    cusp = weights.cusp + 0.5 * min(overrun, LOOP) * (weights.forward + weights.reverse)
+    wary = _best_legs(query._replace(weights=weights._replace(cusp=cusp)))
+    return min(mended, mended_legs(query, wary), key=query.tally)
+
+
+def _within_tolerances(query: Query, exact: list[Path]) -> list[Path]:
+    """The exact legs, or ones that save a loop or a cusp by missing waypoints or the goal."""
+    preferences, tally = query.preferences, query.tally(exact)
+    beginnings = [exact]
+    may_save = tally.cusps or tally.length > LOOP
+    if may_save and preferences.approach and preferences.waypoint_tolerance and len(exact) > 1:
+        beside = straight_beside(query.places, preferences, query.check)
+        if beside:
+            onto = _legs_onto(beside[1], query._replace(places=beside[0]))
+            beginnings.append(mended_legs(query, onto))
+    best = exact
+    for legs in beginnings:
+        found = eased(query, legs)
+        if query.tally(found).saves(tally):
+            best, tally = found, query.tally(found)
+    return best
+
+
 def _best_legs(query: Query) -> list[Path]:
     """One for each waypoint. The approach lies within the last, or runs through several."""
-    _, places, radius, preferences, _ = query
+    _, places, radius, preferences, _, check = query
     if not preferences.approach or len(places) == 1:
         return legs_of(query)
     goal = places[-1]
-    repeats = sum(1 for _ in itertools.takewhile(goal[:2].__eq__, places[-2::-1]))
+    repeats = sum(1 for _ in itertools.takewhile(goal[:2].__eq__, paced(places[-2::-1], check)))
     if repeats:  # Without a heading of their own, they ask for nothing that the goal does not.
         legs = _best_legs(query._replace(places=[*places[: -1 - repeats], goal]))
         return legs + [make_path(legs[-1].end, legs[-1].end, [])] * repeats
-    straight = final_straight(places, radius, preferences)
+    straight = final_straight(places, radius, preferences, check)
     if straight is None:
         return legs_of(query)
     loose = dataclasses.replace(preferences, approach=0.0)
     legs = legs_of(query._replace(preferences=loose))
-    curvature, length = (join(legs).segments or [(0.0, 0.0)])[-1]
+    curvature, length = _last_segment(paced(legs[::-1], check))
     if curvature == 0.0 and length / preferences.approach >= 1.0:
         return legs
     return min(_legs_onto(straight, query), legs_of(query), key=query.cost)
 
 
+def _last_segment(backwards: Iterable[Path]) -> tuple[float, float]:
+    """Its curvature and length, across the waypoints on it."""
+    segments = (segment for leg in backwards for segment in reversed(leg.segments))
+    for (curvature, _), run in itertools.groupby(segments, lambda s: (s[0], s[1] > 0.0)):
+        return curvature, sum(reversed([length for _, length in run]))
+    return 0.0, 0.0
+
+
 def _legs_onto(straight: FinalStraight, query: Query) -> list[Path]:
     """To the first waypoint on the final straight, and then along it."""
     first = len(query.places) - len(straight.metres_left)
-    poses = [(place[0], place[1], straight.yaw) for place in query.places[first:]]
+    poses = [
+        (place[0], place[1], straight.yaw) for place in paced(query.places[first:], query.check)
+    ]
     before = Preferences(approach=straight.approach, costs=query.preferences.costs)
     legs = legs_of(query._replace(places=[*query.places[:first], poses[0]], preferences=before))
-    stops = zip(poses, reversed(straight.metres_left), strict=True)
+    stops = zip(paced(poses, query.check), reversed(straight.metres_left), strict=True)
     for (here, far), (there, near) in itertools.pairwise(stops):
         length = math.copysign(far - near, query.preferences.approach)
         legs.append(make_path(here, there, [(0.0, length)]))
@@ -126,7 +179,7 @@ def _name(index: int) -> str:
     return f"waypoints[{index}]"
 
 
-def checked_waypoints(waypoints: Any) -> list[tuple[float, ...]]:
+def checked_waypoints(waypoints: Any, check: Check = lambda: None) -> list[tuple[float, ...]]:
     waypoints = labelled.waypoints("waypoints", waypoints)
     try:
         if isinstance(waypoints, str | bytes | dict | set | frozenset):
@@ -136,9 +189,10 @@ def checked_waypoints(waypoints: Any) -> list[tuple[float, ...]]:
         raise InvalidInputError(
             f"waypoints must be a sequence of (x, y) or (x, y, yaw), got {checks.shown(waypoints)}"
         ) from None
-    rows = list(itertools.islice(remaining, MAX_WAYPOINTS + 1))
+    counted = zip(paced(range(MAX_WAYPOINTS + 1), check), remaining, strict=False)
+    rows = [row for _, row in counted]
     if len(rows) > MAX_WAYPOINTS:
         raise LimitError(f"waypoints holds more than the limit of {MAX_WAYPOINTS:,}")
     if not rows:
         raise InvalidInputError(f"waypoints must hold at least one, got {checks.shown(waypoints)}")
-    return [checks.goal(_name(index), row) for index, row in enumerate(rows)]
+    return [checks.goal(_name(index), row) for index, row in enumerate(paced(rows, check))]

@@ -9,7 +9,7 @@ import numpy as np
 import rs_planner as rs
 from benchmarks.validation import goals
 from benchmarks.validation.promises import epsilon
-from test.support.driving import drive
+from support.driving import drive
 
 ORIGIN = (0.0, 0.0, 0.0)
 FORWARD_ONLY = rs.Costs(reverse=math.inf)
@@ -70,3 +70,26 @@ def driven_paths(seed, count, gear=None):
         yield driven_path(
             start, radius, rng.integers(-1, 2, n).tolist(), (lengths * gears).tolist()
         )
+
+
+def strokes(path):
+    """The metres of each stroke."""
+    runs = itertools.groupby(path.segments, lambda segment: segment.length > 0)
+    return [sum(abs(segment.length) for segment in run) for _, run in runs]
+
+
+def cusps(path):
+    return max(len(strokes(path)) - 1, 0)
+
+
+def misses(path, waypoints):
+    """How far from each waypoint the path passes it."""
+    passed = map(path.pose_at, path.waypoint_distances)
+    return [math.dist(pose[:2], place[:2]) for pose, place in zip(passed, waypoints, strict=True)]
+
+
+def points_along(segments, spacing, start=ORIGIN):
+    """Evenly spaced poses on a path, less its start."""
+    path = rs.Path(start, segments)
+    distances = np.linspace(0, path.length, round(path.length / spacing) + 1)
+    return np.array([path.pose_at(distance) for distance in distances[1:]])

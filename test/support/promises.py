@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from benchmarks.validation.promises import check_samples, epsilon, turn_between
-from test.support.driving import drive
+from support.driving import drive
 
 
 def assert_kept(broken, *inputs):

@@ -9,14 +9,15 @@ from rs_planner.kernel.paper.fixed_heading import shortest_length
 from rs_planner.kernel.weighted.one_way import SEARCH_SLACK, TIE_SLACKS, forward_length, slack_for
 from rs_planner.kernel.weighted.pricing import (
     PRICED_SHAPES,
-    SHUNT,
     UNEVEN_CUSP,
     Weights,
     bend_for,
     driven_in,
     is_worth_trying,
+    last_gear_of,
     middle_cost,
     outer_cost,
+    priced_middle,
     prices,
     shunt,
     toll,
@@ -35,7 +36,6 @@ from rs_planner.kernel.words.shapes import (
     arcs_between_cusps,
     bends_of,
     curve_of,
-    middle_of,
     one_arc,
     settled_arcs,
     span_to,
@@ -68,18 +68,12 @@ def cheapest_curve(
     bends = bend_for(1.0, weights), bend_for(-1.0, weights)
     for shape in range(PRICED_SHAPES):
         for gear in (1.0, -1.0):
-            price, other_price = prices(weights, gear)
-            last_gear = -gear if shape == ONE_CUSP or shape >= UNEVEN_CUSP else gear
+            price, last_gear = prices(weights, gear)[0], last_gear_of(shape, gear)
             for index in range(4):
                 span = spans[index]
                 if span.size > REACH[shape] or not is_worth_trying(shape, span.turn, gear, weights):
                     continue
-                if shape == UNEVEN_CUSP:
-                    middle = uneven_cusp(span, price, other_price)
-                elif shape == SHUNT:
-                    middle = shunt(span, price, other_price)
-                else:
-                    middle = middle_of(shape, span, bends[int(gear < 0.0)], slack)
+                middle = priced_middle(shape, span, gear, bends[int(gear < 0.0)], weights, slack)
                 cost = middle_cost(middle, gear, last_gear, weights)
                 if cost >= to_beat:
                     continue

@@ -5,7 +5,7 @@ so the nearest one lies on such a path. Each has one length to choose, in closed
 mirror image negate y and φ, and for reverse x and φ.
 """
 
-from rs_planner.backends.ops import PI, atan2, maximum, minimum, sincos, sqrt
+from rs_planner.backends.ops import PI, atan2, maximum, minimum, sincos, sqrt, wrap
 from rs_planner.kernel.geometry.curve import Curve
 from rs_planner.kernel.words.shapes import NO_KIND
 
@@ -37,3 +37,14 @@ def near_miss(shape: int, x: float, y: float, phi: float) -> tuple[float, Curve]
         dx -= straight
         curve = Curve(NO_KIND, 1.0, 1.0, 0.0, 0.0, straight, 0.0, phi)
     return sqrt(dx * dx + dy * dy), curve
+
+
+def two_arcs_miss(x: float, y: float, phi: float) -> tuple[float, float, float]:
+    """As `near_miss` for two arcs, but each in the gear that makes it shorter.
+
+    Returns the distance left, which no two arcs undercut, and the arcs to the left and right.
+    """
+    sin, cos = sincos(phi)
+    along, across = x + sin, 1.0 + cos - y
+    first = atan2(along, across)
+    return abs(sqrt(along * along + across * across) - 2.0), first, wrap(first - phi)

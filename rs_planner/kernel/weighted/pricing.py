@@ -15,11 +15,13 @@ from rs_planner.kernel.geometry.tolerances import ANGLE_NOISE
 from rs_planner.kernel.words.shapes import (
     BEND_TWICE,
     LONG_ARC,
+    ONE_CUSP,
     STRAIGHT,
     Bend,
     Middle,
     Span,
     has_words,
+    middle_of,
 )
 
 UNEVEN_CUSP = LONG_ARC + 1  # C Ca|Cb C
@@ -73,6 +75,23 @@ def bend_for(gear: float, weights: Weights) -> Bend:
     cos = maximum(0.5 - 0.5 * other_price / price, -1.0)
     sin = sqrt(1.0 - cos * cos)
     return Bend(atan2(sin, cos), sin, cos)
+
+
+def priced_middle(
+    shape: int, span: Span, gear: float, bend: Bend, weights: Weights, slack: float
+) -> Middle:
+    """The middle of any priced shape. It begins in this gear, whose bend is given."""
+    price, other_price = prices(weights, gear)
+    if shape == UNEVEN_CUSP:
+        return uneven_cusp(span, price, other_price)
+    if shape == SHUNT:
+        return shunt(span, price, other_price)
+    return middle_of(shape, span, bend, slack)
+
+
+def last_gear_of(shape: int, gear: float) -> float:
+    """The gear in which a middle ends that begins in this one."""
+    return -gear if shape == ONE_CUSP or shape >= UNEVEN_CUSP else gear
 
 
 def uneven_cusp(span: Span, price: float, other_price: float) -> Middle:

@@ -5,9 +5,10 @@ and again on a few headings around each choice, ever closer together. Every set 
 choice, so the path only gets cheaper.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,8 +24,10 @@ from rs_planner.kernel.weighted.heading_search import approach_begins
 from rs_planner.kernel.weighted.one_way import LOOP_SLACK, TIE_SLACKS, forward_heading
 from rs_planner.kernel.weighted.pricing import Weights, allows_cusps
 from rs_planner.preferences import solvers
-from rs_planner.preferences.goal import EVEN, approach_in_radii, tolerance_at
 from rs_planner.preferences.options import Preferences
+from rs_planner.preferences.pacing import Check, paced
+from rs_planner.preferences.tally import EVEN
+from rs_planner.preferences.target import approach_in_radii, tolerance_at
 from rs_planner.shortest import single
 
 Floats = NDArray[np.float64]
@@ -42,6 +45,7 @@ FINEST = 2e-12
 SETTLED = 1e-3
 FEW_LEGS = 4  # Up to here a pass costs the same for more headings, so it takes more.
 PAIRS_AT_ONCE = 8192  # So that their table stays in the processor's cache
+ROWS_AT_ONCE = 4096  # Of headings, between two looks at the deadline
 
 
 class Chain(NamedTuple):
@@ -55,15 +59,22 @@ class Chain(NamedTuple):
     either: bool
     approach: float
     weights: Weights | None
+    check: Check
 
 
 def chain_of(
-    start: Pose, places: Places, radius: float, preferences: Preferences, weights: Weights | None
+    start: Pose,
+    places: Places,
+    radius: float,
+    preferences: Preferences,
+    weights: Weights | None,
+    check: Check,
 ) -> Chain:
-    x, y, yaw = np.array([(*place, math.nan)[:3] for place in (start, *places)]).T
+    rows = ((*place, math.nan)[:3] for place in paced([start, *places], check))
+    x, y, yaw = np.fromiter(itertools.chain.from_iterable(rows), float).reshape(-1, 3).T
     tolerance, either = tolerance_at(places[-1], preferences), preferences.either_heading
     approach = approach_in_radii(preferences.approach, radius)
-    return Chain(x, y, yaw, radius, tolerance, either, approach, weights)
+    return Chain(x, y, yaw, radius, tolerance, either, approach, weights, check)
 
 
 def choose_headings(chain: Chain) -> tuple[Choices, Choices]:
@@ -74,13 +85,15 @@ def choose_headings(chain: Chain) -> tuple[Choices, Choices]:
         return _refined(chain, [*_natural_headings(chain), _grid(chain, count)], count)
     # Only the gears are left to choose.
     both_ways = np.array([[0.0, PI]]) + np.nan_to_num(chain.yaw)[:, None]
-    choices = _choices(*_best_of(chain, _grid(chain, count) if chain.tolerance else both_ways))
+    choices = _choices(
+        chain, *_best_of(chain, _grid(chain, count) if chain.tolerance else both_ways)
+    )
     return choices, choices
 
 
 def choose_on_grid(chain: Chain) -> Choices:
     """The best of the coarse headings alone, which no answer may be dearer than."""
-    return _choices(*_best_of(chain, _grid(chain, COARSE_HEADINGS)))
+    return _choices(chain, *_best_of(chain, _grid(chain, COARSE_HEADINGS)))
 
 
 def choose_again(chain: Chain, yaws: Sequence[float]) -> Choices:
@@ -94,15 +107,16 @@ def _grid(chain: Chain, count: int) -> Floats:
 
 def _refined(chain: Chain, columns: list[Floats], count: int) -> tuple[Choices, Choices]:
     """The best of the columns, and the same refined from the spacing of `count` headings down."""
-    headings, gears = coarse = _best_of(chain, np.column_stack(columns))
+    headings, gears = coarse = _best_of(chain, *columns)
     reach = 8 if len(chain.x) - 1 <= FEW_LEGS else 3
     for steps in _passes(2.0 * PI / count, LOOP_SLACK if chain.weights else FINEST, reach):
         headings, gears = _best_of(chain, headings[:, None] + steps)
-    return _choices(*coarse), _choices(headings, gears)
+    return _choices(chain, *coarse), _choices(chain, headings, gears)
 
 
-def _choices(headings: Floats, gears: list[float]) -> Choices:
-    return list(zip(map(checks.wrapped, headings[1:].tolist()), gears[1:], strict=True))
+def _choices(chain: Chain, headings: Floats, gears: list[float]) -> Choices:
+    yaws = map(checks.wrapped, paced(headings[1:].tolist(), chain.check))
+    return list(zip(yaws, gears[1:], strict=True))
 
 
 def _passes(spacing: float, finest: float, reach: int) -> Iterator[Floats]:
@@ -121,28 +135,30 @@ def _natural_headings(chain: Chain) -> list[Floats]:
     aims: list[Aim] = [single.heading] if len(turned) == 2 else []
     if chain.weights:
         aims.append(_forward_aim if weights.forward == 1.0 else _reverse_aim)
-    rows = np.column_stack([chain.x, chain.y, chain.yaw]).tolist()
-    found = [np.array(_aimed(rows, aim, chain.radius, 0.0)) for aim in aims]
-    found += [np.array(_aimed(rows[::-1], aim, chain.radius, PI)[::-1]) for aim in aims]
+    rows = np.column_stack([chain.x, chain.y, chain.yaw])
+    found = [_aimed(chain, rows, aim, 0.0) for aim in aims]
+    found += [_aimed(chain, rows[::-1], aim, PI)[::-1] for aim in aims]
 
     steps = (np.diff(chain.x) + 1j * np.diff(chain.y)) / chain.radius
     arriving, leaving = np.append(steps[0], steps), np.append(steps, steps[-1])
-    # Of the circle through a waypoint and its two neighbours.
-    tangents = np.angle(arriving) + np.angle(leaving) - np.angle(arriving + leaving)
-    motions = tangents, np.angle(arriving), np.angle(leaving)
+    chain.check()
+    bearings = np.angle(arriving), np.angle(leaving)
+    chain.check()
+    # The first is that of the circle through a waypoint and its two neighbours.
+    motions = bearings[0] + bearings[1] - np.angle(arriving + leaving), *bearings
     return found + [motion + angle for motion in motions for angle in turned]
 
 
-def _aimed(rows: list[list[float]], aim: Aim, radius: float, turned: float) -> list[float]:
+def _aimed(chain: Chain, rows: Any, aim: Aim, turned: float) -> Floats:
     """Each free heading as the best for its own leg alone. Going back, the vehicle is turned."""
-    (x, y, yaw), *others = rows
-    headings = [0.0 if math.isnan(yaw) else yaw]
-    for next_x, next_y, yaw in others:
+    x, y, yaw = rows[0].tolist()
+    headings, radius = [0.0 if math.isnan(yaw) else yaw], chain.radius
+    for next_x, next_y, yaw in map(np.ndarray.tolist, paced(rows[1:], chain.check)):
         if math.isnan(yaw):
             yaw = wrap(aim((x, y, headings[-1] + turned), (next_x, next_y), radius) - turned)
         headings.append(yaw)
         x, y = next_x, next_y
-    return headings
+    return np.array(headings)
 
 
 def _forward_aim(pose: Pose, position: tuple[float, float], radius: float) -> float:
@@ -154,9 +170,9 @@ def _reverse_aim(pose: Pose, position: tuple[float, float], radius: float) -> fl
     return _forward_aim((pose[0], pose[1], pose[2] + PI), position, radius) - PI
 
 
-def _best_of(chain: Chain, proposed: Floats) -> tuple[Floats, list[float]]:
+def _best_of(chain: Chain, *columns: Floats) -> tuple[Floats, list[float]]:
     """The cheapest choice of one heading from each row, and the gears of arrival."""
-    headings = _allowed(chain, proposed)
+    headings = _allowed(chain, columns)
     legs, count = len(headings) - 1, headings.shape[1]
     cusp = chain.weights.cusp if chain.weights else 0.0
     gears = [1.0, -1.0] if cusp else [0.0]
@@ -166,6 +182,7 @@ def _best_of(chain: Chain, proposed: Floats) -> tuple[Floats, list[float]]:
     slack = 0.0 if chain.weights is None else LOOP_SLACK
     block = max(PAIRS_AT_ONCE // count**2, 1)
     for first in range(0, legs, block):
+        chain.check()
         costs, noise = _leg_costs(chain, headings, first, min(first + block, legs))
         margin = TIE_SLACKS * (noise + slack)
         solvers.extend_chain()(costs, cusp, margin, totals, origins[first : first + block])
@@ -173,22 +190,38 @@ def _best_of(chain: Chain, proposed: Floats) -> tuple[Floats, list[float]]:
         totals[int(chain.approach > 0.0)] += cusp
 
     states = [int(np.argmax(totals <= totals.min() + margin))]
-    for origin in origins.reshape(legs, -1)[::-1]:
+    backwards: Any = origins.reshape(legs, -1)[::-1]
+    for origin in paced(backwards, chain.check):
         states.append(origin.item(states[-1]))
-    arrivals, columns = np.divmod(states[::-1], count)
-    return headings[np.arange(legs + 1), columns], [gears[gear] for gear in arrivals.tolist()]
+    arrivals, chosen = np.divmod(states[::-1], count)
+    chain.check()
+    return headings[np.arange(legs + 1), chosen], [gears[gear] for gear in arrivals.tolist()]
 
 
-def _allowed(chain: Chain, proposed: Floats) -> Floats:
-    """Each heading, or the nearest one that its waypoint allows."""
-    headings = np.where(np.isnan(chain.yaw)[:, None], proposed, chain.yaw[:, None])
-    if chain.tolerance == PI:
-        headings[-1] = proposed[-1]
-    elif chain.tolerance or chain.either:
-        period = PI if chain.either else 2.0 * PI
-        middle = chain.yaw[-1] + period * np.round((proposed[-1] - chain.yaw[-1]) / period)
-        headings[-1] = middle + np.clip(proposed[-1] - middle, -chain.tolerance, chain.tolerance)
+def _allowed(chain: Chain, columns: Sequence[Floats]) -> Floats:
+    """The columns side by side: each heading, or the nearest one that its waypoint allows."""
+    headings = np.empty((len(chain.x), sum(column[0].size for column in columns)))
+    for first in range(0, len(headings), ROWS_AT_ONCE):
+        chain.check()
+        rows = np.s_[first : first + ROWS_AT_ONCE]
+        proposed, yaws = (
+            np.column_stack([column[rows] for column in columns]),
+            chain.yaw[rows, None],
+        )
+        headings[rows] = np.where(np.isnan(yaws), proposed, yaws)
+    headings[-1] = nearest_allowed(proposed[-1], chain.yaw[-1], chain.tolerance, chain.either)
     return headings
+
+
+def nearest_allowed(headings: Floats, yaw: float, tolerance: float, either: bool) -> Floats:
+    """For each heading, the nearest that a goal with this yaw allows."""
+    if tolerance == PI:
+        return headings
+    if not (tolerance or either):
+        return np.full_like(headings, yaw)
+    period = PI if either else 2.0 * PI
+    middle = yaw + period * np.round((headings - yaw) / period)
+    return middle + np.clip(headings - middle, -tolerance, tolerance)
 
 
 def _leg_costs(chain: Chain, headings: Floats, first: int, end: int) -> tuple[Floats, float]:

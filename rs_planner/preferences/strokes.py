@@ -1,0 +1,111 @@
+"""`min_stroke`: paths in which no stroke is too short for a controller to drive."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from rs_planner.backends.ops import PI, wrap
+from rs_planner.errors import InvalidInputError
+from rs_planner.kernel.geometry.tolerances import REACH_LIMIT
+from rs_planner.kernel.weighted.long_strokes import PIECES, TRIAL, WORK_ROWS
+from rs_planner.kernel.weighted.pricing import Weights
+from rs_planner.path import Path, make_path
+from rs_planner.preferences import solvers
+from rs_planner.preferences.options import Preferences
+from rs_planner.preferences.pacing import Check, paced
+from rs_planner.preferences.tally import EVEN, lengths_of, strokes_of
+from rs_planner.preferences.target import best_offset, local_goal
+
+Piece = tuple[float, float]  # Curvature and length
+
+# Of the least stroke. A stroke is made this much longer, and may be this much shorter, so that the
+# rounding of its sum neither breaks the rule nor brings up a sliver.
+SPARE = 1e-12
+ONE_WAY = Weights(1.0, math.inf, 0.0), Weights(math.inf, 1.0, 0.0)
+# Radians. With an approach the best heading has no closed form, so the search begins all around.
+AROUND = tuple(step * PI / 4.0 for step in range(1, 8))
+
+
+def obeys(strokes: Sequence[float], least: float) -> bool:
+    return len(strokes) < 2 or min(map(abs, strokes)) >= least * (1.0 - SPARE)
+
+
+def with_long_strokes(
+    path: Path,
+    goal: tuple[float, ...],
+    radius: float,
+    preferences: Preferences,
+    weights: Weights | None,
+) -> Path:
+    """The path itself if it obeys `min_stroke`, and else the cheapest found that does."""
+    if obeys(strokes_of(lengths_of([path])), preferences.min_stroke):
+        return path
+    found = planned_anew(path, goal, radius, preferences, weights)
+    return lengthened([found], preferences.min_stroke)[0]
+
+
+def planned_anew(
+    path: Path,
+    goal: tuple[float, ...],
+    radius: float,
+    preferences: Preferences,
+    weights: Weights | None,
+    before: float = 0.0,
+    after: float = 0.0,
+) -> Path:
+    """The way from the path's start to its goal that is cheapest once it has been `lengthened`.
+
+    `before` and `after` are the signed metres of the strokes that adjoin its two ends.
+    """
+    local, yaw = local_goal(path.start, goal, radius, preferences)
+    least = preferences.min_stroke / radius * (1.0 + SPARE)
+    if not least < REACH_LIMIT:
+        raise InvalidInputError(
+            f"min_stroke {preferences.min_stroke!r} with turning_radius {radius!r} would overflow:"
+            f" it must be shorter than {REACH_LIMIT:g} radii"
+        )
+    offsets = [path.end[2] - yaw, -local.phi]
+    if local.tolerance:
+        offsets += [best_offset((*local, 0.0, 0.0, *way), way) for way in ONE_WAY]
+        offsets += AROUND if local.approach else ()
+    strokes = before / radius, (preferences.approach + after) / radius, least
+    rows = np.zeros((WORK_ROWS, TRIAL))
+    task = (*local, *strokes, *(weights or EVEN))
+    offset = solvers.long_strokes()(task, np.array(local.allowed(offsets)), rows)
+    pieces = [(turn / radius, length * radius) for turn, length in rows[:PIECES, :2].tolist()]
+    end = goal[0], goal[1], wrap(yaw + offset)
+    return make_path(path.start, end, [*pieces, (0.0, preferences.approach)])
+
+
+def lengthened(legs: Sequence[Path], least: float, check: Check = lambda: None) -> list[Path]:
+    """The legs, driving on past each cusp and back for as far as the strokes beside it need."""
+    strokes = strokes_of(paced(lengths_of(paced(legs, check)), check))
+    overruns, gear, found = iter(overruns_for(paced(strokes, check), least)), 0.0, []
+    for leg in paced(legs, check):
+        pieces: list[Piece] = []
+        segments = leg.segments
+        for curvature, length in segments:
+            if gear * length < 0.0 and (overrun := math.copysign(next(overruns), gear)):
+                # On the next arc it takes no more steering, but many turns would lose digits.
+                bend = curvature if abs(curvature * overrun) < PI else 0.0
+                pieces += [(bend, overrun), (bend, -overrun)]
+            pieces.append((curvature, length))
+            gear = length
+        found.append(make_path(leg.start, leg.end, pieces) if len(pieces) > len(segments) else leg)
+    return found
+
+
+def overruns_for(strokes: Sequence[float], least: float) -> list[float]:
+    """For each cusp, so that their sum is least. An overrun lengthens the strokes on both sides."""
+
+    def lacking(gained: float, stroke: float) -> float:
+        driven = abs(stroke) + gained
+        return 0.0 if driven >= least * (1.0 - SPARE) else least * (1.0 + SPARE) - driven
+
+    if len(strokes) < 2:
+        return []
+    _, *overruns, last = itertools.accumulate(strokes, lacking, initial=0.0)
+    overruns[-1] += last
+    return overruns

@@ -1,0 +1,1 @@
+"""The legs of a path through waypoints: their headings, their strokes and their near misses."""
