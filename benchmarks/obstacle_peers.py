@@ -11,8 +11,9 @@ from ompl import base, geometric, util
 import rs_planner as rs
 from rs_planner.backends.native import native
 from rs_planner.obstacles.collision.checker import gap
+from rs_planner.obstacles.collision.penalties import NO_WISHES
 from rs_planner.obstacles.collision.poses import Pose
-from rs_planner.obstacles.space.motions import STANDING
+from rs_planner.obstacles.space.motions import OPEN_ENDED
 from rs_planner.obstacles.space.steering import Driving, is_free, steer
 
 util.setLogLevel(util.LOG_ERROR)
@@ -34,8 +35,8 @@ def _pose_is_free(checker: Any, x: float, y: float, yaw: float) -> bool:
 def _motion_is_free(
     checker: Any, radius: float, x: float, y: float, yaw: float, u: float, v: float, heading: float
 ) -> bool:
-    start, plain = Pose(x, y, yaw), Driving(radius, 1.0, 1.0, 0.0, 0.0)
-    _, curve = steer(plain, start, Pose(u, v, heading), STANDING, STANDING, 0.0)
+    start, plain = Pose(x, y, yaw), Driving(radius, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0, NO_WISHES)
+    _, curve = steer(plain, start, Pose(u, v, heading), OPEN_ENDED, OPEN_ENDED, 0.0)
     return _pose_is_free(checker, x, y, yaw) and is_free(checker, radius, start, curve)
 
 

@@ -87,7 +87,8 @@ def _compiled_callee(function: FunctionType) -> Any:
     import numba
 
     inline = function.__module__.startswith(_INLINED) and function not in _not_inlined
-    compiler = numba.njit(forceinline=inline, no_cpython_wrapper=True, **_options_for(function))
+    options = {"forceinline": inline, **_options_for(function)}
+    compiler = numba.njit(no_cpython_wrapper=True, **options)
     return compiler(_copy(function, vector_ops.PRIMITIVES, _compiled_callee))
 
 

@@ -1,178 +1,190 @@
-"""Finds a way through all of a query's waypoints, when the direct one is blocked."""
+"""Searches for a path through all of a query's waypoints, and shortens it."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
-from rs_planner.errors import NoRouteError
-from rs_planner.kernel.geometry.curve import Curve
-from rs_planner.obstacles.collision.poses import Pose
+from rs_planner.backends.native import native
+from rs_planner.errors import (
+    NoRouteError,
+)
+from rs_planner.obstacles.collision.penalties import (
+    has_wishes,
+)
 from rs_planner.obstacles.search.attempts import ATTEMPTS, find_leg
 from rs_planner.obstacles.search.state import Attempt
 from rs_planner.obstacles.shortening.rounds import shorten
+from rs_planner.obstacles.space.deadline import Deadline
+from rs_planner.obstacles.space.knots import price_knots
 from rs_planner.obstacles.space.leg import Leg
-from rs_planner.obstacles.space.motions import STANDING, motion_of
-from rs_planner.obstacles.space.steering import PIECES, Driving, piece
+from rs_planner.obstacles.space.motions import (
+    AT_REST,
+    Stroke,
+    continued,
+    motion_of,
+)
+from rs_planner.obstacles.space.paths import (
+    driving_for,
+    end_in_metres,
+    legs_of,
+    price_of,
+    strokes_of,
+)
+from rs_planner.obstacles.space.space import Space
+from rs_planner.obstacles.space.waypoints import (
+    Departure,
+    Waypoint,
+    free_pose_at,
+)
 from rs_planner.path import Path, Segment, make_path
 from rs_planner.planning import plan
+from rs_planner.preferences.options import Costs, Preferences
 
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
 
-    from rs_planner.obstacles.space.deadline import Deadline
-    from rs_planner.obstacles.space.space import Space
-    from rs_planner.obstacles.space.waypoints import Waypoint
-    from rs_planner.preferences.options import Costs
+class _Try(NamedTuple):
+    """The costs and the effort of one try, and whether its search may make short strokes."""
 
-_CUSP, _CHANGE = 1.0, 0.05
-"""Radii that a cusp and any change of steering cost, on top of the caller's costs."""
-_DEAREST = 1e4
-"""Finite costs are held within this ratio of the cheapest, so that length always counts."""
+    costs: Costs
+    attempts: tuple[Attempt, ...]
+    allows_short_strokes: bool
 
 
 def find_detour(
-    space: Space, waypoints: list[Waypoint], costs: Costs, reverse_first: bool, deadline: Deadline
+    space: Space,
+    start: Departure,
+    waypoints: list[Waypoint],
+    preferences: Preferences,
+    reverse_first: bool,
+    is_needed: bool,
+    deadline: Deadline,
 ) -> list[Path]:
-    """Return a path from each waypoint to the next."""
-    waypoints = _on_one_island(waypoints)
-    choices = [costs]
-    if costs.cusp == math.inf:
-        choices = [
-            replace(costs, cusp=0.0, **{forbidden: math.inf})
-            for forbidden, kept in (("reverse", costs.forward), ("forward", costs.reverse))
-            if kept < math.inf
-        ][:: -1 if reverse_first else 1]
-    # Where a failure has an alternative, all get a brief try before any gets a long one.
-    has_alternatives = len(choices) > 1 or (len(waypoints) > 2 and _is_one_way(choices[0]))
-    efforts = [ATTEMPTS[:1], ATTEMPTS[:2], ATTEMPTS] if has_alternatives else [ATTEMPTS]
-    *tries, last = [(choice, attempts) for attempts in efforts for choice in choices]
-    for choice, attempts in tries:
+    """Return a path to each waypoint. Unless one `is_needed`, the search is brief."""
+    *tries, last = _tries(preferences, len(waypoints), reverse_first, is_needed)
+    for one in tries:
         try:
-            return _Detour(space, choice, attempts, deadline).through(waypoints)
+            return _Detour(space, one, preferences.min_stroke, deadline).through(start, waypoints)
         except NoRouteError:
             continue
-    return _Detour(space, *last, deadline).through(waypoints)
+    return _Detour(space, last, preferences.min_stroke, deadline).through(start, waypoints)
 
 
-def _on_one_island(waypoints: list[Waypoint]) -> list[Waypoint]:
-    """Keep only those poses that the body's core can reach from the start."""
-    island = waypoints[0].poses[0].island
-    waypoints = [s._replace(poses=[b for b in s.poses if b.island == island]) for s in waypoints]
-    for waypoint in waypoints:
-        if not waypoint.poses:
-            raise NoRouteError(
-                f"there is no route to {waypoint.name} {waypoint.given}: it is walled off from the "
-                f"start, or every gap is too narrow for the footprint"
-            )
-    return waypoints
+def _tries(preferences: Preferences, legs: int, reverse_first: bool, is_needed: bool) -> list[_Try]:
+    costs, approach = preferences.costs, preferences.approach
+    choices = [costs]
+    if costs.cusp == math.inf:
+        gears = (
+            ("reverse", costs.forward, approach >= 0.0),
+            ("forward", costs.reverse, approach <= 0.0),
+        )
+        choices = [
+            replace(costs, cusp=0.0, **{forbidden: math.inf})
+            for forbidden, kept, suits_approach in gears
+            if kept < math.inf and suits_approach
+        ][:: -1 if reverse_first else 1]
+    is_strict = preferences.min_stroke > 0.0 and not _is_one_way(choices[0])
+    if not is_needed:
+        brief = (ATTEMPTS[0]._replace(restarts=0),)
+        return [_Try(choice, brief, not is_strict) for choice in choices]
+    # Where a failure has an alternative, all get a brief try before any gets a long one.
+    has_alternatives = len(choices) > 1 or (legs > 1 and _is_one_way(choices[0]))
+    efforts = [ATTEMPTS[:1], ATTEMPTS[:2], ATTEMPTS] if has_alternatives else [ATTEMPTS]
+    tries = [_Try(choice, attempts, True) for attempts in efforts for choice in choices]
+    return [_Try(costs, ATTEMPTS[:2], False), *tries] if is_strict else tries
 
 
 def _is_one_way(costs: Costs) -> bool:
     return math.inf in (costs.forward, costs.reverse)
 
 
-def _driving(space: Space, costs: Costs) -> Driving:
-    finite = [cost for cost in (costs.forward, costs.reverse) if cost < math.inf]
-    unit = max(min(finite), max(finite) / _DEAREST) or min(costs.cusp / _DEAREST, 1.0) or 1.0
-    cusp = min(costs.cusp / unit / space.turning_radius, _DEAREST) + _CUSP
-    forward, reverse = max(costs.forward / unit, 1.0), max(costs.reverse / unit, 1.0)
-    return Driving(space.radius, forward, reverse, cusp * space.radius, _CHANGE * space.radius)
-
-
 class _Detour:
-    def __init__(
-        self, space: Space, costs: Costs, attempts: tuple[Attempt, ...], deadline: Deadline
-    ) -> None:
-        self._space, self._costs, self._attempts, self._deadline = space, costs, attempts, deadline
-        self._driving = _driving(space, costs)
+    def __init__(self, space: Space, one: _Try, min_stroke: float, deadline: Deadline) -> None:
+        self._space, self._deadline = space, deadline
+        self._costs, self._attempts = one.costs, one.attempts
+        self._driving = driving_for(space, one.costs, 0.0 if _is_one_way(one.costs) else min_stroke)
+        self._searching = self._driving._replace(short_stroke=math.inf)
+        if one.allows_short_strokes:
+            self._searching = self._driving._replace(min_stroke=0.0)
 
-    def through(self, waypoints: list[Waypoint]) -> list[Path]:
+    def through(self, start: Departure, waypoints: list[Waypoint]) -> list[Path]:
         """Plan each stretch between waypoints with a fixed heading on its own."""
         paths: list[Path] = []
-        first, before = 0, STANDING
-        for index in range(1, len(waypoints)):
-            if not (waypoints[index].is_fixed or index == len(waypoints) - 1):
+        first = 0
+        for end, waypoint in enumerate(waypoints, 1):
+            if not (waypoint.is_fixed or end == len(waypoints)):
                 continue
-            stretch = waypoints[first : index + 1]
-            direct = self._direct(stretch, before) if len(waypoints) > 2 else None
-            for path in [direct] if direct else self._searched(stretch, before):
-                paths.append(path)
-                if path.segments:
-                    curvature, length = path.segments[-1]
-                    before = motion_of(round(curvature * self._space.turning_radius), length)
-            first = index
+            stretch, first = waypoints[first:end], end
+            direct = self._direct(start, stretch) if len(waypoints) > 1 else None
+            paths += [direct] if direct else self._searched(start, stretch)
+            if end < len(waypoints):
+                start = self._departure(start, paths[-len(stretch) :], waypoint)
         return paths
 
-    def _direct(self, stretch: list[Waypoint], before: int) -> Path | None:
-        """Return the direct path between two poses, if it is free and adds no costly cusp."""
+    def _departure(self, start: Departure, paths: list[Path], waypoint: Waypoint) -> Departure:
+        """Return where some legs end."""
+        space, before, end = self._space, start.before, paths[-1].end
+        for curvature, length in (segment for path in paths for segment in path.segments):
+            cells = abs(length) / space.grid.resolution
+            before = continued(before, motion_of(curvature, length), cells)
+        beside = None if end == waypoint.given else free_pose_at(space, space.to_cells(*end))
+        return Departure(end, beside or waypoint.poses[0], before)
+
+    def _direct(self, start: Departure, stretch: list[Waypoint]) -> Path | None:
+        """Return the direct path between two poses, if it is free and has nothing against it."""
         self._deadline.check()
-        start, end = stretch[0], stretch[-1]
-        if len(stretch) > 2 or not end.is_fixed or end.ends.approach:
+        space, end, driving = self._space, stretch[-1], self._driving
+        if len(stretch) > 1 or not end.is_fixed or end.ends.approach:
             return None
-        path = plan(start.given, end.given, self._space.turning_radius, costs=self._costs)
-        if self._costs.cusp and path.segments and path.segments[0].length * before < 0.0:
+        path = plan(start.given, end.given, space.turning_radius, costs=self._costs)
+        segments = path.segments
+        if self._costs.cusp and segments and segments[0].length * start.before.motion < 0.0:
             return None
-        return path if self._space.is_free(start.poses[0].pose, path) else None
+        if driving.min_stroke or has_wishes(driving.wishes) or end.ends.position_tolerance:
+            price = price_of(space, driving, start.free.pose, start.before, segments)
+            is_short = driving.min_stroke and price.cost >= driving.short_stroke
+            turning = sum(abs(curvature * length) for curvature, length in segments)
+            may_be_spared = len(strokes_of(segments)) > 1 or turning > math.pi
+            if price.penalty or is_short or (end.ends.position_tolerance and may_be_spared):
+                return None
+        return path if space.is_free(start.free.pose, segments) else None
 
-    def _searched(self, stretch: list[Waypoint], before: int) -> list[Path]:
-        ends = stretch[-1].ends._replace(before=before)
-        legs = self._legs(stretch, before)
-        return self._paths(shorten(self._space, self._driving, legs, ends, self._deadline), stretch)
+    def _searched(self, start: Departure, stretch: list[Waypoint]) -> list[Path]:
+        space, ends = self._space, stretch[-1].ends._replace(before=start.before)
+        knots = shorten(space, self._driving, self._legs(start, stretch), ends, self._deadline)
+        paths, begin = [], start.given
+        for (segments, last), waypoint in zip(legs_of(space, knots), stretch, strict=True):
+            end = end_in_metres(space, waypoint.given, waypoint.ends, last)
+            paths.append(make_path(begin, end, [*segments, Segment(0.0, waypoint.approach)]))
+            begin = end
+        return paths
 
-    def _legs(self, stretch: list[Waypoint], before: int) -> list[Leg]:
+    def _legs(self, start: Departure, stretch: list[Waypoint]) -> list[Leg]:
         """Search leg by leg. A vehicle that cannot back out of a pose tries another."""
         waypoints, legs = list(stretch), list[Leg]()
-        while len(legs) < len(waypoints) - 1:
-            start, motion = (
-                (legs[-1].free_pose, STANDING) if legs else (waypoints[0].poses[0], before)
-            )
-            waypoint = waypoints[len(legs) + 1]
+        space, driving, strokes = self._space, self._searching, [start.before]
+        while len(legs) < len(waypoints):
+            pose, waypoint = legs[-1].free_pose if legs else start.free, waypoints[len(legs)]
+            before = strokes[len(legs)]
+            if legs and not driving.min_stroke:
+                before = AT_REST  # The heading there is still open, and with it the gear.
             try:
                 leg = find_leg(
-                    self._space,
-                    self._driving,
-                    start,
-                    motion,
-                    waypoint,
-                    self._attempts,
-                    self._deadline,
+                    space, driving, pose, before, waypoint, self._attempts, self._deadline
                 )
             except NoRouteError:
                 if not legs or not _is_one_way(self._costs):
                     raise
-                others = [
-                    free_pose for free_pose in waypoints[len(legs)].poses if free_pose != start
-                ]
+                legs.pop()
+                earlier = waypoints[len(legs)]
+                others = [other for other in earlier.poses if other != pose]
                 if not others:
                     raise
-                waypoints[len(legs)] = waypoints[len(legs)]._replace(poses=others)
-                legs.pop()
+                # Without its tolerance, or the search might end in the same pose again.
+                exactly = earlier.ends._replace(position_tolerance=0.0)
+                waypoints[len(legs)] = earlier._replace(poses=others, ends=exactly)
             else:
                 legs.append(leg)
+                native(price_knots)(leg.knots, space.checker, driving, before)
+                strokes[len(legs) :] = [Stroke(*leg.knots[["motion", "stroke"]][-1].item())]
         return legs
-
-    def _paths(self, knots: NDArray[np.void], stretch: list[Waypoint]) -> list[Path]:
-        """Return a path in metres, as one path for each leg."""
-        radius, paths, segments = self._space.turning_radius, list[Path](), list[Segment]()
-        for x, y, yaw, *numbers, _cost, _motion, _previous, pinned in knots[1:].tolist():
-            curve = Curve(0.0, *numbers)
-            for turn, length in (piece(curve, i) for i in range(PIECES)):
-                if length:
-                    segments.append(Segment(turn / radius, length * radius))
-            if pinned:
-                start, waypoint = (
-                    paths[-1].end if paths else stretch[0].given,
-                    stretch[len(paths) + 1],
-                )
-                segments.append(Segment(0.0, waypoint.approach))
-                paths.append(make_path(start, self._end(waypoint, Pose(x, y, yaw)), segments))
-                segments = []
-        return paths
-
-    def _end(self, waypoint: Waypoint, pose: Pose) -> tuple[float, ...]:
-        if waypoint.is_fixed:
-            return waypoint.given
-        return *waypoint.given[:2], math.remainder(pose.yaw + self._space.grid.origin[2], math.tau)

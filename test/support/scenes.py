@@ -67,3 +67,10 @@ def clutter(seed):
     centres = random.uniform((4, 0), (8, 8), (9, 1, 2))
     sizes = np.array([0.3] * 5 + [0.001] * 4)[:, None, None]
     return hall(*(centres + sizes * random.uniform(-1, 1, (9, 3, 2))))
+
+
+def oval(straight, width):
+    """A track around the line that keeps 6 m from the segment (0, 0) to (straight, 0)."""
+    x, y = np.meshgrid(np.arange(-8, straight + 8, 0.05) + 0.025, np.arange(-8, 8, 0.05) + 0.025)
+    off = np.hypot(x - x.clip(0, straight), y) - 6
+    return rs.OccupancyMap(np.abs(off) > width / 2, 0.05, (-8, -8, 0))

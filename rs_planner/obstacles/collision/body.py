@@ -7,11 +7,18 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from rs_planner.backends.native import WITHOUT_ALLOCATION
+
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+# Called apart, `top_speed` halves the speed of the collision check.
+NUMBA_OPTIONS = {**WITHOUT_ALLOCATION, "forceinline": True}
+
 _MOST_DISCS_IN_A_ROW = 12
 _CORE_SAMPLES = 21
+_PARALLEL = 1e-9
+"""The sine of an angle under which two edges count as one line."""
 
 
 class Body(NamedTuple):
@@ -57,6 +64,39 @@ def make_body(vertices: NDArray[np.float64], padding: float) -> Body:
         *_core(edges, _lattice(low, extent, _CORE_SAMPLES, _CORE_SAMPLES)),
         padding,
     )
+
+
+def top_speed(body: Body, curvature: float) -> float:
+    """Return the speed of the body's fastest point, as a multiple of the axle's."""
+    speed = 0.0
+    for i in range(len(body.edges)):
+        forward, sideways = 1.0 - curvature * body.edges[i, 1], curvature * body.edges[i, 0]
+        speed = max(speed, forward * forward + sideways * sideways)
+    return math.sqrt(speed)
+
+
+def shrunk(body: Body, depth: float) -> Body | None:
+    """Return the body with its outline moved inward, or None if nothing is left of it."""
+    if depth <= body.padding:
+        return body._replace(padding=body.padding - depth)
+    depth -= body.padding
+    if depth >= body.core_radius:
+        return None
+    along = body.edges[:, 2] + 1j * body.edges[:, 3]
+    points = body.edges[:, 0] + 1j * body.edges[:, 1] + 1j * depth * along
+    while len(points) >= 3:
+        before, earlier = np.roll(along, 1), np.roll(points, 1)
+        sines = (before.conjugate() * along).imag
+        if np.abs(sines).min() < _PARALLEL:
+            vanished = np.abs(sines).argmin()
+        else:
+            corners = points + along * (before.conjugate() * (earlier - points)).imag / sines
+            lengths = ((np.roll(corners, -1) - corners) * along.conjugate()).real
+            if lengths.min() > 0.0:
+                return make_body(np.column_stack([corners.real, corners.imag]), 0.0)
+            vanished = lengths.argmin()
+        points, along = np.delete(points, vanished), np.delete(along, vanished)
+    return None
 
 
 def _lattice(

@@ -11,7 +11,7 @@ import math
 from typing import NamedTuple
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION
-from rs_planner.obstacles.collision.body import Body
+from rs_planner.obstacles.collision.body import Body, top_speed
 from rs_planner.obstacles.collision.contact import (
     Edge,
     Movement,
@@ -20,14 +20,10 @@ from rs_planner.obstacles.collision.contact import (
     offsets,
     squared_distance,
 )
-from rs_planner.obstacles.collision.obstacles import (
-    TILE,
-    TILE_RADIUS,
-    Obstacles,
-    is_blocked,
-    room_at_least,
-)
+from rs_planner.obstacles.collision.distances import is_blocked, room_at_least
+from rs_planner.obstacles.collision.obstacles import Obstacles
 from rs_planner.obstacles.collision.poses import Frame, Pose, frame_after, frame_at, to_body, to_map
+from rs_planner.obstacles.collision.walls import TILE, TILE_RADIUS
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -73,13 +69,36 @@ def gap(checker: Checker, pose: Pose, enough: float) -> float:
 
     It is zero or less if they touch. The checker's margin plays no part.
     """
-    obstacles, body, frame = checker.obstacles, checker.body, frame_at(pose)
+    return _nearest_wall(checker, frame_at(pose), enough)[0]
+
+
+def nearest_cell(checker: Checker, pose: Pose, enough: float) -> tuple[int, int]:
+    """Return a blocked cell that the body touches, or else the nearest one within `enough`."""
+    frame = frame_at(pose)
+    wall = _nearest_wall(checker, frame, enough)[1]
+    nearest, x, y = math.inf, wall.x, wall.y
+    for i in range(int(wall.length)):
+        side = Edge(
+            wall.x + i * wall.along_x, wall.y + i * wall.along_y, wall.along_x, wall.along_y, 1.0
+        )
+        distance = _distance_to_wall(checker.body, frame, side)
+        if distance < nearest:
+            nearest = distance
+            x = side.x + 0.5 * (side.along_x - side.along_y)
+            y = side.y + 0.5 * (side.along_y + side.along_x)
+    return math.floor(x), math.floor(y)
+
+
+def _nearest_wall(checker: Checker, frame: Frame, enough: float) -> tuple[float, Edge]:
+    """Return the gap and its wall. A body deep in an obstacle gets its core, as a wall."""
+    obstacles, body = checker.obstacles, checker.body
     nearest = enough + body.padding
-    if _room(checker, frame, nearest) >= nearest:
-        return enough
     x, y = to_map(frame, body.core_x, body.core_y)
+    found = Edge(x, y, 1.0, 0.0, 0.0)
+    if _room(checker, frame, nearest) >= nearest:
+        return enough, found
     if is_blocked(obstacles.distances, math.floor(x), math.floor(y)):
-        return -body.padding
+        return -body.padding, found
 
     box = _Box(x, x, y, y)
     for i in range(len(body.edges)):
@@ -91,21 +110,19 @@ def gap(checker: Checker, pose: Pose, enough: float) -> float:
             begin, end = obstacles.first_wall[row, column], obstacles.first_wall[row, column + 1]
             for index in range(begin, end):
                 wall = _wall(obstacles, index, column, row)
-                nearest = min(nearest, _distance_to_wall(body, frame, wall))
-                if nearest <= body.padding:
-                    return nearest - body.padding
-    return nearest - body.padding
+                distance = _distance_to_wall(body, frame, wall)
+                if distance < nearest:
+                    nearest, found = distance, wall
+                    if nearest <= body.padding:
+                        return nearest - body.padding, found
+    return nearest - body.padding, found
 
 
 def reach(checker: Checker, pose: Pose, curvature: float, length: float) -> float:
     """Return how far the body gets along a segment from a free pose: all of it if it is free."""
     body, start = checker.body, frame_at(pose)
     padding = body.padding + checker.margin
-    speed = 0.0  # of the body's fastest point, as a multiple of the axle's
-    for i in range(len(body.edges)):
-        forward, sideways = 1.0 - curvature * body.edges[i, 1], curvature * body.edges[i, 0]
-        speed = max(speed, forward * forward + sideways * sideways)
-    speed = math.sqrt(speed)
+    speed = top_speed(body, curvature)
     sweep = max(float(TILE), 0.25 * body.outer_radius) / speed
     if curvature != 0.0:
         sweep = min(sweep, _WIDEST_TURN / abs(curvature))

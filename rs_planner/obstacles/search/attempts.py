@@ -8,25 +8,33 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rs_planner.backends.native import native
+from rs_planner.backends.ops import wrap
 from rs_planner.errors import NoRouteError
-from rs_planner.obstacles.collision.poses import body_point, pose_of
+from rs_planner.obstacles.collision.penalties import (
+    NO_WISHES,
+)
+from rs_planner.obstacles.collision.poses import Pose, body_point, pose_of
 from rs_planner.obstacles.search.hybrid_a_star import EXHAUSTED, FOUND, FULL, RUNNING, advance
 from rs_planner.obstacles.search.state import Attempt, Search, make_search
 from rs_planner.obstacles.search.tracing import trace
 from rs_planner.obstacles.space.knots import written
 from rs_planner.obstacles.space.leg import Leg
+from rs_planner.obstacles.space.motions import (
+    Stroke,
+)
+from rs_planner.obstacles.space.waypoints import FreePose, free_pose_at
 
 if TYPE_CHECKING:
     from rs_planner.obstacles.space.deadline import Deadline
     from rs_planner.obstacles.space.space import Space
     from rs_planner.obstacles.space.steering import Driving
-    from rs_planner.obstacles.space.waypoints import FreePose, Waypoint
+    from rs_planner.obstacles.space.waypoints import Waypoint
 
 
 ATTEMPTS = (
-    Attempt(nodes=1 << 14, margin=0.25, fine_greed=1.5, restarts=6),
-    Attempt(nodes=1 << 17, margin=0.1, fine_greed=10.0, restarts=2),
-    Attempt(nodes=1 << 21, margin=0.005, fine_greed=10.0, restarts=0),
+    Attempt(nodes=1 << 14, margin=0.25, fine_greed=1.5, restarts=6, heeds_wishes=True),
+    Attempt(nodes=1 << 17, margin=0.1, fine_greed=10.0, restarts=2, heeds_wishes=False),
+    Attempt(nodes=1 << 21, margin=0.005, fine_greed=10.0, restarts=0, heeds_wishes=False),
 )
 """Most queries end in the first, whose memory is quick to get. The last is the cap on memory."""
 
@@ -48,45 +56,51 @@ def find_leg(
     space: Space,
     driving: Driving,
     start: FreePose,
-    before: int,
+    before: Stroke,
     waypoint: Waypoint,
     attempts: tuple[Attempt, ...],
     deadline: Deadline,
 ) -> Leg:
-    """Search for a path from a pose, reached in the motion `before`, to one of a waypoint's."""
-    body = space.checker.body
-    room = min(start.gap, max(free_pose.gap for free_pose in waypoint.poses))
+    """Search for a path from a pose, reached in the stroke `before`, to one of a waypoint's."""
+    body, ends = space.checker.body, waypoint.ends
+    room = min(start.gap, max(goal.gap for goal in waypoint.poses))
     cell = min(1.0, _BODY_SHARE * (body.outer_radius + body.padding))
     state = EXHAUSTED
     for attempt in attempts:
-        margin = max(
-            min(attempt.margin * cell, _END_SHARE * room), _OVER_LEAST * space.checker.margin
-        )
-        free_poses = [
-            free_pose for free_pose in waypoint.poses if free_pose.gap > _OVER_MARGIN * margin
-        ]
-        roots = [(start.pose, before)] + [
-            (free_pose.pose, waypoint.ends.after) for free_pose in free_poses
-        ]
+        margin = min(attempt.margin * cell, _END_SHARE * room)
+        margin = max(margin, _OVER_LEAST * space.checker.margin)
+        goals = [goal.pose for goal in waypoint.poses if goal.gap > _OVER_MARGIN * margin]
+        roots = [(start.pose, before)] + [(goal, ends.after) for goal in goals]
         checker, closed = space.checker._replace(margin=margin), list[int]()
+        costs = driving if attempt.heeds_wishes else driving._replace(wishes=NO_WISHES)
         for restarts_left in range(attempt.restarts, -1, -1):
-            search = make_search(checker, space.regions, driving, roots, attempt, closed)
+            search = make_search(checker, space.regions, costs, roots, ends, attempt, closed)
             for work in deadline.slices(space.first_slice(_SEARCH_SLICE)):
-                state = native(advance)(search, checker, space.regions, driving, work)
+                state = native(advance)(search, checker, space.regions, costs, work)
                 if state != RUNNING:
                     break
             if state == FOUND:
-                tally = search.tally[0]
-                joined = int(tally["tail"]), int(tally["head"]), search.connection
-                knots = written(trace, search.nodes, *joined, space.radius)
-                free_pose = free_poses[knots[-1]["previous"] - 1]
-                return Leg(knots, free_pose, margin, int(tally["expansions"]))
+                return _leg(space, search, waypoint, margin)
             impasse = _impasse(space, search) if state == FULL and restarts_left else []
             if not impasse:
                 break
             closed += impasse
     why = "tried every manoeuvre that it knows" if state == EXHAUSTED else "filled its memory"
     raise NoRouteError(f"no route to {waypoint.name} {waypoint.given} was found: the search {why}")
+
+
+def _leg(space: Space, search: Search, waypoint: Waypoint, margin: float) -> Leg:
+    tally = search.tally[0]
+    joined = int(tally["tail"]), int(tally["head"]), search.connection
+    knots = written(trace, search.nodes, *joined, space.radius)
+    end = Pose(*knots[-1].item()[:3])
+    known = (goal for goal in waypoint.poses if goal.pose._replace(yaw=wrap(goal.pose.yaw)) == end)
+    goal = (
+        next(known, None)
+        or free_pose_at(space, end)
+        or FreePose(end, margin, waypoint.poses[0].island)
+    )
+    return Leg(knots, goal, margin, int(tally["expansions"]))
 
 
 def _impasse(space: Space, search: Search) -> list[int]:

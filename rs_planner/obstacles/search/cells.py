@@ -7,10 +7,13 @@ import math
 from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.backends.ops import TWO_PI
 from rs_planner.obstacles.collision.checker import Checker
-from rs_planner.obstacles.collision.obstacles import room_at_least
+from rs_planner.obstacles.collision.distances import room_at_least
 from rs_planner.obstacles.collision.poses import Pose
 from rs_planner.obstacles.search.open_list import slot_of
 from rs_planner.obstacles.search.state import HEADINGS, MEETING_LEVEL, Search
+from rs_planner.obstacles.space.motions import (
+    Stroke,
+)
 from rs_planner.obstacles.space.steering import (
     Driving,
 )
@@ -49,7 +52,7 @@ def cell_of(
     checker: Checker,
     driving: Driving,
     pose: Pose,
-    motion: int,
+    stroke: Stroke,
     side: int,
     level: int,
 ) -> int:
@@ -61,11 +64,12 @@ def cell_of(
         size = _CELL_PER_STEP * search.step * (1 << doublings) / (1 << level)
     origin = search.nodes[0]
     heading = math.floor((pose.yaw - origin["yaw"]) * (bins / TWO_PI) + 0.5) & (bins - 1)
-    # Where cusps are dear, arriving forward and in reverse are different states.
-    reverses = motion < 0 and driving.cusp > _DEAR_CUSP * driving.radius
+    # Where cusps are dear or not yet allowed, arriving forward and in reverse are different states.
+    is_short = stroke.length < driving.min_stroke
+    reverses = stroke.motion < 0 and (is_short or driving.cusp > _DEAR_CUSP * driving.radius)
     place = (int(pose.x / size) * _ROW + int(pose.y / size)) * bins + heading
     scale = (place * _DOUBLING_CODES + doublings) * (MEETING_LEVEL + 1) + level
-    return ((scale * 2 + reverses) * 2 + side) * 2 + 1
+    return (((scale * 2 + is_short) * 2 + reverses) * 2 + side) * 2 + 1
 
 
 def claim_cell(search: Search, cell: int, index: int) -> bool:

@@ -8,10 +8,13 @@ from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.backends.ops import atan2, sincos, wrap
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, body_point, pose_of
+from rs_planner.obstacles.regions.graph import Regions, region_at
 from rs_planner.obstacles.search.heuristic import way
 from rs_planner.obstacles.search.state import Search
-from rs_planner.obstacles.space.motions import STANDING
-from rs_planner.obstacles.space.regions import Regions, region_at
+from rs_planner.obstacles.space.motions import (
+    OPEN_ENDED,
+    stroke_of,
+)
 from rs_planner.obstacles.space.steering import (
     Driving,
     aim,
@@ -46,14 +49,14 @@ def estimate_from(
     # One-way curves are worth their time only where the directions cost differently.
     bound = 0.0 if driving.forward == driving.reverse else math.inf
     start, end = (pose, target) if side == 0 else (target, pose)
-    return max(around, steer(driving, start, end, STANDING, STANDING, bound)[0])
+    return max(around, steer(driving, start, end, OPEN_ENDED, OPEN_ENDED, bound)[0])
 
 
 def root_for(search: Search, driving: Driving, pose: Pose, side: int) -> int:
     """Return the other tree's root, or of several the one that lies best on the way from a pose."""
     nodes, root = search.nodes, 1 - side
     if side == 0 and search.roots > 2:
-        heading = aim(driving, pose, nodes[1]["x"], nodes[1]["y"], STANDING, nodes[1]["motion"])
+        heading = aim(driving, pose, nodes[1]["x"], nodes[1]["y"], OPEN_ENDED, stroke_of(nodes[1]))
         for other in range(2, search.roots):
             if abs(wrap(nodes[other]["yaw"] - heading)) < abs(wrap(nodes[root]["yaw"] - heading)):
                 root = other

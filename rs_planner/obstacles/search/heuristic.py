@@ -11,11 +11,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from rs_planner.backends.native import as_index
-from rs_planner.obstacles.space.regions import Regions
+from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
+from rs_planner.backends.ops import atan2, sincos, wrap
+from rs_planner.obstacles.regions.graph import Regions
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
+
+NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 MARK = np.dtype([("cost", "f8"), ("toward", "i4"), ("slot", "i4")])
 """A region's distance, the next region on its way, and its place in the heap from 1."""
@@ -23,23 +26,45 @@ _UNSEEN, _SETTLED = 0, -1
 ENTRY = np.dtype([("key", "f8"), ("region", "i8")])
 
 
+class Gate(NamedTuple):
+    """The side from which a target at (x, y) is best met: within `spread` of the bearing.
+
+    A way that comes from another side pays for turning, as it crosses a ring around the target.
+    Otherwise the shorter way round an obstacle would win even if it arrives facing backwards.
+    """
+
+    x: float
+    y: float
+    bearing: float
+    spread: float
+    radius: float
+
+
+NO_GATE = Gate(0.0, 0.0, 0.0, math.pi, 0.0)
+_RING = 2.0
+"""Turning radii. From here the bearing of a way tells its heading, and blocks no longer blur it."""
+
+
 class Heuristic(NamedTuple):
     """One such search, aimed at (x, y). Entry 0 of the binary heap holds its size."""
 
     x: float
     y: float
+    gate: Gate
     marks: NDArray[np.void]
     heap: NDArray[np.void]
 
 
-def make_heuristic(regions: Regions, x: float, y: float, closed: list[int]) -> Heuristic:
+def make_heuristic(
+    regions: Regions, x: float, y: float, gate: Gate, closed: list[int]
+) -> Heuristic:
     """Return a heuristic that has no target yet, and leads through none of the `closed` regions."""
     heap = np.empty(len(regions.nodes), ENTRY)
     heap[0] = 0.0, 0
     marks = np.zeros(len(regions.nodes), MARK)
     if closed:
         marks[closed] = math.inf, 0, _SETTLED
-    return Heuristic(x, y, marks, heap)
+    return Heuristic(x, y, gate, marks, heap)
 
 
 def offer(heuristic: Heuristic, regions: Regions, region: int, cost: float, toward: int) -> None:
@@ -66,8 +91,15 @@ def settle(heuristic: Heuristic, regions: Regions, region: int, most: int) -> bo
             return True
         nearest = _pop(heuristic)
         cost, nodes = heuristic.marks[nearest]["cost"], regions.nodes
+        gate = heuristic.gate
+        ring = _RING * gate.radius + regions.block
+        is_inside = gate.spread < math.pi and distance_to(regions, nearest, gate.x, gate.y) < ring
         for i in range(nodes[nearest]["first_link"], nodes[nearest + 1]["first_link"]):
             to, onward = regions.links[i]["to"], cost + regions.links[i]["cost"]
+            if is_inside and distance_to(regions, as_index(to), gate.x, gate.y) >= ring:
+                bearing = atan2(nodes[to]["y"] - gate.y, nodes[to]["x"] - gate.x)
+                turn = max(abs(wrap(bearing - gate.bearing)) - gate.spread, 0.0)
+                onward += gate.radius * (turn - sincos(turn)[0])
             mark = heuristic.marks[to]
             if mark["slot"] == _UNSEEN or onward < mark["cost"]:
                 offer(heuristic, regions, as_index(to), onward, nearest)
@@ -91,7 +123,12 @@ def way(
     if beyond == ahead:
         return 0.0, 0.0, 0.0
     node = regions.nodes[beyond]
-    return marks[ahead]["cost"] + distance_to(regions, ahead, x, y), node["x"] - x, node["y"] - y
+    rate = min(regions.nodes[region]["rate"], regions.nodes[ahead]["rate"])
+    return (
+        marks[ahead]["cost"] + rate * distance_to(regions, ahead, x, y),
+        node["x"] - x,
+        node["y"] - y,
+    )
 
 
 def distance_to(regions: Regions, region: int, x: float, y: float) -> float:

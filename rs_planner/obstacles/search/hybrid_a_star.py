@@ -4,8 +4,7 @@ Each tree has a queue for each *level*, and a level halves the cells, heading bi
 one before. A node is expanded at a level if it is the first in its cell there, and then passes to
 the next. Finer levels get a turn only while the tree makes no progress, so open floor is crossed in
 long steps and a slot is searched in short ones. A step that is blocked drives up to the obstacle.
-Analytic expansions join the trees.
-Every decision goes by counts, never by the clock.
+Analytic expansions join the trees. Every decision goes by counts, never by the clock.
 """
 
 from __future__ import annotations
@@ -15,20 +14,29 @@ import math
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.backends.ops import wrap
 from rs_planner.obstacles.collision.checker import Checker, reach
+from rs_planner.obstacles.collision.penalties import (
+    penalty_at_end,
+)
 from rs_planner.obstacles.collision.poses import Pose, body_point, drive, pose_of
-from rs_planner.obstacles.search.cells import OTHER_SIDE, cell_of, claim_cell, doublings_at
-from rs_planner.obstacles.search.estimate import estimate_from, root_for
+from rs_planner.obstacles.regions.graph import Regions, region_at
+from rs_planner.obstacles.search.analytic import expand_analytically
+from rs_planner.obstacles.search.cells import cell_of, claim_cell, doublings_at
+from rs_planner.obstacles.search.estimate import estimate_from
 from rs_planner.obstacles.search.heuristic import distance_to, offer, settle
 from rs_planner.obstacles.search.open_list import NONE, merge, slot_of, without_top
-from rs_planner.obstacles.search.state import MEETING_LEVEL, TURN, Search
-from rs_planner.obstacles.space.knots import tie
-from rs_planner.obstacles.space.motions import STANDING, motion_of
-from rs_planner.obstacles.space.regions import Regions, region_at
+from rs_planner.obstacles.search.state import TURN, Search
+from rs_planner.obstacles.search.tracing import step_to
+from rs_planner.obstacles.space.motions import (
+    Stroke,
+    continued,
+    motion_of,
+    set_stroke,
+    stroke_of,
+)
 from rs_planner.obstacles.space.steering import (
     Driving,
-    is_free,
     joint_cost,
-    steer,
+    penalty_of,
     travel_cost,
 )
 
@@ -50,11 +58,7 @@ _SHORTEST_STEP = 0.25
 """Of a level's step. A shorter one would not leave its cell."""
 _MOTIONS = 6
 _MOST_CHILDREN = 3 * _MOTIONS
-"""Entries that one expansion may take: two nodes for each motion, and its claims to spare."""
-_HOPELESS_FACTOR, _HOPELESS_STEPS = 1.5, 8.0
-"""A curve this many times its cost and steps under the estimate all but surely hits something."""
-_HOPELESS_TRIES = 16
-"""One in so many is tried nonetheless, since the estimate may be too high."""
+"""Entries that one expansion may take: two nodes for each motion, claims, and near misses."""
 _USUAL_FACTOR, _USUAL_RADII = 1.1, 2.0
 """A path that costs this multiple of the estimate, and this many radii more, is good enough."""
 _PATIENCE, _MOST_PATIENCE = 400.0, 2_000.0
@@ -66,11 +70,15 @@ def advance(search: Search, checker: Checker, regions: Regions, driving: Driving
     tally, nodes = search.tally[0], search.nodes
     while tally["nodes"] < search.roots:
         _plant(search, checker, regions, tally["nodes"])
+        if tally["nodes"] < 2:
+            root = pose_of(nodes[tally["nodes"]])
+            tally["at_ends"] += penalty_at_end(checker, driving.wishes, root)
         tally["nodes"] += 1
     for _ in range(work):
         found = tally["tail"] != NONE
         if found:
-            excess = (tally["cost"] - _USUAL_FACTOR * nodes[0]["estimate"]) / driving.radius
+            usual = _USUAL_FACTOR * nodes[0]["estimate"] + tally["at_ends"]
+            excess = (tally["cost"] - usual) / driving.radius
             patience = min(_PATIENCE * (excess - _USUAL_RADII), _MOST_PATIENCE)
             if tally["expansions"] - tally["found_at"] > patience:
                 return FOUND
@@ -86,6 +94,9 @@ def advance(search: Search, checker: Checker, regions: Regions, driving: Driving
         ):
             continue
         level = _next_level(search, side)
+        if level == NONE and side == 1 and search.ends.position_tolerance > 0.0:
+            side = 0  # The goal itself is out of reach, but not all that lies beside it.
+            level = _next_level(search, side)
         if level == NONE:
             return FOUND if found else EXHAUSTED
         index = _take_node(search, checker, driving, side, level)
@@ -94,9 +105,7 @@ def advance(search: Search, checker: Checker, regions: Regions, driving: Driving
         if nodes[index]["parent"] == NONE:
             pose = pose_of(nodes[index])
             nodes[index]["estimate"] = estimate_from(search, checker, regions, driving, pose, side)
-        for other in _partners(search, checker, driving, side, index):
-            if other != NONE:
-                _expand_analytically(search, checker, driving, side, index, other)
+        expand_analytically(search, checker, driving, side, index)
         _expand(search, checker, regions, driving, side, level, index)
     return RUNNING
 
@@ -145,7 +154,7 @@ def _take_node(search: Search, checker: Checker, driving: Driving, side: int, le
         return NONE
     if level < node["finest"]:
         _enqueue(search, side, level + 1, index)
-    cell = cell_of(search, checker, driving, pose_of(node), node["motion"], side, level)
+    cell = cell_of(search, checker, driving, pose_of(node), stroke_of(node), side, level)
     if not claim_cell(search, cell, index):
         return NONE
     tally["expansions"] += 1
@@ -164,37 +173,6 @@ def _enqueue(search: Search, side: int, level: int, index: int) -> None:
     search.queues[side, level] = merge(search.nodes, search.queues[side, level], index)
 
 
-def _partners(
-    search: Search, checker: Checker, driving: Driving, side: int, index: int
-) -> tuple[int, int]:
-    """Return the nodes of the other tree that are worth a try: a root, and one nearby if any."""
-    pose = pose_of(search.nodes[index])
-    root = root_for(search, driving, pose, side)
-    cell = cell_of(search, checker, driving, pose, STANDING, side, as_index(MEETING_LEVEL))
-    claim_cell(search, cell, index)
-    neighbour = search.claims[slot_of(search.claims, cell ^ OTHER_SIDE)]
-    return root, as_index(neighbour["node"] if neighbour["cell"] else NONE)
-
-
-def _expand_analytically(
-    search: Search, checker: Checker, driving: Driving, side: int, index: int, other: int
-) -> None:
-    """Keep the exact curve between two nodes if it is free and makes the best path so far."""
-    tail, head = (index, other) if side == 0 else (other, index)
-    tally, first, second = search.tally[0], search.nodes[tail], search.nodes[head]
-    spent, start, end = first["cost"] + second["cost"], pose_of(first), pose_of(second)
-    bound = tally["cost"] - spent
-    cost, curve = steer(driving, start, end, first["motion"], second["motion"], bound)
-    expected = search.nodes[index]["estimate"] if other < search.roots else 0.0
-    hopeless = _HOPELESS_FACTOR * cost + _HOPELESS_STEPS * search.step < expected
-    hopeless = hopeless and tally["expansions"] % _HOPELESS_TRIES != 1
-    if cost < bound and not hopeless and is_free(checker, driving.radius, start, curve):
-        if tally["tail"] == NONE:
-            tally["found_at"] = tally["expansions"]
-        tally["cost"], tally["tail"], tally["head"] = spent + cost, tail, head
-        tie(search.connection[0], end, curve)
-
-
 def _expand(
     search: Search,
     checker: Checker,
@@ -211,7 +189,7 @@ def _expand(
     for move in range(_MOTIONS):
         turn, direction = move % 3 - 1.0, 1.0 - 2.0 * (move // 3)
         motion = motion_of(turn, sense * direction)
-        joint = joint_cost(driving, node["motion"], motion)
+        joint = joint_cost(driving, stroke_of(node), motion)
         rate = travel_cost(driving, sense * direction)
         if joint + rate == math.inf:
             continue
@@ -227,8 +205,8 @@ def _expand(
             ):
                 continue
             child = drive(pose, turn / driving.radius, direction * length)
-            cost = node["cost"] + joint + rate * length
-            _add(search, checker, regions, driving, side, index, child, motion, length, cost)
+            stroke, cost = continued(stroke_of(node), motion, length), joint + rate * length
+            _add(search, checker, regions, driving, side, index, child, stroke, length, cost)
     if not cramped:
         for child_index in range(first_child, search.tally[0]["nodes"]):
             search.nodes[child_index]["finest"] = 1
@@ -242,13 +220,16 @@ def _add(
     side: int,
     parent: int,
     pose: Pose,
-    motion: int,
+    stroke: Stroke,
     length: float,
     cost: float,
 ) -> None:
-    """Queue a new node at the coarsest level at which its cell is unclaimed, if any."""
+    """Queue a new node at the coarsest level at which its cell is unclaimed, if any.
+
+    `cost` is that of the step from its parent, without the penalty.
+    """
     for level in range(search.queues.shape[1]):
-        cell = cell_of(search, checker, driving, pose, motion, side, level)
+        cell = cell_of(search, checker, driving, pose, stroke, side, level)
         if search.claims[slot_of(search.claims, cell)]["cell"] != 0:
             continue
         estimate = estimate_from(search, checker, regions, driving, pose, side)
@@ -256,8 +237,11 @@ def _add(
         search.tally[0]["nodes"] += 1
         node = search.nodes[index]
         node["x"], node["y"], node["yaw"] = pose.x, pose.y, wrap(pose.yaw)
-        node["motion"], node["length"], node["parent"] = motion, length, parent
-        node["cost"], node["estimate"] = cost, estimate
+        node["length"], node["parent"], node["estimate"] = length, parent, estimate
+        set_stroke(node, stroke)
+        start = pose if side else pose_of(search.nodes[parent])
+        cost += penalty_of(checker, driving, start, step_to(node, driving.radius), math.inf)
+        node["cost"] = search.nodes[parent]["cost"] + cost
         node["child"], node["finest"] = NONE, search.queues.shape[1] - 1
         _enqueue(search, side, level, index)
         return

@@ -6,22 +6,25 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rs_planner.backends.native import as_index
+from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+NUMBA_OPTIONS = WITHOUT_ALLOCATION
+
 NONE = -1
 
 NODE = np.dtype(
-    [(name, "f8") for name in ("x", "y", "yaw", "length", "cost")]
+    [(name, "f8") for name in ("x", "y", "yaw", "length", "cost", "stroke")]
     + [("motion", "i8")]
     + [(name, "f4") for name in ("estimate", "key")]
     + [(name, "i4") for name in ("parent", "child", "sibling", "finest")]
 )
 """A pose, reached from `parent` by driving `length` in the tree's own sense of time.
 
-`motion` is the one that the vehicle really makes there. `finest` is the last level at which the
+`motion` is the one that the vehicle really makes there, and `stroke` the length since the last
+cusp. `finest` is the last level at which the
 node takes part. `child` and `sibling` chain it into a pairing heap, ordered by `key`.
 """
 CLAIM = np.dtype([("cell", "i8"), ("node", "i4")])

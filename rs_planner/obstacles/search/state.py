@@ -9,11 +9,19 @@ import numpy as np
 
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, body_point
-from rs_planner.obstacles.search.heuristic import Heuristic, make_heuristic
+from rs_planner.obstacles.regions.graph import Regions
+from rs_planner.obstacles.search.heuristic import NO_GATE, Gate, Heuristic, make_heuristic
 from rs_planner.obstacles.search.open_list import CLAIM, NODE, NONE
+from rs_planner.obstacles.space.ends import (
+    Ends,
+)
 from rs_planner.obstacles.space.knots import KNOT
-from rs_planner.obstacles.space.regions import Regions
-from rs_planner.obstacles.space.steering import Driving
+from rs_planner.obstacles.space.motions import (
+    Stroke,
+)
+from rs_planner.obstacles.space.steering import (
+    Driving,
+)
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -33,10 +41,11 @@ MEETING_LEVEL = 15
 TREE = np.dtype([("nearest", "f8"), ("front", "i8"), ("stalled", "i8"), ("turns", "i8")])
 """The least estimate so far, the node that has it, and the expansions since then."""
 TALLY = np.dtype(
-    [("cost", "f8")]
+    [("cost", "f8"), ("at_ends", "f8")]
     + [(name, "i8") for name in ("nodes", "claims", "expansions", "found_at", "tail", "head")]
 )
-"""`cost` is that of the best path so far, which joins the start's `tail` to the goal's `head`."""
+"""`cost` is that of the best path so far, which joins the start's `tail` to the goal's `head`.
+`at_ends` is the penalty that any path is expected to have at its two ends."""
 
 
 class Attempt(NamedTuple):
@@ -48,12 +57,15 @@ class Attempt(NamedTuple):
         fine_greed: The weight of the estimate at the finer levels. A high one gets through a
             bottleneck sooner, by a less tidy path.
         restarts: How often it may close the place at which it got stuck, and begin again.
+        heeds_wishes: Whether penalties count. They hold a search up in front of a tight place, so
+            the later attempts leave them to the shortening.
     """
 
     nodes: int
     margin: float
     fine_greed: float
     restarts: int
+    heeds_wishes: bool
 
 
 class Search(NamedTuple):
@@ -77,17 +89,19 @@ class Search(NamedTuple):
     tally: NDArray[np.void]
     connection: NDArray[np.void]
     heuristics: tuple[Heuristic, Heuristic]
+    ends: Ends
 
 
 def make_search(
     checker: Checker,
     regions: Regions,
     driving: Driving,
-    roots: list[tuple[Pose, int]],
+    roots: list[tuple[Pose, Stroke]],
+    ends: Ends,
     attempt: Attempt,
     closed: list[int],
 ) -> Search:
-    """Return a search between poses, each with the motion that lies beyond it.
+    """Return a search between poses, each with the stroke that lies beyond it.
 
     It stays out of the `closed` regions.
     """
@@ -99,9 +113,18 @@ def make_search(
     levels = min(max(levels, _FEWEST_LEVELS), MEETING_LEVEL)
     nodes = np.empty(attempt.nodes, NODE)
     nodes[: len(roots)] = [
-        (*pose, 0.0, 0.0, motion, 0.0, 0.0, NONE, NONE, NONE, levels - 1) for pose, motion in roots
+        (*pose, 0.0, 0.0, length, motion, 0.0, 0.0, NONE, NONE, NONE, levels - 1)
+        for pose, (motion, length) in roots
     ]
     start, goal = (body_point(pose, body.core_x, body.core_y) for pose, _ in roots[:2])
+    to_goal = from_start = NO_GATE
+    if driving.forward != driving.reverse:
+        leaving = 0.0 if driving.forward < driving.reverse else math.pi
+        from_start = Gate(*start, roots[0][0].yaw + leaving, 0.0, driving.radius)
+        if ends.period == math.tau and not ends.approach:
+            to_goal = Gate(
+                *goal, ends.yaw + leaving + math.pi, ends.heading_tolerance, driving.radius
+            )
     return Search(
         len(roots),
         step,
@@ -110,7 +133,11 @@ def make_search(
         np.zeros(2 * attempt.nodes, CLAIM),
         np.full((2, levels), NONE),
         np.array([(math.inf, 0, 0, 0)] * 2, TREE),
-        np.array([(math.inf, 0, 0, 0, 0, NONE, NONE)], TALLY),
+        np.array([(math.inf, 0.0, 0, 0, 0, 0, NONE, NONE)], TALLY),
         np.empty(1, KNOT),
-        (make_heuristic(regions, *start, closed), make_heuristic(regions, *goal, closed)),
+        (
+            make_heuristic(regions, *start, to_goal, closed),
+            make_heuristic(regions, *goal, from_start, closed),
+        ),
+        ends,
     )

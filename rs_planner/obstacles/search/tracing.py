@@ -12,8 +12,12 @@ from rs_planner.kernel.geometry.curve import Curve
 from rs_planner.obstacles.collision.poses import pose_of
 from rs_planner.obstacles.search.open_list import NONE
 from rs_planner.obstacles.space.knots import curve_of, tie
-from rs_planner.obstacles.space.motions import turn_of
-from rs_planner.obstacles.space.steering import single
+from rs_planner.obstacles.space.motions import (
+    turn_of,
+)
+from rs_planner.obstacles.space.steering import (
+    single,
+)
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -26,22 +30,18 @@ def trace(
     radius: float,
     knots: NDArray[np.void],
 ) -> int:
-    """Return the number of knots in the path that joins two trees, and write them if they fit.
-
-    The last knot's `previous` tells at which root the path ends.
-    """
+    """Return the number of knots in the path that joins two trees, and write them if they fit."""
     lead = _depth(nodes, tail)
     count = lead + _depth(nodes, head)
     if count > len(knots):
         return count
     curve = curve_of(connection[0])
     for i in range(lead - 1, -1, -1):
-        tie(knots[i], pose_of(nodes[tail]), _step(nodes[tail], radius))
+        tie(knots[i], pose_of(nodes[tail]), step_to(nodes[tail], radius))
         tail = as_index(nodes[tail]["parent"])
     for i in range(lead, count):
         tie(knots[i], pose_of(nodes[head]), curve)
-        knots[i]["previous"] = head
-        curve, head = _step(nodes[head], radius), nodes[head]["parent"]
+        curve, head = step_to(nodes[head], radius), nodes[head]["parent"]
     knots[0]["pinned"], knots[count - 1]["pinned"] = 1, 1
     return count
 
@@ -53,7 +53,7 @@ def _depth(nodes: NDArray[np.void], index: int) -> int:
     return depth
 
 
-def _step(node: np.void, radius: float) -> Curve:
+def step_to(node: np.void, radius: float) -> Curve:
     """Return the curve between a node and its parent, as the vehicle drives it."""
     length = math.copysign(node["length"], node["motion"]) / radius
     return single(turn_of(node["motion"]), length)

@@ -11,14 +11,24 @@ from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.kernel.geometry.curve import curve_length
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, body_point, drive, pose_of
-from rs_planner.obstacles.space.ends import Ends, arrival, can_approach, motion_after
+from rs_planner.obstacles.space.ends import (
+    Ends,
+    arrival,
+    can_approach,
+    stroke_after,
+)
 from rs_planner.obstacles.space.knots import curve_of, tie
-from rs_planner.obstacles.space.motions import STANDING
+from rs_planner.obstacles.space.motions import (
+    OPEN_ENDED,
+    set_stroke,
+    stroke_of,
+)
 from rs_planner.obstacles.space.steering import (
     Driving,
+    closing_cost,
     curve_cost,
     is_free,
-    joint_cost,
+    penalty_of,
     steer,
 )
 
@@ -28,6 +38,8 @@ _WORTHWHILE = 1e-3
 """Radii. A knot moves only to gain this much."""
 _FINEST_MOVE = 0.03
 """Radii, or radians."""
+_PRESSED, _FINEST_SHIFT = 0.1, 0.2
+"""Beside a penalty of so many radii, knots move by as few as so many cells, to find the middle."""
 _FIRST_MOVE, _LARGEST_MOVE = 0.15, 4.0
 """A knot first moves by this share of its two curves, and by at most so many radii."""
 _TURNS, _SHIFTS, _MOVES = 2, 4, 10
@@ -40,20 +52,23 @@ def relax(
     knots: NDArray[np.void], checker: Checker, driving: Driving, ends: Ends, begin: int, end: int
 ) -> None:
     """Move each knot in a range by ever smaller steps, for as long as that pays."""
-    knots[0]["motion"] = ends.before
+    set_stroke(knots[0], ends.before)
     last = len(knots) - 1
     for k in range(max(begin, 1), end):
-        if k < last or ends.tolerance > 0.0:
+        if k < last or ends.heading_tolerance > 0.0:
             span = curve_length(curve_of(knots[k])) + curve_length(
                 curve_of(knots[min(k + 1, last)])
             )
             size = math.pi if knots[k]["pinned"] else min(_FIRST_MOVE * span, _LARGEST_MOVE)
+            finest = _FINEST_MOVE
+            if knots[k]["penalty"] + knots[min(k + 1, last)]["penalty"] > _PRESSED * driving.radius:
+                finest = min(finest, _FINEST_SHIFT / driving.radius)
             for _ in range(_MOST_ROUNDS):
                 if not _nudge(knots, checker, driving, ends, k, size):
                     size *= 0.5
-                    if size < _FINEST_MOVE:
+                    if size < finest:
                         break
-        knots[k]["motion"] = curve_cost(driving, curve_of(knots[k]), knots[k - 1]["motion"])[1]
+        set_stroke(knots[k], curve_cost(driving, curve_of(knots[k]), stroke_of(knots[k - 1]))[1])
 
 
 def _nudge(
@@ -61,26 +76,33 @@ def _nudge(
 ) -> bool:
     """Try each move of one size on a knot, and return whether any was kept."""
     knot, is_last, moved = knots[k], k == len(knots) - 1, False
-    start, before = pose_of(knots[k - 1]), knots[k - 1]["motion"]
+    start, before = pose_of(knots[k - 1]), stroke_of(knots[k - 1])
     following = knots[k if is_last else k + 1]
-    after = motion_after(knots, k if is_last else k + 1, ends)
-    least, motion = curve_cost(driving, curve_of(knot), before)
+    after = stroke_after(knots, k if is_last else k + 1, driving, ends)
+    least, stroke = curve_cost(driving, curve_of(knot), before)
     if not is_last:
-        onward, motion = curve_cost(driving, curve_of(following), motion)
-        least += onward
-    least += joint_cost(driving, motion, after)
+        onward, stroke = curve_cost(driving, curve_of(following), stroke)
+        least += onward + following["penalty"]
+    least += closing_cost(driving, stroke, after) + knot["penalty"]
 
     for move in range(_TURNS if knot["pinned"] else _MOVES):
         pose = _moved(pose_of(knot), driving.radius, move, size)
         if is_last:
             pose = arrival(ends, pose.yaw)
         bound = least - _WORTHWHILE * driving.radius
-        cost, curve = steer(driving, start, pose, before, after if is_last else STANDING, bound)
+        cost, curve = steer(driving, start, pose, before, after if is_last else OPEN_ENDED, bound)
         second = curve
         if not is_last and cost < bound:
-            motion = curve_cost(driving, curve, before)[1]
-            onward, second = steer(driving, pose, pose_of(following), motion, after, bound - cost)
+            stroke = curve_cost(driving, curve, before)[1]
+            onward, second = steer(driving, pose, pose_of(following), stroke, after, bound - cost)
             cost += onward
+        if cost >= bound:
+            continue
+        penalty = penalty_of(checker, driving, start, curve, bound - cost)
+        onward = (
+            0.0 if is_last else penalty_of(checker, driving, pose, second, bound - cost - penalty)
+        )
+        cost += penalty + onward
         if cost >= bound or not is_free(checker, driving.radius, start, curve):
             continue
         if is_last:
@@ -88,10 +110,11 @@ def _nudge(
                 continue
         elif is_free(checker, driving.radius, pose, second):
             tie(following, pose_of(following), second)
+            following["penalty"] = onward
         else:
             continue
         tie(knot, pose, curve)
-        least, moved = cost, True
+        least, knot["penalty"], moved = cost, penalty, True
     return moved
 
 

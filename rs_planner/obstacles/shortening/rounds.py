@@ -8,14 +8,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rs_planner.backends.native import native
+from rs_planner.obstacles.collision.checker import Checker
+from rs_planner.obstacles.collision.poses import drive
+from rs_planner.obstacles.shortening.ending import choose_ending
 from rs_planner.obstacles.shortening.relax import relax
 from rs_planner.obstacles.shortening.shortcut import keep_chosen, shortcut
 from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.ends import Ends
-from rs_planner.obstacles.space.knots import subdivide, written
+from rs_planner.obstacles.space.knots import price_knots, subdivide, written
 from rs_planner.obstacles.space.leg import Leg
 from rs_planner.obstacles.space.space import Space
-from rs_planner.obstacles.space.steering import Driving
+from rs_planner.obstacles.space.steering import (
+    Driving,
+)
 
 _FIRST_KNOTS, _WIDEST_STRIDE = 14, 10
 """The first round takes only about so many of the search's many knots."""
@@ -49,6 +54,10 @@ def shorten(
     knots = legs[0].knots
     if len(legs) > 1:
         knots = np.concatenate([knots, *(leg.knots[1:] for leg in legs[1:])])
+    fixed = ends
+    if ends.position_tolerance:
+        x, y, _ = drive(legs[-1].free_pose.pose, 0.0, ends.approach)
+        fixed = ends._replace(x=x, y=y)
     is_hard = len(legs) > 1 or legs[0].expansions >= _HARD_SEARCH
     rounds = _THOROUGH[:: 1 if len(knots) < _LONG_PATH else _FEWER] if is_hard else _QUICK
     for index, (fineness, counts_wiggles) in enumerate(rounds):
@@ -56,8 +65,19 @@ def shorten(
         parts = written(subdivide, knots, driving.radius, fineness)
         stride = 1 if index else min(len(parts) // _FIRST_KNOTS + 1, _WIDEST_STRIDE)
         for begin, end in deadline.ranges(len(parts), space.first_slice(_SHORTCUT_SLICE * stride)):
-            native(shortcut)(parts, checker, costs, ends, stride, begin, end)
+            native(shortcut)(parts, checker, costs, fixed, stride, begin, end)
         knots = parts[native(keep_chosen)(parts) :]
         for begin, end in deadline.ranges(len(knots), space.first_slice(_RELAX_SLICE)):
-            native(relax)(knots, checker, costs, ends, begin, end)
-    return knots
+            native(relax)(knots, checker, costs, fixed, begin, end)
+    return with_best_ending(checker, driving, knots, ends)
+
+
+def with_best_ending(
+    checker: Checker, driving: Driving, knots: NDArray[np.void], ends: Ends
+) -> NDArray[np.void]:
+    """Return the path with the best end that the tolerance of its goal allows."""
+    if not ends.position_tolerance:
+        return knots
+    parts = written(subdivide, knots, driving.radius, 1.0)
+    native(price_knots)(parts, checker, driving, ends.before)
+    return parts[: native(choose_ending)(parts, checker, driving, ends)]

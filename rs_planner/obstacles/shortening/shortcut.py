@@ -8,14 +8,24 @@ from typing import TYPE_CHECKING
 from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, pose_of
-from rs_planner.obstacles.space.ends import Ends, arrival, can_approach, motion_after
-from rs_planner.obstacles.space.knots import curve_of, tie
+from rs_planner.obstacles.space.ends import (
+    Ends,
+    arrival,
+    can_approach,
+    stroke_after,
+)
+from rs_planner.obstacles.space.knots import curve_of, price_knot, tie
+from rs_planner.obstacles.space.motions import (
+    Stroke,
+    set_stroke,
+    stroke_of,
+)
 from rs_planner.obstacles.space.steering import (
     Driving,
     aim,
+    closing_cost,
     curve_cost,
-    is_free,
-    joint_cost,
+    penalty_if_free,
     steer,
 )
 
@@ -27,6 +37,8 @@ NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 _TIE = 1e-9
 """Radii. Costs closer than this are equal, and the path with fewer knots wins."""
+_SAMPLING = 1.02
+"""One curve's penalty may exceed that of the same way in parts by this factor, from its samples."""
 _MOST_MISSES = 3
 """Shortcuts to one knot that obstacles may block. Those from farther back rarely do better."""
 
@@ -45,22 +57,23 @@ def shortcut(
     Those are the knots on the best way to its predecessor, and others at doubling distances. Only
     pinned knots and every `stride`th take part.
     """
-    knots[0]["cost"], knots[0]["motion"] = 0.0, ends.before
+    knots[0]["cost"] = 0.0
+    set_stroke(knots[0], ends.before)
     for j in range(max(begin, 1), end):
         knot = knots[j]
-        cost, knot["motion"] = curve_cost(driving, curve_of(knot), knots[j - 1]["motion"])
-        knot["cost"], knot["previous"] = knots[j - 1]["cost"] + cost, j - 1
+        price_knot(knots, checker, driving, j)
+        knot["previous"] = j - 1
         if j % stride and not knot["pinned"]:
             continue
-        after = motion_after(knots, j, ends)
-        is_loose = j == len(knots) - 1 and (ends.tolerance > 0.0 or ends.period < math.tau)
+        after = stroke_after(knots, j, driving, ends)
+        is_loose = j == len(knots) - 1 and (ends.heading_tolerance > 0.0 or ends.period < math.tau)
         ancestor, gap, misses = j - 1, 2 * stride, 0
         for i in range(j - 1, -1, -1):
             if (i % stride == 0 and (i == ancestor or j - i == gap)) or knots[i]["pinned"]:
                 if i < j - 1:
                     misses += _is_cut_off(knots, checker, driving, i, j, pose_of(knot), after)
                 if is_loose:
-                    start, before = pose_of(knots[i]), knots[i]["motion"]
+                    start, before = pose_of(knots[i]), stroke_of(knots[i])
                     target = arrival(ends, aim(driving, start, ends.x, ends.y, before, after))
                     if can_approach(checker, driving, ends, target):
                         _is_cut_off(knots, checker, driving, i, j, target, after)
@@ -79,19 +92,21 @@ def _is_cut_off(
     i: int,
     j: int,
     target: Pose,
-    after: int,
+    after: Stroke,
 ) -> bool:
     """Tie knot j to knot i if that is cheaper. Return whether only an obstacle prevented it."""
     origin, knot = knots[i], knots[j]
-    bound = knot["cost"] + joint_cost(driving, knot["motion"], after) - origin["cost"]
+    bound = knot["cost"] + closing_cost(driving, stroke_of(knot), after) - origin["cost"]
     bound += _TIE * driving.radius
-    cost, curve = steer(driving, pose_of(origin), target, origin["motion"], after, bound)
+    cost, curve = steer(driving, pose_of(origin), target, stroke_of(origin), after, bound)
     if cost >= bound:
         return False
-    if not is_free(checker, driving.radius, pose_of(origin), curve):
+    penalty = penalty_if_free(checker, driving, pose_of(origin), curve, _SAMPLING * (bound - cost))
+    if penalty == math.inf:
         return True
-    cost, knot["motion"] = curve_cost(driving, curve, origin["motion"])
-    knot["cost"], knot["previous"] = origin["cost"] + cost, i
+    cost, stroke = curve_cost(driving, curve, stroke_of(origin))
+    knot["cost"], knot["penalty"], knot["previous"] = origin["cost"] + cost + penalty, penalty, i
+    set_stroke(knot, stroke)
     tie(knot, target, curve)
     return False
 
@@ -102,6 +117,7 @@ def keep_chosen(knots: NDArray[np.void]) -> int:
     while True:
         tie(knots[slot], pose_of(knots[source]), curve_of(knots[source]))
         knots[slot]["pinned"] = knots[source]["pinned"]
+        knots[slot]["penalty"] = knots[source]["penalty"]
         if source == 0:
             return slot
         slot, source = slot - 1, knots[source]["previous"]

@@ -13,11 +13,17 @@ from rs_planner.backends.ops import wrap
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, drive
 from rs_planner.obstacles.space.knots import curve_of
-from rs_planner.obstacles.space.motions import STANDING
+from rs_planner.obstacles.space.motions import (
+    STANDING,
+    Stroke,
+    continued,
+    motion_of,
+)
 from rs_planner.obstacles.space.steering import (
+    PIECES,
     Driving,
-    first_motion,
     is_free,
+    piece,
     single,
 )
 
@@ -28,36 +34,63 @@ class Ends(NamedTuple):
     """What is fixed at the ends of a path.
 
     Attributes:
-        before: The motion in which the vehicle comes to the start.
-        x, y, yaw: The goal. The last knot lies `approach` before it.
-        tolerance: How far the last heading may be from `yaw`, give or take whole `period`s.
-        after: The motion of the approach, if there is one.
+        before: The stroke in which the vehicle comes to the start.
+        x, y: Where the path is to end: the goal, or if that is blocked the nearest place. The last
+            knot lies `approach` before it.
+        heading_tolerance: How far the last heading may be from `yaw`, give or take whole `period`s.
+        after: The stroke that follows the last knot, such as the approach.
+        position_tolerance: How far from (goal_x, goal_y) the path may end.
     """
 
-    before: int
+    before: Stroke
     x: float
     y: float
     yaw: float
-    tolerance: float
+    heading_tolerance: float
     period: float
     approach: float
-    after: int
+    after: Stroke
+    goal_x: float
+    goal_y: float
+    position_tolerance: float
+
+
+def allowed_heading(ends: Ends, heading: float) -> float:
+    """Return the allowed heading that is nearest to the given one."""
+    off, tolerance = heading - ends.yaw, ends.heading_tolerance
+    periods = math.floor(off / ends.period + 0.5) * ends.period
+    return wrap(ends.yaw + periods + min(max(off - periods, -tolerance), tolerance))
 
 
 def arrival(ends: Ends, heading: float) -> Pose:
     """Return the last knot for the allowed heading that is nearest to the given one."""
-    off = heading - ends.yaw
-    periods = math.floor(off / ends.period + 0.5) * ends.period
-    yaw = wrap(ends.yaw + periods + min(max(off - periods, -ends.tolerance), ends.tolerance))
-    return drive(Pose(ends.x, ends.y, yaw), 0.0, -ends.approach)
+    return drive(Pose(ends.x, ends.y, allowed_heading(ends, heading)), 0.0, -ends.approach)
 
 
-def motion_after(knots: NDArray[np.void], k: int, ends: Ends) -> int:
+def miss_of(ends: Ends, last: Pose) -> float:
+    """Return how far from the goal a path ends that has this last knot."""
+    end = drive(last, 0.0, ends.approach)
+    return math.sqrt((end.x - ends.goal_x) ** 2 + (end.y - ends.goal_y) ** 2)
+
+
+def stroke_after(knots: NDArray[np.void], k: int, driving: Driving, ends: Ends) -> Stroke:
+    """Return the stroke that leaves a knot, measured only until it is long enough."""
+    motion, length = STANDING, 0.0
     for following in range(k + 1, len(knots)):
-        motion = first_motion(curve_of(knots[following]), STANDING)
-        if motion != STANDING:
-            return motion
-    return ends.after
+        curve = curve_of(knots[following])
+        for i in range(PIECES):
+            turn, radii = piece(curve, i)
+            if radii == 0.0:
+                continue
+            if motion * radii < 0.0:
+                return Stroke(motion, length)
+            motion = motion_of(turn, radii) if motion == STANDING else motion
+            length += abs(radii) * driving.radius
+            if length >= driving.min_stroke:
+                return Stroke(motion, length)
+    if motion == STANDING:
+        return ends.after
+    return Stroke(motion, continued(ends.after, motion, length).length)
 
 
 def can_approach(checker: Checker, driving: Driving, ends: Ends, pose: Pose) -> bool:

@@ -11,8 +11,21 @@ import numpy as np
 from rs_planner.backends.native import WITHOUT_ALLOCATION, native
 from rs_planner.backends.ops import wrap
 from rs_planner.kernel.geometry.curve import Curve
+from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, drive, pose_of
-from rs_planner.obstacles.space.steering import PIECES, piece, single
+from rs_planner.obstacles.space.motions import (
+    Stroke,
+    set_stroke,
+    stroke_of,
+)
+from rs_planner.obstacles.space.steering import (
+    PIECES,
+    Driving,
+    curve_cost,
+    penalty_of,
+    piece,
+    single,
+)
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -20,10 +33,11 @@ if TYPE_CHECKING:
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 KNOT = np.dtype(
-    [(name, "f8") for name in ("x", "y", "yaw", *Curve._fields[1:], "cost")]
+    [(name, "f8") for name in ("x", "y", "yaw", *Curve._fields[1:], "cost", "penalty", "stroke")]
     + [("motion", "i8"), ("previous", "i4"), ("pinned", "i4")]
 )
-"""A pose, the curve that arrives there, and the cost of and the last motion on the way to it.
+"""A pose, the curve that arrives there, that curve's penalty, and the cost of and the last stroke
+on the way to it.
 
 The position of a pinned knot must stay: it is the start, a waypoint or the goal.
 """
@@ -53,6 +67,24 @@ def tie(knot: np.void, pose: Pose, curve: Curve) -> None:
     knot["first_turn"], knot["last_turn"] = curve.first_turn, curve.last_turn
     knot["first"], knot["second"], knot["straight"] = curve.first, curve.second, curve.straight
     knot["fourth"], knot["last"] = curve.fourth, curve.last
+
+
+def price_knot(knots: NDArray[np.void], checker: Checker, driving: Driving, k: int) -> None:
+    """Work out a knot's penalty, cost and stroke from those of the knot before it."""
+    knot, earlier = knots[k], knots[k - 1]
+    cost, stroke = curve_cost(driving, curve_of(knot), stroke_of(earlier))
+    knot["penalty"] = penalty_of(checker, driving, pose_of(earlier), curve_of(knot), math.inf)
+    knot["cost"] = earlier["cost"] + cost + knot["penalty"]
+    set_stroke(knot, stroke)
+
+
+def price_knots(
+    knots: NDArray[np.void], checker: Checker, driving: Driving, before: Stroke
+) -> None:
+    knots[0]["cost"], knots[0]["penalty"] = 0.0, 0.0
+    set_stroke(knots[0], before)
+    for k in range(1, len(knots)):
+        price_knot(knots, checker, driving, k)
 
 
 def subdivide(

@@ -1,26 +1,32 @@
-"""A body on a map, made ready for searching, and the way between metres and its cells."""
+"""A robot on a map, made ready for searching, and the way between metres and its cells."""
 
 from __future__ import annotations
 
 import itertools
 import math
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, native
-from rs_planner.errors import LimitError, OutsideMapError
+from rs_planner.errors import (
+    LimitError,
+    OutsideMapError,
+)
 from rs_planner.obstacles.collision.body import make_body
 from rs_planner.obstacles.collision.checker import Checker, reach
-from rs_planner.obstacles.collision.obstacles import FRAME, Obstacles
+from rs_planner.obstacles.collision.distances import FARTHEST, FRAME, Blocking
+from rs_planner.obstacles.collision.obstacles import changed_obstacles, make_obstacles
+from rs_planner.obstacles.collision.penalties import (
+    Wishes,
+)
 from rs_planner.obstacles.collision.poses import Pose, drive
-from rs_planner.obstacles.space.regions import make_regions
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    from rs_planner.grid import Grid
-    from rs_planner.path import Path
+from rs_planner.obstacles.regions.building import changed_regions, make_regions
+from rs_planner.obstacles.regions.graph import Core, Regions
+from rs_planner.occupancy.occupancy_map import OccupancyMap
+from rs_planner.path import Segment
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -28,6 +34,27 @@ _MOST_CELLS, _FEWEST_CELLS = 1e6, 1e-6
 """Lengths in cells between which rounding stays far below a cell."""
 _SKIN = 1e-6
 """Cells. Coming this close counts as touching, so that rounding cannot hide a contact."""
+_IN_SIGHT = 80
+"""Cells beyond the body and its clearance to which distances are measured. Longer leaps than that
+gain nothing, and a changed cell bears on no distance that lies farther off."""
+_DEAREST_CELL = 1e4
+"""`cell_cost` is held under this, so that length always counts."""
+_FLATTEST, _SAG = 1e-9, 1e-7
+"""An arc with less curvature per cell has its centre lost in rounding. It is checked as chords,
+which leave it by so many cells."""
+
+
+class Robot(NamedTuple):
+    """A planner's checked arguments, in metres. A circle is one vertex, grown by `rounding`."""
+
+    vertices: NDArray[np.float64]
+    rounding: float
+    turning_radius: float
+    padding: float
+    occupied_threshold: int
+    allow_unknown: bool
+    clearance: float
+    cell_cost: float
 
 
 class Space:
@@ -35,49 +62,93 @@ class Space:
 
     Attributes:
         checker: The body among the obstacles, with the least margin that rounding allows.
+        bare: The same without the robot's padding.
         radius: The turning radius in cells.
+        noise: The cells by which rounding may move a pose that a caller gives.
     """
 
-    def __init__(
-        self,
-        obstacles: Obstacles,
-        grid: Grid,
-        vertices: NDArray[np.float64],
-        padding: float,
-        turning_radius: float,
-    ) -> None:
-        self.grid, self.turning_radius = grid, turning_radius
-        self.radius = self._in_cells("turning_radius", turning_radius)
-        self._in_cells("footprint with its padding", float(np.abs(vertices).max()) + padding)
-        body = make_body(vertices / grid.resolution, padding / grid.resolution)
+    checker: Checker
+    regions: Regions
+    core: Core
+    blocking: Blocking
+
+    def __init__(self, world: OccupancyMap, robot: Robot, old: Space | None = None) -> None:
+        """Prepare a map, taking all that has not changed from an `old` space of the same robot."""
+        self.robot, self.grid, self.turning_radius = robot, world.grid, robot.turning_radius
+        grid, padding = world.grid, robot.rounding + robot.padding
+        self.radius = self._in_cells("turning_radius", robot.turning_radius)
+        self._in_cells("footprint with its padding", float(np.abs(robot.vertices).max()) + padding)
+        body = make_body(robot.vertices / grid.resolution, padding / grid.resolution)
         farthest = max(map(abs, grid.origin[:2])) + (grid.width + grid.height) * grid.resolution
-        skin = _SKIN + 1e-9 * self.radius + 4.0 * math.ulp(farthest) / grid.resolution
+        rounding = 4.0 * math.ulp(farthest) / grid.resolution
+        skin, self.noise = _SKIN + 1e-9 * self.radius + rounding, 1e-10 * self.radius + rounding
+        self.wishes = Wishes(
+            min(robot.clearance / grid.resolution, FARTHEST),
+            min(robot.cell_cost, _DEAREST_CELL) / 100.0,
+        )
+        sight = math.ceil(body.outer_radius + body.padding + self.wishes.clearance) + _IN_SIGHT
+        self.blocking = Blocking(
+            robot.occupied_threshold, robot.allow_unknown, min(sight, FARTHEST)
+        )
+        self.core = Core(body.core_radius + body.padding + skin, self.wishes)
+
+        if old and self._layout() == old._layout():
+            obstacles, changes = changed_obstacles(
+                old.checker.obstacles, world.cells, self.blocking
+            )
+            self.regions = changed_regions(old.regions, obstacles, self.core, changes)
+        else:
+            obstacles = make_obstacles(world.cells, self.blocking)
+            self.regions = make_regions(obstacles, self.core)
         self.checker = Checker(obstacles, body, skin)
-        self.regions = make_regions(obstacles.distances, body.core_radius + body.padding + skin)
+        self.bare = Checker(
+            obstacles, body._replace(padding=robot.rounding / grid.resolution), skin
+        )
         self._sin, self._cos = math.sin(grid.origin[2]), math.cos(grid.origin[2])
+
+    def to_cells(self, x: Any, y: Any, yaw: Any) -> Pose:
+        """Return a pose in cells, or arrays of them, wherever it lies."""
+        grid = self.grid
+        dx, dy = x - grid.origin[0], y - grid.origin[1]
+        return Pose(
+            (dx * self._cos + dy * self._sin) / grid.resolution + FRAME,
+            (dy * self._cos - dx * self._sin) / grid.resolution + FRAME,
+            yaw - grid.origin[2],
+        )
+
+    def to_metres(self, pose: Pose) -> tuple[float, float, float]:
+        origin, resolution = self.grid.origin, self.grid.resolution
+        x, y = (pose.x - FRAME) * resolution, (pose.y - FRAME) * resolution
+        return (
+            origin[0] + (x * self._cos - y * self._sin),
+            origin[1] + (x * self._sin + y * self._cos),
+            math.remainder(pose.yaw + origin[2], math.tau),
+        )
 
     def locate(self, name: str, point: tuple[float, ...]) -> Pose:
         """Return a pose or position on the map in cells. A position gets the grid's heading."""
         grid = self.grid
-        dx, dy = point[0] - grid.origin[0], point[1] - grid.origin[1]
-        x = (dx * self._cos + dy * self._sin) / grid.resolution
-        y = (dy * self._cos - dx * self._sin) / grid.resolution
-        if not (0.0 <= x <= grid.width and 0.0 <= y <= grid.height):
+        pose = self.to_cells(point[0], point[1], point[2] if len(point) > 2 else grid.origin[2])
+        if not (FRAME <= pose.x <= grid.width + FRAME and FRAME <= pose.y <= grid.height + FRAME):
             raise OutsideMapError(
                 f"{name} {point} is outside the map, which reaches "
                 f"{grid.width * grid.resolution:g} x {grid.height * grid.resolution:g} m "
                 f"from its origin {grid.origin}"
             )
-        return Pose(x + FRAME, y + FRAME, point[2] - grid.origin[2] if len(point) > 2 else 0.0)
+        return pose
 
     def first_slice(self, for_a_box: int) -> int:
         """Return an amount of work that is as quick with this body as the given one with a box."""
         return max(4 * for_a_box // max(len(self.checker.body.edges), 4), 1)
 
-    def is_free(self, start: Pose, path: Path) -> bool:
-        """Return whether the body can drive a path's segments from a free pose."""
-        segments = np.fromiter(itertools.chain.from_iterable(path.segments), float)
-        return native(_is_free)(self.checker, start, segments, self.grid.resolution)
+    def is_free(self, start: Pose, segments: Sequence[Segment], spare: float = 0.0) -> bool:
+        """Return whether the body can drive segments from a free pose, with cells to spare."""
+        checker = self.checker._replace(margin=spare) if spare else self.checker
+        numbers = np.fromiter(itertools.chain.from_iterable(segments), float)
+        return native(can_drive)(checker, start, numbers, self.grid.resolution)
+
+    def _layout(self) -> tuple[object, ...]:
+        return self.grid.width, self.grid.height, self.blocking, self.core
 
     def _in_cells(self, name: str, length: float) -> float:
         cells = length / self.grid.resolution
@@ -89,12 +160,24 @@ class Space:
         return cells
 
 
-def _is_free(
+def can_drive(
     checker: Checker, pose: Pose, segments: NDArray[np.float64], resolution: float
 ) -> bool:
+    """Return whether flat pairs of curvature and length, in metres, are free from a free pose."""
     for i in range(0, len(segments), 2):
         curvature, length = segments[i] * resolution, segments[i + 1] / resolution
-        if reach(checker, pose, curvature, length) < abs(length):
-            return False
+        bend, whole = abs(curvature), abs(length)
+        chord, done = math.sqrt(8.0 * _SAG / bend) if 0.0 < bend < _FLATTEST else whole, 0.0
+        while done < whole and done * bend < math.tau:
+            start, part = (
+                drive(pose, curvature, math.copysign(done, length)),
+                min(chord, whole - done),
+            )
+            if bend >= _FLATTEST:
+                part = min(part, math.tau / bend)
+            turning = curvature if bend >= _FLATTEST else 0.0
+            if reach(checker, start, turning, math.copysign(part, length)) < part:
+                return False
+            done += chord
         pose = drive(pose, curvature, length)
     return True

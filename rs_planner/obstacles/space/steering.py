@@ -5,14 +5,28 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.backends.ops import wrap
 from rs_planner.kernel.geometry.curve import Curve, mirror_back
 from rs_planner.kernel.geometry.frame import to_local
 from rs_planner.kernel.paper.fixed_heading import shortest_path
 from rs_planner.kernel.weighted.one_way import forward_free_path, forward_path
 from rs_planner.obstacles.collision.checker import Checker, reach
+from rs_planner.obstacles.collision.penalties import (
+    Wishes,
+    has_wishes,
+    penalty_along,
+)
 from rs_planner.obstacles.collision.poses import Pose, drive
-from rs_planner.obstacles.space.motions import STANDING, is_cusp, motion_of
+from rs_planner.obstacles.space.motions import (
+    STANDING,
+    Stroke,
+    continued,
+    is_cusp,
+    motion_of,
+)
+
+NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 PIECES = 5
 
@@ -24,6 +38,7 @@ class Driving(NamedTuple):
         forward, reverse: The cost of a cell's length. The lesser is 1.
         cusp: The cost of a change of direction.
         change: The cost of any change of motion, which keeps wiggles out.
+        min_stroke, short_stroke: The least length of a stroke, and the cost of a shorter one.
     """
 
     radius: float
@@ -31,6 +46,9 @@ class Driving(NamedTuple):
     reverse: float
     cusp: float
     change: float
+    min_stroke: float
+    short_stroke: float
+    wishes: Wishes
 
 
 def piece(curve: Curve, i: int) -> tuple[float, float]:
@@ -46,18 +64,30 @@ def single(turn: float, length: float) -> Curve:
     return Curve(0.0, turn, 1.0, length, 0.0, 0.0, 0.0, 0.0)
 
 
-def joint_cost(driving: Driving, before: int, after: int) -> float:
-    if is_cusp(before, after):
-        return driving.change + driving.cusp
-    return driving.change if before != after and before != STANDING and after != STANDING else 0.0
+def joint_cost(driving: Driving, before: Stroke, motion: int) -> float:
+    """Return the cost of going on in a motion."""
+    if is_cusp(before.motion, motion):
+        return driving.change + driving.cusp + _stroke_cost(driving, before.length)
+    is_change = before.motion != motion and before.motion != STANDING and motion != STANDING
+    return driving.change if is_change else 0.0
+
+
+def closing_cost(driving: Driving, before: Stroke, after: Stroke) -> float:
+    """Return the cost of joining a path to the rest, which completes a stroke."""
+    length = continued(before, after.motion, after.length).length
+    return joint_cost(driving, before, after.motion) + _stroke_cost(driving, length)
+
+
+def _stroke_cost(driving: Driving, length: float) -> float:
+    return driving.short_stroke if 0.0 < length < driving.min_stroke else 0.0
 
 
 def travel_cost(driving: Driving, length: float) -> float:
     return length * driving.forward if length > 0.0 else -length * driving.reverse
 
 
-def curve_cost(driving: Driving, curve: Curve, before: int) -> tuple[float, int]:
-    """Return the cost of a curve that follows a motion, and the motion in which it ends."""
+def curve_cost(driving: Driving, curve: Curve, before: Stroke) -> tuple[float, Stroke]:
+    """Return the cost of a curve without its penalty, and the stroke in which it ends."""
     cost = 0.0
     for i in range(PIECES):
         turn, length = piece(curve, i)
@@ -65,30 +95,22 @@ def curve_cost(driving: Driving, curve: Curve, before: int) -> tuple[float, int]
             motion = motion_of(turn, length)
             cost += travel_cost(driving, length * driving.radius)
             cost += joint_cost(driving, before, motion)
-            before = motion
+            before = continued(before, motion, abs(length) * driving.radius)
     return cost, before
 
 
-def first_motion(curve: Curve, otherwise: int) -> int:
-    for i in range(PIECES):
-        turn, length = piece(curve, i)
-        if length != 0.0:
-            return motion_of(turn, length)
-    return otherwise
-
-
 def steer(
-    driving: Driving, start: Pose, end: Pose, before: int, after: int, bound: float
+    driving: Driving, start: Pose, end: Pose, before: Stroke, after: Stroke, bound: float
 ) -> tuple[float, Curve]:
     """Return the cheapest of the shortest curve and the two one-way curves, with its cost.
 
-    The cost includes the joints with the motions before and after. The one-way curves are left
-    out where they cannot cost less than `bound`.
+    The cost includes the joints with the strokes before and after, but no penalty. The one-way
+    curves are left out where they cannot cost less than `bound`.
     """
     x, y, phi, noise = to_local(start.x, start.y, start.yaw, end.x, end.y, end.yaw, driving.radius)
     best = shortest_path(x, y, phi, noise)
     least, last = curve_cost(driving, best, before)
-    least += joint_cost(driving, last, after)
+    least += closing_cost(driving, last, after)
     length = abs(best.first) + abs(best.second) + abs(best.straight)
     length = (length + abs(best.fourth) + abs(best.last)) * driving.radius
     for i in range(2):
@@ -100,17 +122,17 @@ def steer(
             gear * best.fourth,
             gear * best.last,
         )
-        cusps = driving.cusp if gear * before < 0.0 or gear * after < 0.0 else 0.0
+        cusps = driving.cusp if gear * before.motion < 0.0 or gear * after.motion < 0.0 else 0.0
         if backmost < 0.0 and length * travel_cost(driving, gear) + cusps < min(least, bound):
             curve = mirror_back(forward_path(gear * x, y, gear * phi, noise), gear, 1.0)
             cost, last = curve_cost(driving, curve, before)
-            cost += joint_cost(driving, last, after)
+            cost += closing_cost(driving, last, after)
             if cost < least:
                 least, best = cost, curve
     return least, best
 
 
-def aim(driving: Driving, start: Pose, x: float, y: float, before: int, after: int) -> float:
+def aim(driving: Driving, start: Pose, x: float, y: float, before: Stroke, after: Stroke) -> float:
     """Return the heading in which the cheaper one-way curve reaches a position."""
     x, y, _, noise = to_local(start.x, start.y, start.yaw, x, y, start.yaw, driving.radius)
     least, heading = math.inf, start.yaw
@@ -118,7 +140,7 @@ def aim(driving: Driving, start: Pose, x: float, y: float, before: int, after: i
         gear = 1.0 - 2.0 * i
         curve, omega = forward_free_path(gear * x, y, noise)
         cost, last = curve_cost(driving, mirror_back(curve, gear, 1.0), before)
-        cost += joint_cost(driving, last, after)
+        cost += closing_cost(driving, last, after)
         if cost < least:
             least, heading = cost, start.yaw + gear * omega
     return wrap(heading)
@@ -133,3 +155,36 @@ def is_free(checker: Checker, radius: float, start: Pose, curve: Curve) -> bool:
                 return False
             start = drive(start, turn / radius, length * radius)
     return True
+
+
+def penalty_of(
+    checker: Checker, driving: Driving, start: Pose, curve: Curve, bound: float
+) -> float:
+    """Return the penalty of a curve. Once it exceeds `bound`, the rest may be left out."""
+    total = 0.0
+    for i in range(PIECES if has_wishes(driving.wishes) else 0):
+        turn, length = piece(curve, i)
+        if length != 0.0 and total <= bound:
+            curvature, cells = turn / driving.radius, length * driving.radius
+            rate = travel_cost(driving, length) / abs(length)
+            left = (bound - total) / rate
+            total += rate * penalty_along(checker, driving.wishes, start, curvature, cells, left)
+            start = drive(start, curvature, cells)
+    return total
+
+
+def penalty_if_free(
+    checker: Checker, driving: Driving, start: Pose, curve: Curve, bound: float
+) -> float:
+    """Return the penalty of a curve, or infinity if it is blocked or reaches `bound`."""
+    penalty = penalty_of(checker, driving, start, curve, bound)
+    is_usable = penalty < bound and is_free(checker, driving.radius, start, curve)
+    return penalty if is_usable else math.inf
+
+
+def end_of(start: Pose, radius: float, curve: Curve) -> Pose:
+    for i in range(PIECES):
+        turn, length = piece(curve, i)
+        if length != 0.0:
+            start = drive(start, turn / radius, length * radius)
+    return start

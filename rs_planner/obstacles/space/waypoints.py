@@ -4,42 +4,70 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, native
-from rs_planner.errors import GoalBlockedError, StartBlockedError
+from rs_planner.errors import (
+    GoalBlockedError,
+    NoRouteError,
+)
 from rs_planner.obstacles.collision.checker import Checker, gap, reach
 from rs_planner.obstacles.collision.poses import Pose, body_point, drive
-from rs_planner.obstacles.space.ends import Ends
-from rs_planner.obstacles.space.motions import STANDING, motion_of
-from rs_planner.obstacles.space.regions import Regions, region_at
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    from rs_planner.obstacles.space.deadline import Deadline
-    from rs_planner.obstacles.space.space import Space
-    from rs_planner.preferences.options import Preferences
+from rs_planner.obstacles.regions.graph import Regions, region_at
+from rs_planner.obstacles.space.beside import INSIDE
+from rs_planner.obstacles.space.blocked import describe
+from rs_planner.obstacles.space.deadline import Deadline
+from rs_planner.obstacles.space.ends import (
+    Ends,
+    allowed_heading,
+)
+from rs_planner.obstacles.space.motions import (
+    AT_REST,
+    OPEN_ENDED,
+    Stroke,
+    motion_of,
+)
+from rs_planner.obstacles.space.space import Space
+from rs_planner.preferences.options import Preferences
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 _AMPLE = 2.0
-"""Cells. Clearance is measured up to this."""
+"""Cells. A gap is measured up to this."""
 _SECTORS = 16
 """A loose heading is searched from the roomiest heading in each of this many sectors."""
 _DEGREE = math.pi / 180.0
 _REFINEMENTS = 20
 """Where no whole degree is free, each is divided into this many parts."""
+_ROOMY = 0.1
+"""Cells. A pose beside a blocked goal keeps this gap if it can, so that it can be driven into."""
+_FIRST_RING, _RING_GROWTH, _RING_POINTS = 0.1, 0.1, 64
+"""Poses beside a goal lie on rings, the first cells apart and the rest a share of their radius, and
+about as far apart along each ring."""
+_FINER_RINGS, _RING_HEADINGS = 8, 32
+"""The step to the first ring with a free pose is divided again. A ring tries so many headings."""
+_SURVEY_SLICE = 64
+"""Poses that take well under a millisecond, with which the slices begin."""
+_X, _Y, _YAW, _GAP, _ISLAND = range(5)
 
 
 class FreePose(NamedTuple):
-    """A free pose, its clearance, and the island of regions on which it lies."""
+    """A free pose, its gap, and the island of regions on which it lies."""
 
     pose: Pose
     gap: float
     island: int
+
+
+class Departure(NamedTuple):
+    """Where a path sets out, in metres and in cells, and the stroke in which the vehicle is."""
+
+    given: tuple[float, ...]
+    free: FreePose
+    before: Stroke
 
 
 class Waypoint(NamedTuple):
@@ -53,99 +81,153 @@ class Waypoint(NamedTuple):
 
     @property
     def is_fixed(self) -> bool:
-        return self.ends.tolerance == 0.0 and self.ends.period == math.tau
+        return self.ends.heading_tolerance == 0.0 and self.ends.period == math.tau
+
+
+def ends_at(space: Space, name: str, given: tuple[float, ...], preferences: Preferences) -> Ends:
+    """Return what a pose or position asks of a path that starts at rest."""
+    pose, resolution = space.locate(name, given), space.grid.resolution
+    period = math.pi if preferences.either_heading else math.tau
+    tolerance = min(preferences.heading_tolerance if len(given) > 2 else math.pi, period / 2)
+    approach = preferences.approach / resolution
+    after = Stroke(motion_of(0.0, approach), abs(approach)) if approach else AT_REST
+    slack = min(preferences.position_tolerance / resolution, space.grid.width + space.grid.height)
+    return Ends(AT_REST, *pose, tolerance, period, approach, after, pose.x, pose.y, float(slack))
+
+
+def free_pose_at(space: Space, pose: Pose) -> FreePose | None:
+    rows = np.array([(*pose, 0.0, 0.0)])
+    native(_survey)(space.checker, space.regions, 0.0, rows)
+    return next(iter(_free_poses(rows)), None)
 
 
 def find_waypoint(
-    space: Space, name: str, given: tuple[float, ...], preferences: Preferences, deadline: Deadline
+    space: Space,
+    name: str,
+    given: tuple[float, ...],
+    ends: Ends,
+    approach: float,
+    island: int,
+    deadline: Deadline,
 ) -> Waypoint:
-    """Return the waypoint at a pose or position, or raise the error that says why there is none."""
-    pose = space.locate(name, given)
-    period = math.pi if preferences.either_heading else math.tau
-    tolerance = min(preferences.heading_tolerance if len(given) > 2 else math.pi, period / 2)
-    approach = preferences.approach / space.grid.resolution
-    ends = Ends(
-        STANDING,
-        *pose,
-        tolerance,
-        period,
-        approach,
-        motion_of(0.0, approach) if approach else STANDING,
-    )
-    for headings in _headings(ends):
-        if free_poses := _free_poses(space, ends, headings, deadline):
-            return Waypoint(name, given, preferences.approach, ends, free_poses)
+    """Return the waypoint with its free poses on an island, or raise an error that says why."""
+    poses = _at_position(space, ends, deadline)
+    reachable = [pose for pose in poses if pose.island == island]
+    if not reachable and ends.position_tolerance:
+        beside = _nearest_beside(space, ends, island, deadline)
+        if beside is not None:
+            x, y, _ = drive(beside.pose, 0.0, ends.approach)
+            ends = ends._replace(x=x, y=y)
+            others = _at_position(space, ends, deadline)
+            reachable = [pose for pose in others if pose.island == island] or [beside]
+    if reachable:
+        return Waypoint(name, given, approach, ends, reachable)
+    if poses:
+        raise NoRouteError(
+            f"there is no route to {name} {given}: it is walled off from the start, "
+            f"or every gap is too narrow for the footprint"
+        )
+    raise GoalBlockedError(f"{name} {given} is blocked{_why_blocked(space, ends, approach)}")
 
-    where = " at every heading allowed" if tolerance or preferences.either_heading else ""
-    if approach:
-        where += f", there or on the approach of {preferences.approach:g} m"
-    error = StartBlockedError if name == "start" else GoalBlockedError
-    raise error(
-        f"{name} {given} is blocked: the footprint touches an occupied or unknown cell, "
-        f"or the edge of the map{where}"
-    )
+
+def _why_blocked(space: Space, ends: Ends, approach: float) -> str:
+    pose, where = Pose(ends.x, ends.y, ends.yaw), ""
+    if ends.heading_tolerance or ends.period < math.tau:
+        where += " at every heading allowed"
+    if ends.position_tolerance:
+        where += f", and within {ends.position_tolerance * space.grid.resolution:g} m"
+    if approach and free_pose_at(space, pose):
+        where += f" on the approach of {approach:g} m"
+        back = math.copysign(
+            min(abs(ends.approach), space.grid.width + space.grid.height), -approach
+        )
+        free = native(reach)(space.checker, pose, 0.0, back)
+        pose = drive(pose, 0.0, math.copysign(min(free + _ROOMY, abs(back)), back))
+    tolerance = "waypoint_tolerance" if ends.after == OPEN_ENDED else "position_tolerance"
+    return f"{where}: {describe(space, pose, tolerance)}"
 
 
 def _headings(ends: Ends) -> Iterator[NDArray[np.float64]]:
     """Yield sets of allowed headings: the obvious ones first, then ever more between them."""
     middles = np.array([ends.yaw] if ends.period == math.tau else [ends.yaw, ends.yaw + math.pi])
-    if ends.tolerance == 0.0:
+    if ends.heading_tolerance == 0.0:
         yield middles
         return
-    limits = np.concatenate([middles, middles - ends.tolerance, middles + ends.tolerance])
+    limits = np.concatenate(
+        [middles, middles - ends.heading_tolerance, middles + ends.heading_tolerance]
+    )
     for part in range(_REFINEMENTS):
         degrees = (np.arange(-180, 180) + part / _REFINEMENTS) * _DEGREE
         off = np.abs((degrees - ends.yaw + ends.period / 2) % ends.period - ends.period / 2)
-        yield np.concatenate([limits, degrees[off <= ends.tolerance]])
+        yield np.concatenate([limits, degrees[off <= ends.heading_tolerance]])
 
 
-def _free_poses(
-    space: Space, ends: Ends, headings: NDArray[np.float64], deadline: Deadline
-) -> list[FreePose]:
-    findings = np.zeros((len(headings), 5))
-    if len(headings) <= 2:
-        native(_survey)(space.checker, space.regions, ends, headings, findings)
-    else:
-        for begin, end in deadline.ranges(len(headings), space.first_slice(64)):
-            native(_survey)(
-                space.checker, space.regions, ends, headings[begin:end], findings[begin:end]
-            )
-        findings = findings[findings[:, 3] > 0.0]
-        _, _, yaws, clearances, islands = findings.T
-        sectors = (yaws - ends.yaw) * (_SECTORS / math.tau)
-        nearest = sectors.round()
-        order = np.lexsort((np.abs(sectors - nearest), -clearances))
-        kinds = islands * _SECTORS + nearest % _SECTORS
-        findings = findings[order[np.unique(kinds[order], return_index=True)[1]]]
+def _at_position(space: Space, ends: Ends, deadline: Deadline) -> list[FreePose]:
+    """Return the free poses at the very position. Of many, the roomiest in each sector."""
+    for headings in _headings(ends):
+        rows = np.zeros((len(headings), 5))
+        rows[:, _X], rows[:, _Y], rows[:, _YAW] = ends.x, ends.y, headings
+        _survey_all(space, ends, rows, deadline)
+        if len(rows) > 2:
+            rows = rows[rows[:, _GAP] > 0.0]
+            sectors = (rows[:, _YAW] - ends.yaw) * (_SECTORS / math.tau)
+            nearest = sectors.round()
+            order = np.lexsort((np.abs(sectors - nearest), -rows[:, _GAP]))
+            kinds = rows[:, _ISLAND] * _SECTORS + nearest % _SECTORS
+            rows = rows[order[np.unique(kinds[order], return_index=True)[1]]]
+        if poses := _free_poses(rows):
+            return poses
+    return []
+
+
+def _nearest_beside(space: Space, ends: Ends, island: int, deadline: Deadline) -> FreePose | None:
+    """Return the free pose on an island that ends nearest the goal, within its tolerance."""
+    turns = np.arange(_RING_HEADINGS) * (math.tau / _RING_HEADINGS)
+    headings = np.unique([allowed_heading(ends, ends.yaw + turn) for turn in turns.tolist()])
+    around = np.exp(1j * (ends.yaw + np.arange(_RING_POINTS) * (math.tau / _RING_POINTS)))
+
+    def roomiest(distance: float) -> FreePose | None:
+        rows, points = np.zeros((_RING_POINTS, len(headings), 5)), distance * around[:, None]
+        rows[..., _X], rows[..., _Y] = ends.goal_x + points.real, ends.goal_y + points.imag
+        rows[..., _YAW] = headings
+        _survey_all(space, ends, rows.reshape(-1, 5), deadline)
+        poses = _free_poses(rows[(rows[..., _ISLAND] == island) & (rows[..., _GAP] > 0.0)])
+        return max(poses, key=lambda pose: pose.gap, default=None)
+
+    cramped, inner, limit = None, 0.0, INSIDE * ends.position_tolerance
+    while inner < limit:
+        outer = min(inner + max(_FIRST_RING, _RING_GROWTH * inner), limit)
+        if (pose := roomiest(outer)) and pose.gap >= _ROOMY:
+            nearer = map(roomiest, np.linspace(inner, outer, _FINER_RINGS + 1)[1:-1].tolist())
+            return next((other for other in nearer if other and other.gap >= _ROOMY), pose)
+        cramped, inner = cramped or pose, outer
+    return cramped
+
+
+def _free_poses(rows: NDArray[np.float64]) -> list[FreePose]:
     return [
         FreePose(Pose(x, y, yaw), room, int(island))
-        for x, y, yaw, room, island in findings.tolist()
+        for x, y, yaw, room, island in rows.tolist()
         if room > 0.0
     ]
 
 
-def _survey(
-    checker: Checker,
-    regions: Regions,
-    ends: Ends,
-    headings: NDArray[np.float64],
-    findings: NDArray[np.float64],
-) -> None:
-    """Write (x, y, yaw, clearance, island) for each heading that is free, with its approach."""
-    if (
-        abs(ends.approach)
-        > checker.obstacles.distances.shape[0] + checker.obstacles.distances.shape[1]
-    ):
+def _survey_all(space: Space, ends: Ends, rows: NDArray[np.float64], deadline: Deadline) -> None:
+    for begin, end in deadline.ranges(len(rows), space.first_slice(_SURVEY_SLICE)):
+        native(_survey)(space.checker, space.regions, ends.approach, rows[begin:end])
+
+
+def _survey(checker: Checker, regions: Regions, approach: float, rows: NDArray[np.float64]) -> None:
+    """Where a row's pose is free with its approach, put in its beginning, gap and island."""
+    height, width = checker.obstacles.distances.shape
+    if abs(approach) > height + width:
         return
-    for i in range(len(headings)):
-        pose = drive(Pose(ends.x, ends.y, headings[i]), 0.0, -ends.approach)
+    for i in range(len(rows)):
+        row = rows[i]
+        pose = drive(Pose(row[_X], row[_Y], row[_YAW]), 0.0, -approach)
         room = gap(checker, pose, _AMPLE + 4.0 * checker.margin)
         # Twice the least margin, so that a search can keep more than the final check asks for.
-        if room <= 2.0 * checker.margin or reach(checker, pose, 0.0, ends.approach) < abs(
-            ends.approach
-        ):
-            continue
-        x, y = body_point(pose, checker.body.core_x, checker.body.core_y)
-        row = findings[i]
-        row[0], row[1], row[2], row[3] = pose.x, pose.y, pose.yaw, room
-        row[4] = regions.nodes[region_at(regions, int(x), int(y))]["island"]
+        if room > 2.0 * checker.margin and reach(checker, pose, 0.0, approach) >= abs(approach):
+            x, y = body_point(pose, checker.body.core_x, checker.body.core_y)
+            row[_X], row[_Y], row[_GAP] = pose.x, pose.y, room
+            row[_ISLAND] = regions.nodes[region_at(regions, int(x), int(y))]["island"]

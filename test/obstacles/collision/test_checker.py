@@ -11,11 +11,10 @@ pytest.importorskip("shapely", minversion="2.0")
 import rs_planner as rs
 from rs_planner.backends.native import native
 from rs_planner.obstacles.collision.checker import gap, reach
-from rs_planner.obstacles.collision.footprint import checked_outline
-from rs_planner.obstacles.collision.obstacles import make_obstacles, room_at_least, room_at_most
+from rs_planner.obstacles.collision.distances import FARTHEST, Blocking, room_at_least, room_at_most
+from rs_planner.obstacles.collision.obstacles import make_obstacles
 from rs_planner.obstacles.collision.poses import body_point, drive
-from rs_planner.obstacles.space.regions import region_at
-from rs_planner.obstacles.space.space import Space
+from rs_planner.obstacles.regions.graph import region_at
 from support.clearance import Obstacles as Reference
 
 RESOLUTION = 0.1
@@ -39,9 +38,7 @@ def world():
 
 
 def space_for(world, footprint, padding):
-    vertices, rounding = checked_outline(footprint)
-    obstacles = make_obstacles(world.cells, 100, False)
-    return Space(obstacles, world.grid, vertices, rounding + padding, 1.0)
+    return rs.Planner(world, footprint, 1.0, padding=padding)._space
 
 
 def random_poses(count):
@@ -88,7 +85,10 @@ def test_the_body_is_free_up_to_its_reach_and_touches_there(world, body):
 
 
 def test_the_distance_field_bounds_the_room_in_each_cell(world):
-    distances, reference = make_obstacles(world.cells, 100, False).distances, Reference(world)
+    distances, reference = (
+        make_obstacles(world.cells, Blocking(100, False, FARTHEST)).distances,
+        Reference(world),
+    )
     for x, y, _ in random_poses(1000):
         room = reference.clearance(0.0, (x, y, 0.0)) / RESOLUTION
         column, row = x / RESOLUTION + 1, y / RESOLUTION + 1

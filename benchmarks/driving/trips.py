@@ -1,0 +1,107 @@
+"""One trip in closed loop: the vehicle follows its latest path, and replans every second."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import time
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+import rs_planner as rs
+from benchmarks.driving.vehicle import SPEED, TICK, Model, Pose, PurePursuit, Vehicle
+
+REPLAN_TICKS = round(1.0 / TICK)
+ARRIVED_METRES, ARRIVED_RADIANS = 0.25, 0.25
+STEERING_RESERVE = 1.25  # The planned radius over the tightest, which leaves the controller room
+
+# The settings of docs/tuning.md.
+ROOM = {"padding": 0.1, "clearance": 0.4}
+OPTIONS: dict[str, Any] = {
+    "costs": rs.Costs(reverse=2.0, cusp=1.0),
+    "position_tolerance": 0.15,
+    "heading_tolerance": 0.1,
+    "start_tolerance": 0.15,
+    "min_stroke": 0.6,
+}
+
+DROP_SIDE, DROP_AHEAD = 0.4, 3.0  # Metres square, and planned radii from the vehicle
+
+
+class Trip(NamedTuple):
+    """How a trip went. `error` is that of a plan that failed, which ends it."""
+
+    poses: NDArray[np.float64]
+    goal: Pose
+    first_cusps: int
+    gear_changes: int
+    replan_seconds: list[float]
+    world: rs.OccupancyMap
+    dropped_at: int | None
+    error: str
+
+    @property
+    def miss(self) -> tuple[float, float]:
+        x, y, yaw = self.poses[-1]
+        turn = abs(math.remainder(yaw - self.goal[2], math.tau))
+        return math.dist((x, y), self.goal[:2]), turn
+
+    @property
+    def has_arrived(self) -> bool:
+        metres, radians = self.miss
+        return not self.error and metres <= ARRIVED_METRES and radians <= ARRIVED_RADIANS
+
+
+def planner_for(model: Model, world: rs.OccupancyMap) -> rs.Planner:
+    return rs.Planner(world, model.footprint, STEERING_RESERVE * model.turning_radius, **ROOM)
+
+
+def cusps(path: rs.Path) -> int:
+    return sum(a.length * b.length < 0.0 for a, b in itertools.pairwise(path.segments))
+
+
+def with_box(world: rs.OccupancyMap, x: float, y: float) -> rs.OccupancyMap:
+    """Return a map, whose origin is not turned, with a box dropped on it."""
+    grid, cells = world.grid, world.cells.copy()
+    low = (np.array([y - grid.origin[1], x - grid.origin[0]]) - DROP_SIDE / 2) / grid.resolution
+    (row, column), side = low.round().astype(int).clip(0), round(DROP_SIDE / grid.resolution)
+    cells[row : row + side, column : column + side] = 100
+    return rs.OccupancyMap(cells, grid.resolution, grid.origin)
+
+
+def drive(
+    planner: rs.Planner,
+    world: rs.OccupancyMap,
+    vehicle: Vehicle,
+    goal: Pose,
+    drop: tuple[float, float] | None = None,
+) -> Trip:
+    """Drive to a goal. A box appears at `drop` once the vehicle is near."""
+    path = planner.plan(vehicle.estimate, goal, **OPTIONS)
+    first_cusps, poses, speeds, seconds = cusps(path), [vehicle.pose], [], []
+    dropped_at, error, model = None, "it never got to the end of its path", vehicle.model
+    warning = DROP_AHEAD * STEERING_RESERVE * model.turning_radius
+    for tick in range(round((3.0 * path.length + 60.0) / (SPEED * TICK))):
+        if tick % REPLAN_TICKS == 0:
+            if drop and dropped_at is None and math.dist(vehicle.pose[:2], drop) < warning:
+                world, dropped_at = with_box(world, *drop), tick
+                planner = planner.with_world(world)
+            try:
+                began = time.thread_time()
+                path = planner.plan(vehicle.estimate, goal, previous=path, **OPTIONS)
+                seconds.append(time.thread_time() - began)
+            except rs.PlanningError as failure:
+                error = str(failure)
+                break
+            follower = PurePursuit(path.sample(0.05).poses, model.lookahead)
+        command = follower.command(vehicle.estimate)
+        if command is None:
+            error = ""
+            break
+        vehicle.drive(*command)
+        poses.append(vehicle.pose)
+        speeds.append(command[0])
+    changes = int(np.count_nonzero(np.diff(speeds)))
+    return Trip(np.array(poses), goal, first_cusps, changes, seconds, world, dropped_at, error)

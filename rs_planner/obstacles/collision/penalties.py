@@ -1,0 +1,135 @@
+"""What a free path costs on top of its length: for lack of clearance, and for graded cells.
+
+A penalty is a wish. It is estimated from samples, and never decides whether a path is free.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rs_planner.backends.native import WITHOUT_ALLOCATION
+from rs_planner.backends.ops import sincos
+from rs_planner.obstacles.collision.body import top_speed
+from rs_planner.obstacles.collision.checker import Checker
+from rs_planner.obstacles.collision.distances import FRAME, room_about
+from rs_planner.obstacles.collision.poses import Frame, Pose, frame_after, frame_at, to_map
+
+NUMBA_OPTIONS = WITHOUT_ALLOCATION
+
+_FIRST_LOSS = 4.0
+"""The penalty's slope, in lengths for each share of the clearance that is given up. At this,
+cutting into the clearance at a corner saves less than it costs."""
+_LAST_LOSS = 12.0
+"""What touching would cost on top of that. It rises as the cube, so a squeeze is worth a detour of
+many bodies' lengths, and slight narrowness hardly any."""
+_AIM_FACTOR, _AIM_CELLS = 1.02, 0.3
+"""The clearance that is aimed at exceeds the wish by the error of the samples."""
+_SAMPLES_PER_CLEARANCE, _SAMPLES_PER_BODY = 2.0, 10.0
+"""Samples lie half a clearance apart, which misses 3% of it, or a tenth of a body's radius."""
+_OUTLINE_STEP = 0.5
+"""Of the distance to an obstacle. Points of the outline this far apart overestimate it by 3%."""
+
+
+class Wishes(NamedTuple):
+    """The clearance in cells, and the penalty of a length for each unit of a cell's value."""
+
+    clearance: float
+    cell_cost: float
+
+
+NO_WISHES = Wishes(0.0, 0.0)
+
+
+def has_wishes(wishes: Wishes) -> bool:
+    return wishes.clearance > 0.0 or wishes.cell_cost > 0.0
+
+
+def gap_rate(wishes: Wishes, gap: float) -> float:
+    """Return the penalty of a length that is driven with this gap."""
+    if wishes.clearance == 0.0:
+        return 0.0
+    loss = min(max(1.0 - gap / _aim(wishes), 0.0), 1.0)
+    return loss * (_FIRST_LOSS + _LAST_LOSS * loss * loss)
+
+
+def cell_rate(wishes: Wishes, cells: NDArray[np.int8], x: float, y: float) -> float:
+    """Return the penalty of a length that the axle drives at a point. Unknown cells have none."""
+    x, y = x - FRAME, y - FRAME
+    if not (0.0 <= x < cells.shape[1] and 0.0 <= y < cells.shape[0]):
+        return 0.0
+    return float(wishes.cell_cost * max(cells[int(y), int(x)], 0))
+
+
+def penalty_at_end(checker: Checker, wishes: Wishes, pose: Pose) -> float:
+    """Guess the penalty that no path can avoid as it leaves or reaches a pose."""
+    rate = gap_rate(wishes, _gap_about(checker, frame_at(pose), _aim(wishes)))
+    rate += cell_rate(wishes, checker.obstacles.cells, pose.x, pose.y)
+    return rate * (checker.body.outer_radius + checker.body.padding + wishes.clearance)
+
+
+def penalty_along(
+    checker: Checker, wishes: Wishes, pose: Pose, curvature: float, length: float, bound: float
+) -> float:
+    """Return the penalty of a segment. Once it exceeds `bound`, the rest may be left out."""
+    total = 0.0
+    if wishes.cell_cost > 0.0:
+        total += _cell_penalty(checker.obstacles.cells, wishes, pose, curvature, length)
+    if wishes.clearance == 0.0:
+        return total
+    body, start, aim = checker.body, frame_at(pose), _aim(wishes)
+    speed = top_speed(body, curvature)
+    spacing = max(aim / _SAMPLES_PER_CLEARANCE, body.outer_radius / _SAMPLES_PER_BODY, 1.0)
+    count = max(math.ceil(abs(length) * max(speed, 1.0) / spacing), 1)
+    step, sample = length / count, 0.5
+    while sample < count and total <= bound:
+        frame = frame_after(start, pose.yaw, curvature, sample * step)
+        x, y = to_map(frame, body.centre_x, body.centre_y)
+        spare = room_about(checker.obstacles.distances, x, y) - body.outer_radius - body.padding
+        if spare >= aim:
+            sample += min((spare - aim) / (speed * abs(step)), count) // 1.0
+        else:
+            total += gap_rate(wishes, _gap_about(checker, frame, aim)) * abs(step)
+        sample += 1.0
+    return total
+
+
+def _aim(wishes: Wishes) -> float:
+    return _AIM_FACTOR * wishes.clearance + _AIM_CELLS
+
+
+def _gap_about(checker: Checker, frame: Frame, enough: float) -> float:
+    """Estimate the gap, up to `enough`, from points of the outline."""
+    body = checker.body
+    least = enough + body.padding
+    for i in range(len(body.edges)):
+        done = 0.0
+        while done == 0.0 or done < body.edges[i, 4]:
+            x, y = to_map(
+                frame,
+                body.edges[i, 0] + done * body.edges[i, 2],
+                body.edges[i, 1] + done * body.edges[i, 3],
+            )
+            room = room_about(checker.obstacles.distances, x, y)
+            least = min(least, room)
+            done += max(room - least, _OUTLINE_STEP * room, 1.0)
+    return least - body.padding
+
+
+def _cell_penalty(
+    cells: NDArray[np.int8], wishes: Wishes, pose: Pose, curvature: float, length: float
+) -> float:
+    """Add up the cells under the axle, at least once in each cell's length."""
+    count = max(math.ceil(abs(length)), 1)
+    step = length / count
+    turn_sin, turn_cos = sincos(curvature * step)
+    sin, cos = sincos(pose.yaw + 0.5 * curvature * step)
+    x, y, total = pose.x, pose.y, 0.0
+    for _ in range(count):
+        total += cell_rate(wishes, cells, x + 0.5 * step * cos, y + 0.5 * step * sin)
+        x, y = x + step * cos, y + step * sin
+        sin, cos = sin * turn_cos + cos * turn_sin, cos * turn_cos - sin * turn_sin
+    return total * abs(step)

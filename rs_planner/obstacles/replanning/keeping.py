@@ -1,0 +1,163 @@
+"""Turns a previous path into one from where the vehicle is now, if it still suits the query."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rs_planner.backends.native import native
+from rs_planner.backends.ops import wrap
+from rs_planner.obstacles.collision.poses import Pose
+from rs_planner.obstacles.replanning.rejoining import BESIDE, FAILED, MOST_KNOTS, Rejoining, rejoin
+from rs_planner.obstacles.shortening.rounds import with_best_ending
+from rs_planner.obstacles.space.deadline import Deadline
+from rs_planner.obstacles.space.ends import (
+    Ends,
+    allowed_heading,
+)
+from rs_planner.obstacles.space.knots import KNOT
+from rs_planner.obstacles.space.motions import (
+    OPEN_ENDED,
+    Stroke,
+    motion_of,
+)
+from rs_planner.obstacles.space.paths import (
+    end_in_metres,
+    knots_of,
+    legs_of,
+    split_at_waypoints,
+)
+from rs_planner.obstacles.space.space import Space
+from rs_planner.obstacles.space.steering import (
+    Driving,
+)
+from rs_planner.obstacles.space.waypoints import (
+    Departure,
+)
+from rs_planner.path import Path, Segment, join, make_path
+
+_SAME = 1e-9
+"""Radians, and shares of a curvature or a length, that rounding may account for."""
+_ON_APPROACH, _NEARLY_STRAIGHT = 2.0, 0.5
+"""A path that is at most so many radii longer than the approach, and turns less than so many
+radians on it, was itself a way back onto the approach."""
+
+
+class Kept(NamedTuple):
+    """A path to each waypoint, or none if nothing could be kept, and the vehicle's gear, or 0."""
+
+    legs: list[Path]
+    gear: float
+
+
+def keep(
+    space: Space,
+    start: Departure,
+    goals: list[tuple[tuple[float, ...], Ends]],
+    previous: Path,
+    driving: Driving,
+    deadline: Deadline,
+) -> Kept:
+    """Return what is left of a path that ends at the same goals, each as given and in cells."""
+    parts = _parts(previous, len(goals))
+    curvatures = {
+        abs(segment.curvature) * space.turning_radius for part in parts for segment in part.segments
+    }
+    if not parts or any(c and abs(c - 1.0) > _SAME for c in curvatures):
+        return Kept([], 0.0)
+    ends_of_parts = [space.to_cells(*part.end) for part in parts]
+    if not all(
+        _meets(space, end, ends) for end, (_, ends) in zip(ends_of_parts, goals, strict=True)
+    ):
+        return Kept([], 0.0)
+    if not _has_approach(space, previous, goals[-1][1].approach * space.grid.resolution):
+        return Kept([], 0.0)
+
+    legs, begin, gears = [], start.given, []
+    for part, (given, ends) in zip(parts, goals, strict=True):
+        deadline.check()
+        bare = ends._replace(approach=0.0, after=OPEN_ENDED if ends.approach else ends.after)
+        leg, gear = _rejoined(
+            space, begin, part, given, bare, driving, not ends.approach and part is parts[-1]
+        )
+        gears.append(gear)
+        if leg is None:
+            return Kept([], gears[0])
+        legs.append(leg)
+        begin = leg.end
+    return Kept(legs, gears[0])
+
+
+def _parts(previous: Path, count: int) -> list[Path]:
+    """Cut a path into its last `count` legs, the first of which takes all that lies before it."""
+    if count == 1:
+        return [previous]
+    legs = split_at_waypoints(previous)
+    return [join(legs[: 1 - count]), *legs[1 - count :]] if len(legs) >= count else []
+
+
+def _meets(space: Space, end: Pose, ends: Ends) -> bool:
+    miss = math.hypot(end.x - ends.goal_x, end.y - ends.goal_y)
+    turned = abs(wrap(allowed_heading(ends, end.yaw) - end.yaw))
+    return miss <= max(ends.position_tolerance, space.noise) and turned <= _SAME
+
+
+def _has_approach(space: Space, previous: Path, approach: float) -> bool:
+    last = (
+        _after(previous.segments, previous.length - abs(approach) * (1.0 - _SAME))
+        if approach
+        else []
+    )
+    turning = sum(abs(curvature * length) for curvature, length in last)
+    is_on_it = previous.length <= abs(approach) + _ON_APPROACH * space.turning_radius
+    in_gear = all(length * approach > 0.0 for _, length in last)
+    return in_gear and turning <= (_NEARLY_STRAIGHT if is_on_it else 0.0)
+
+
+def _after(segments: Sequence[Segment], metres: float, slack: float = 0.0) -> list[Segment]:
+    """Return the segments from a distance on, without a first one of at most `slack`."""
+    for index, (curvature, length) in enumerate(segments):
+        if abs(length) - metres > slack:
+            left = math.copysign(abs(length) - max(metres, 0.0), length)
+            return [Segment(curvature, left), *segments[index + 1 :]]
+        metres -= abs(length)
+    return []
+
+
+def _rejoined(
+    space: Space,
+    start: tuple[float, ...],
+    part: Path,
+    given: tuple[float, ...],
+    ends: Ends,
+    driving: Driving,
+    may_end_nearer: bool,
+) -> tuple[Path | None, float]:
+    """Return one leg from a start near it, if there is a way back, and the gear there."""
+    pose, segments = space.to_cells(*start), part.segments
+    if not segments:
+        return (make_path(start, start, []) if _meets(space, pose, ends) else None), 0.0
+    knots, way = knots_of(space, space.to_cells(*part.start), segments), np.zeros(MOST_KNOTS, KNOT)
+    count, joins, gear = native(rejoin)(
+        Rejoining(knots, way, space.checker, driving, ends), pose, space.noise
+    )
+    if joins == FAILED:
+        return None, gear
+    way[count - 1]["pinned"] = 1
+    back, last = next(legs_of(space, way[:count]), ([], pose))
+    if joins == BESIDE:
+        return make_path(start, end_in_metres(space, given, ends, last), back), gear
+    slack = space.noise * space.grid.resolution
+    path = make_path(start, part.end, back + _after(segments, joins * space.turning_radius, slack))
+    if may_end_nearer and path.end[:2] != given[:2] and path.segments:
+        knots, under_way = (
+            knots_of(space, pose, path.segments),
+            Stroke(motion_of(*path.segments[0]), math.inf),
+        )
+        knots = with_best_ending(space.checker, driving, knots, ends._replace(before=under_way))
+        segments_now, last = next(legs_of(space, knots))
+        path = make_path(start, end_in_metres(space, given, ends, last), segments_now)
+    return path, gear

@@ -1,0 +1,43 @@
+"""Runs every compiled function once, so that no query has to wait for the compiler."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from rs_planner.errors import (
+    GoalBlockedError,
+)
+from rs_planner.obstacles import inspection
+from rs_planner.obstacles.query import Query
+from rs_planner.obstacles.space.deadline import Deadline
+from rs_planner.obstacles.space.space import Robot, Space
+from rs_planner.occupancy.occupancy_map import OccupancyMap
+from rs_planner.path import Path
+from rs_planner.preferences.options import Preferences
+from rs_planner.preferences.solvers import warm_up
+
+
+@functools.cache
+def warm_up_planner() -> None:
+    warm_up()
+    cells = np.zeros((40, 40), bool)
+    cells[10:30, 20] = True
+    space = Space(
+        OccupancyMap(cells, 1.0), Robot(np.zeros((1, 2)), 1.0, 2.0, 0.5, 100, False, 2.0, 0.0)
+    )
+    preferences, deadline = Preferences(position_tolerance=0.5), Deadline(math.inf, None)
+    query = Query(space, {"goal": (35.0, 20.0, 0.0)}, False, preferences, None, deadline)
+    overlapping = 1.2, 20.0, 0.0
+    path = query.answer(overlapping, 1.0)
+    roundabout = Path(
+        overlapping, [(0.0, 1.0), (0.5, 4.0 * math.pi)] * 3 + [(0.0, -3.0), *path.segments]
+    )
+    replace(query, previous=roundabout).answer(overlapping, 1.0)
+    inspection.least_gap(space, path)
+    with contextlib.suppress(GoalBlockedError):
+        replace(query, preferences=Preferences(approach=20.0)).answer(overlapping, 1.0)
