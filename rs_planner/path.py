@@ -1,8 +1,10 @@
 """`Path`, the value that every planner returns."""
 
+import bisect
 import functools
 import itertools
 import math
+import operator
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, overload
 
@@ -21,6 +23,7 @@ from rs_planner.tables import labelled
 MAX_SAMPLES = 10_000_000  # 410 MB
 LONGEST_TURN = 1e5  # Radians, for one segment. The kernel's sine is exact up to ten times this.
 OVERSHOOT = 1e-9  # Of the length. So far beyond either end, `pose_at` gives that end.
+STORED_SLACK = 1e-6  # Of the length, and radians. So far may stored segments miss their end.
 
 _SCALARS = (float, int)
 KINDS = (None, *(f"P{number}" for number in range(1, 21)), "R1", "R2", "R3")
@@ -228,6 +231,26 @@ def join(legs: Sequence[Path], waypoints: bool = False) -> Path:
             driven += abs(piece[1])
         distances.append(driven)
     return from_record(_record_of(start, end, pieces, None), tuple(distances))
+
+
+def with_ends(path: Path, end: Pose, waypoint_distances: Sequence[float]) -> Path:
+    """A rebuilt path with the end and the waypoints that were stored with its segments."""
+    turn = math.remainder(end[2] - path.end[2], math.tau)
+    slack = STORED_SLACK * max(path.length, 1.0) + 4.0 * sampling.resolution(path._record)
+    if math.dist(end[:2], path.end[:2]) > slack or abs(turn) > STORED_SLACK:
+        raise InvalidInputError(f"the segments lead to {path.end}, and not to the end {end}")
+    marks = [0.0, *waypoint_distances, path.length + slack]
+    if not all(itertools.starmap(operator.le, itertools.pairwise(marks))):
+        raise InvalidInputError("waypoint_distances must rise from 0 to the path's length")
+    pieces, driven = [], 0.0
+    for curvature, length in path.segments:  # Cut at each waypoint, which makes it a sample.
+        first = bisect.bisect_right(marks, driven + OVERSHOOT * path.length)
+        last = bisect.bisect_left(marks, driven + abs(length) - OVERSHOOT * path.length)
+        cuts = [0.0, *(mark - driven for mark in marks[first:last]), abs(length)]
+        steps = [far - near for near, far in itertools.pairwise(cuts) if far > near]
+        pieces += [(curvature, math.copysign(step, length)) for step in steps]
+        driven += abs(length)
+    return from_record(_record_of(path.start, end, pieces, None), tuple(waypoint_distances))
 
 
 def _record_of(

@@ -6,7 +6,7 @@ import argparse
 
 import rs_planner as rs
 from rs_planner.cli import arguments as flags
-from rs_planner.cli import pictures
+from rs_planner.cli import options, pictures
 from rs_planner.cli.arguments import Parser, UsageError, in_radians
 
 SUMMARY = "map the best heading and the distance around a start"
@@ -64,7 +64,8 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.picture is not None:
         pictures.check(arguments.picture)
 
-    start = in_radians(arguments.start, arguments.degrees)
+    options.choose_backend(worth_compiling=False)
+    start = in_radians("--start", arguments.start, arguments.degrees)
     field = rs.distance_map(start, _grid(arguments), arguments.turning_radius)
     if arguments.output is not None:
         field.save(arguments.output)
@@ -78,5 +79,5 @@ def _grid(arguments: argparse.Namespace) -> rs.Grid:
     resolution = arguments.resolution or span / max(width, height)
     x, y, _ = arguments.start
     origin = arguments.origin or (x - width * resolution / 2, y - height * resolution / 2, 0)
-    x, y, yaw = in_radians(origin, arguments.degrees)
+    x, y, yaw = in_radians("--origin", origin, arguments.degrees)
     return rs.Grid((x, y, yaw), resolution, width, height)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import signal
 import sys
 import warnings
@@ -11,7 +10,7 @@ from collections.abc import Sequence
 from rs_planner._version import __version__
 from rs_planner.cli import batch, distance_map, plan
 from rs_planner.cli.arguments import Parser, UsageError
-from rs_planner.cli.output import tell
+from rs_planner.cli.streams import tell
 from rs_planner.errors import InvalidInputError, PlanningError, PlanningWarning
 
 FAILED = 1
@@ -19,6 +18,8 @@ BAD_INPUT = 2
 # A shell reports a program that a signal ended as 128 plus the signal's number.
 INTERRUPTED = 130
 PIPE_CLOSED = 141
+
+_ENDING = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP", "SIGQUIT")]
 
 _EXAMPLES = """\
 examples:
@@ -49,8 +50,9 @@ def build_parser() -> Parser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run rs-planner and return its exit status."""
-    # Leave through the `finally` blocks, which remove unfinished files.
-    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    # One that is ignored, as under nohup, stays so.
+    heeded = [number for number in _ENDING if signal.getsignal(number) != signal.SIG_IGN]
+    previous = {number: signal.signal(number, _leave) for number in heeded}
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", PlanningWarning)
@@ -71,15 +73,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         tell("error: out of memory")
         return FAILED
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for number, handler in previous.items():
+            signal.signal(number, handler)
     return 0
+
+
+def _leave(number: int, _: object) -> None:
+    """Leave through the `finally` blocks, which remove unfinished files, and undisturbed."""
+    for each in _ENDING:
+        signal.signal(each, signal.SIG_IGN)
+    sys.exit(128 + number)
 
 
 def _run(argv: Sequence[str]) -> None:
     arguments = build_parser().read(argv)
     if arguments.command is None:
         raise UsageError("give a command: plan, batch or map (see 'rs-planner --help')")
-    # Loading Numba, let alone compiling, takes longer than it saves, except among obstacles.
-    if getattr(arguments, "map", None) is None:
-        os.environ.setdefault("RS_PLANNER_BACKEND", "numpy")
     arguments.run(arguments)

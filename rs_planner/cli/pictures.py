@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import rs_planner as rs
 from rs_planner.cli.arguments import UsageError
-from rs_planner.cli.output import whole_file
+from rs_planner.cli.streams import whole_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,13 +29,21 @@ def check(file_name: str) -> None:
     import rs_planner.plot  # noqa: F401 (it says how to install Matplotlib)
 
 
-def save_path(file_name: str, path: rs.Path, footprint: Any, world: rs.OccupancyMap | None) -> None:
-    """Save a picture of a path."""
+def save_path(
+    file_name: str,
+    path: rs.Path,
+    footprint: Any,
+    world: rs.OccupancyMap | None,
+    missed_goal: tuple[float, ...] | None,
+) -> None:
+    """Save a picture of a path, and of its goal if it ends beside that."""
     from rs_planner import plot
 
     figure = _figure(8, 6)
     axes = figure.subplots()
     plot.path(axes, path, footprint=footprint, world=world)
+    if missed_goal is not None:
+        axes.plot(*missed_goal[:2], "x", color="black", zorder=6, label="goal as given")
     axes.set_title(
         f"{path.word}  {path.length:.2f} m" if len(path.segments) <= 5 else f"{path.length:.2f} m"
     )

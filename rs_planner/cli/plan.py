@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import argparse
-import dataclasses
 import math
 from collections.abc import Iterable
 from typing import Any
 
 import rs_planner as rs
 from rs_planner.cli import arguments as flags
-from rs_planner.cli import pictures, report
-from rs_planner.cli.arguments import Parser, PoseOrPosition, UsageError, in_radians
-from rs_planner.cli.output import standard_output
+from rs_planner.cli import options, pictures, report
+from rs_planner.cli.arguments import Parser, PoseOrPosition, UsageError
 from rs_planner.cli.progress import explaining_a_wait
+from rs_planner.cli.route import Place, read_route
+from rs_planner.cli.stored_path import read_path
+from rs_planner.cli.streams import STANDARD_STREAM, standard_output, tell
 
 SUMMARY = "plan one path"
 DESCRIPTION = "Plan one path, and print it as a summary, as JSON or as samples in CSV."
@@ -25,34 +26,35 @@ examples:
       --costs reverse=inf --format csv --step 0.1
   rs-planner plan --start 0 0 0 --waypoint 4 2 --goal 8 0 0 --turning-radius 1.5 \\
       --picture path.png
+  rs-planner plan --waypoints track.csv --loop --turning-radius 1.5 \\
+      --costs reverse=inf --waypoint-tolerance 0.1
   rs-planner plan --start 2 6 0 --goal 18 6 0 --turning-radius 1.5 \\
-      --map depot.yaml --footprint 0.4
+      --map depot.yaml --footprint 0.4 --padding 0.05 --clearance 0.4 \\
+      --costs reverse=2 cusp=1 --min-stroke 0.4 --position-tolerance 0.15
 """
 
 _DEFAULT_STEP = 0.05
-_COST_NAMES = tuple(field.name for field in dataclasses.fields(rs.Costs))
-_PLANNER_FLAGS = ("padding", "occupied_threshold", "allow_unknown")
+# From so many waypoints on, NumPy takes longer than Numba needs to load: without options, and with.
+_MANY_WAYPOINTS, _MANY_WITH_OPTIONS = 1_000, 50
 
 
 def add_arguments(parser: Parser) -> None:
     """Add the command's flags."""
-    flags.add_pose(parser, "--start", "where the path begins", required=True)
+    flags.add_pose(parser, "--start", "where the path begins (default: the first of --waypoints)")
     parser.add_argument(
         "--goal",
         action=PoseOrPosition,
-        required=True,
-        help="where it ends; without YAW, in the heading that makes it shortest",
+        help="where it ends (default: the last of --waypoints); without YAW, in the best heading",
     )
     flags.add_turning_radius(parser, required=True)
-    parser.add_argument(
-        "--waypoint",
-        action=PoseOrPosition,
-        default=[],
-        help="pass here on the way; repeat the flag for more, in order",
-    )
     flags.add_degrees(parser)
-    _add_preferences(parser)
-    _add_obstacles(parser)
+    _add_waypoints(parser)
+    options.add_preferences(parser)
+    options.add_obstacles(parser).add_argument(
+        "--previous",
+        metavar="FILE",
+        help="keep to this earlier answer, saved with --format json, while it is good",
+    )
 
     add = parser.add_argument_group("output").add_argument
     add(
@@ -71,63 +73,19 @@ def add_arguments(parser: Parser) -> None:
     pictures.add_flag(add)
 
 
-def _add_preferences(parser: Parser) -> None:
-    add = parser.add_argument_group("preferences").add_argument
+def _add_waypoints(parser: Parser) -> None:
+    group = parser.add_argument_group("waypoints")
+    add = group.add_argument
     add(
-        "--heading-tolerance",
-        type=flags.number_or_infinity,
-        metavar="ANGLE",
-        help="end within this angle either side of the goal's heading",
+        "--waypoint",
+        action=PoseOrPosition,
+        default=[],
+        help="pass here on the way; repeat the flag for more, in order",
     )
-    add(
-        "--either-heading",
-        action="store_true",
-        default=None,
-        help="end in the goal's heading or its opposite",
-    )
-    add(
-        "--approach",
-        type=flags.number,
-        metavar="METRES",
-        help="end with at least this much straight; negative to back in",
-    )
-    add(
-        "--costs",
-        type=_cost,
-        nargs="+",
-        action="extend",
-        metavar="NAME=COST",
-        help="forward= and reverse= per metre (default 1), cusp= per change of direction "
-        "(default 0); inf forbids",
-    )
-
-
-def _add_obstacles(parser: Parser) -> None:
-    add = parser.add_argument_group("obstacles").add_argument
-    add("--map", metavar="FILE", help="avoid the obstacles of this map_server YAML file")
-    add(
-        "--footprint",
-        metavar="SHAPE",
-        help="the body: a circle's radius, or a polygon as Nav2 writes it, '[[x, y], ...]'",
-    )
-    add("--padding", type=flags.number, metavar="METRES", help="keep this far from obstacles")
-    add(
-        "--occupied-threshold",
-        type=int,
-        metavar="VALUE",
-        help="cells at or above this value block (default 100)",
-    )
-    add("--allow-unknown", action="store_true", default=None, help="drive over unknown cells")
-    add("--timeout", type=flags.positive, metavar="SECONDS", help="give up after this (default 5)")
-
-
-def _cost(text: str) -> tuple[str, float]:
-    name, equals, value = text.partition("=")
-    if name not in _COST_NAMES or not equals:
-        raise argparse.ArgumentTypeError(
-            f"expected forward=, reverse= or cusp= and a number, got {text.strip()!r}"
-        )
-    return name, flags.number_or_infinity(value)
+    add("--waypoints", metavar="FILE", help="a table of x, y and perhaps yaw (-: standard input)")
+    add("--loop", action="store_true", help="return to the start after the last waypoint")
+    options.add_metres(group, "--waypoint-tolerance", "miss one by up to this, where that helps")
+    flags.add_dialect(group)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -135,67 +93,71 @@ def run(arguments: argparse.Namespace) -> None:
     _refuse_idle_flags(arguments)
     if arguments.picture is not None:
         pictures.check(arguments.picture)
-    footprint = None
-    if arguments.footprint is not None:
-        from rs_planner.obstacles.collision.footprint import parse_footprint
+    start, places = read_route(arguments)
+    wishes = _wishes(arguments, places)
+    many = len(places) > (_MANY_WITH_OPTIONS if wishes else _MANY_WAYPOINTS)
+    options.choose_backend(worth_compiling=many or arguments.map is not None)
+    planners = options.Planners(arguments)
+    planner = planners.for_radius(arguments.turning_radius)
+    if len(places) == 1 and arguments.waypoints is None:
+        path = planner.plan(start, places[0], **wishes)
+    else:
+        with explaining_a_wait("planning through the waypoints; a first run may also compile"):
+            path = planner.plan_through(start, places, **wishes)
 
-        footprint = parse_footprint(arguments.footprint)
-    world = None if arguments.map is None else rs.OccupancyMap.load(arguments.map)
-
-    path = _plan(arguments, world, footprint)
+    misses = _misses(path, places, wishes)
     if arguments.picture is not None:
-        pictures.save_path(arguments.picture, path, footprint, world)
+        missed = places[-1] if misses.goal else None
+        pictures.save_path(arguments.picture, path, planners.footprint, planners.world, missed)
     with standard_output() as output:
-        output.writelines(piece.encode() for piece in _formatted(path, arguments))
+        output.writelines(piece.encode() for piece in _formatted(path, misses, arguments))
+    if misses.goal and arguments.format == "csv":
+        tell(f"the path ends {report.beside_the_goal(misses.goal)}")
 
 
 def _refuse_idle_flags(arguments: argparse.Namespace) -> None:
-    """A flag that would do nothing is a mistake, and the path would not be the one expected."""
-    if arguments.map is None:
-        for name in _given(arguments, *_PLANNER_FLAGS, "timeout"):
-            raise UsageError(f"--{name.replace('_', '-')} needs --map")
-        if arguments.footprint is not None and arguments.picture is None:
-            raise UsageError("--footprint needs --map or --picture")
-    elif arguments.footprint is None:
-        raise UsageError("--map needs --footprint: a circle's radius, or '[[x, y], ...]'")
+    options.refuse_idle_flags(arguments, "previous")
+    if arguments.footprint is not None and arguments.map is None and arguments.picture is None:
+        raise UsageError("--footprint needs --map or --picture")
     if arguments.step is not None and arguments.format == "text":
         raise UsageError("--step needs --format csv or --format json")
+    if arguments.waypoints is None:
+        for name in options.given(arguments, "decimal", "encoding"):
+            raise UsageError(f"--{name} needs --waypoints")
+    if arguments.waypoints == arguments.previous == STANDARD_STREAM:
+        raise UsageError("--waypoints and --previous cannot both be standard input")
 
 
-def _plan(arguments: argparse.Namespace, world: rs.OccupancyMap | None, footprint: Any) -> rs.Path:
-    given = (arguments.start, *arguments.waypoint, arguments.goal)
-    start, *places = (in_radians(pose, arguments.degrees) for pose in given)
-    options = _given(arguments, "heading_tolerance", "either_heading", "approach")
-    # A negative tolerance stays as it was typed, for the message that refuses it.
-    if arguments.degrees and options.get("heading_tolerance", 0) > 0:
-        options["heading_tolerance"] = math.radians(options["heading_tolerance"])
-    if arguments.costs:
-        options["costs"] = rs.Costs(**dict(arguments.costs))
-
-    planner: Any = rs
-    if world is None:
-        options["turning_radius"] = arguments.turning_radius
-    else:
-        settings = _given(arguments, *_PLANNER_FLAGS)
-        with explaining_a_wait("preparing the planner; the first run also compiles it"):
-            planner = rs.Planner(world, footprint, arguments.turning_radius, **settings)
-        options |= _given(arguments, "timeout")
-    path: rs.Path = (
-        planner.plan_through(start, places, **options)
-        if arguments.waypoint
-        else planner.plan(start, places[0], **options)
-    )
-    return path
+def _wishes(arguments: argparse.Namespace, places: list[Place]) -> dict[str, Any]:
+    """Return the keyword arguments for the planning call."""
+    wishes = options.of_a_query(arguments, arguments.degrees)
+    wishes |= options.given(arguments, "waypoint_tolerance")
+    if "waypoint_tolerance" in wishes and len(places) == 1:
+        raise UsageError(
+            "--waypoint-tolerance needs a waypoint; for the goal there is --position-tolerance"
+        )
+    if len(places[-1]) == 2:
+        options.warn_of_a_free_heading(wishes)
+    if arguments.previous is not None:
+        wishes["previous"] = read_path(arguments.previous)
+    return wishes
 
 
-def _given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
-    """Return the flags that were typed, so that the others keep the library's defaults."""
-    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+def _misses(path: rs.Path, places: list[Place], wishes: dict[str, Any]) -> report.Misses:
+    goal = waypoints = None
+    if "position_tolerance" in wishes:
+        goal = math.dist(path.end[:2], places[-1][:2])
+    if "waypoint_tolerance" in wishes:
+        met = path.pose_at(path.waypoint_distances[:-1]).tolist()
+        waypoints = [math.dist(a[:2], b[:2]) for a, b in zip(met, places, strict=False)]
+    return report.Misses(goal, waypoints)
 
 
-def _formatted(path: rs.Path, arguments: argparse.Namespace) -> Iterable[str]:
+def _formatted(
+    path: rs.Path, misses: report.Misses, arguments: argparse.Namespace
+) -> Iterable[str]:
     if arguments.format == "csv":
         return report.as_csv(path, arguments.degrees, arguments.step or _DEFAULT_STEP)
     if arguments.format == "json":
-        return [report.as_json(path, arguments.degrees, arguments.step)]
-    return [report.summary(path, arguments.degrees)]
+        return [report.as_json(path, misses, arguments.degrees, arguments.step)]
+    return [report.summary(path, misses, arguments.degrees)]

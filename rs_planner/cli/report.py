@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,12 +16,29 @@ SAMPLE_COLUMNS = ("x", "y", "yaw", "distance", "curvature", "direction")
 _ROWS_AT_ONCE = 10_000
 
 
-def summary(path: Path, degrees: bool) -> str:
+class Misses(NamedTuple):
+    """Metres by which a path passes the goal and each waypoint. None where it must meet them."""
+
+    goal: float | None
+    waypoints: list[float] | None
+
+
+def beside_the_goal(miss: float) -> str:
+    """Say by how much."""
+    return f"{_size(miss)} m beside the goal"
+
+
+def summary(path: Path, misses: Misses, degrees: bool) -> str:
     """Return the word, the length, the ends and a table of the segments."""
     unit, in_unit = ("deg", math.degrees) if degrees else ("rad", float)
     lines = [f"word       {path.word or '(none)'}", f"length     {_short(path.length)} m"]
     for name, (x, y, yaw) in (("start", path.start), ("end", path.end)):
         lines.append(f"{name:10} x {_short(x)}  y {_short(y)}  yaw {_short(in_unit(yaw))} {unit}")
+    if misses.goal:
+        lines.append(f"miss       ends {beside_the_goal(misses.goal)}")
+    if misses.waypoints and round(worst := max(misses.waypoints), 4):
+        number = misses.waypoints.index(worst) + 1
+        lines.append(f"miss       passes waypoints at up to {_short(worst)} m, number {number}")
     if path.waypoint_distances:
         lines.append(f"waypoints  at {', '.join(map(_short, path.waypoint_distances))} m")
     if path.segments:
@@ -28,13 +46,13 @@ def summary(path: Path, degrees: bool) -> str:
     for index, (curvature, length) in enumerate(path.segments, start=1):
         steering = "left" if curvature > 0 else "right" if curvature < 0 else "straight"
         direction = "forward" if length > 0 else "reverse"
-        size = f"{abs(length):.4f}" if abs(length) >= 1e-4 else f"{abs(length):.1e}"
+        size = _size(abs(length))
         turn = _short(in_unit(curvature * length))
         lines.append(f"{index:7}  {steering:8}  {direction:9}  {size:>10}  {turn:>10}")
     return "\n".join(lines) + "\n"
 
 
-def as_json(path: Path, degrees: bool, step: float | None) -> str:
+def as_json(path: Path, misses: Misses, degrees: bool, step: float | None) -> str:
     """Return the path under the library's names, with its samples if there is a step."""
     document: dict[str, object] = {
         "version": JSON_VERSION,
@@ -46,6 +64,10 @@ def as_json(path: Path, degrees: bool, step: float | None) -> str:
         "segments": [segment._asdict() for segment in path.segments],
         "waypoint_distances": list(path.waypoint_distances),
     }
+    if misses.goal is not None:
+        document["goal_miss"] = misses.goal
+    if misses.waypoints is not None:
+        document["waypoint_misses"] = misses.waypoints
     if step is not None:
         samples = path.sample(step)
         document["samples"] = {
@@ -74,6 +96,10 @@ def _in_unit(poses: Sequence[float] | np.ndarray, degrees: bool) -> np.ndarray:
         # Rounded, so that 30 degrees come back as 30 and not as 29.999999999999996.
         converted[..., 2] = np.degrees(converted[..., 2]).round(12)
     return converted
+
+
+def _size(metres: float) -> str:
+    return f"{metres:.4f}" if metres >= 1e-4 else f"{metres:.1e}"
 
 
 def _short(value: float) -> str:

@@ -151,6 +151,11 @@ def is_angle(field: str) -> bool:
     return field.endswith("yaw") or field == "heading_tolerance"
 
 
+def is_length(field: str) -> bool:
+    in_metres = ("radius", "approach", "position_tolerance", "min_stroke", "start_tolerance")
+    return field.split("_")[-1] in ("x", "y") or field.endswith(in_metres)
+
+
 def is_label(name: str) -> bool:
     """Whether such a column only tells the rows apart."""
     return bool(re.fullmatch(_LABEL, plain(name)))

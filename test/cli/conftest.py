@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 
 import rs_planner
@@ -67,3 +68,16 @@ def spawn(tmp_path, monkeypatch):
     for process in processes:
         with process:
             process.kill()
+
+
+@pytest.fixture
+def hall(run):
+    """Saves hall.yaml: 10 x 6 m, with a block of unknown cells in the way."""
+    grey = np.full((60, 100), 254, dtype=np.uint8)
+    grey[20:40, 45:55] = 205
+    Path("hall.pgm").write_bytes(b"P5 100 60 255\n" + grey.tobytes())
+    Path("hall.yaml").write_text(
+        "{image: hall.pgm, resolution: 0.1, origin: [0, 0, 0], negate: 0, "
+        "occupied_thresh: 0.65, free_thresh: 0.196}"
+    )
+    return rs_planner.OccupancyMap.load("hall.yaml")

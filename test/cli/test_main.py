@@ -3,6 +3,7 @@
 import contextlib
 import os
 import pty
+import resource
 import select
 import signal
 import time
@@ -76,13 +77,12 @@ def test_a_full_disk_is_one_line(spawn):
 
 
 @pytest.mark.parametrize(
-    ("number", "message"), [(signal.SIGINT, b"rs-planner: interrupted\n"), (signal.SIGTERM, b"")]
+    ("number", "message"),
+    [(signal.SIGINT, b"rs-planner: interrupted\n"), (signal.SIGTERM, b""), (signal.SIGHUP, b"")],
 )
 def test_a_signal_leaves_the_old_file(spawn, number, message):
     Path("out.csv").write_text("old")
-    process = spawn(
-        f"{BATCH} -o out.csv", preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    )
+    process = spawn(f"{BATCH} -o out.csv", preexec_fn=lambda: signal.signal(number, signal.SIG_DFL))
     process.stdin.write(HEADER + ROWS)
     process.stdin.flush()
     deadline = time.monotonic() + 30
@@ -93,6 +93,25 @@ def test_a_signal_leaves_the_old_file(spawn, number, message):
     assert process.communicate()[1] == message
     assert process.returncode == 128 + number
     assert (os.listdir(), Path("out.csv").read_text()) == (["out.csv"], "old")
+
+
+def test_under_nohup_it_goes_on(spawn):
+    process = spawn(BATCH, preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN))
+    process.stdin.write(HEADER + ROWS[:264_000])
+    process.stdin.flush()
+    process.stdout.readline()
+    process.send_signal(signal.SIGHUP)
+    process.communicate()
+    assert process.returncode == 0
+
+
+def test_a_map_that_cannot_be_written_is_named(spawn):
+    def limit_files():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1 << 20, 1 << 20))
+
+    process = spawn("map --turning-radius 1 -o field.npz", preexec_fn=limit_files)
+    assert process.communicate()[1] == b"rs-planner: error: field.npz: File too large\n"
+    assert (process.returncode, os.listdir()) == (1, [])
 
 
 def test_appending_to_the_input_is_refused(spawn):

@@ -12,6 +12,7 @@ import rs_planner as rs
 
 START, GOAL = (1, 0, 0.5), (-2, 3, 1)
 PLAN = "plan --start 1 0 0.5 --goal -2 3 1 --turning-radius 1.5"
+HALL = "plan --start 1 3 0 --turning-radius 1 --map hall.yaml --footprint 0.3 --format json"
 needs_numba = pytest.mark.skipif(rs.backend() != "numba", reason="obstacles need Numba")
 
 
@@ -70,6 +71,7 @@ def test_csv_holds_the_samples_exactly(run):
     [
         ("--heading-tolerance 0.4", {"heading_tolerance": 0.4}),
         ("--either-heading", {"either_heading": True}),
+        ("--min-stroke 3", {"min_stroke": 3}),
         ("--approach -1e0", {"approach": -1}),
         ("--costs reverse=inf", {"costs": rs.Costs(reverse=math.inf)}),
         ("--costs forward=9 cusp=1 --costs reverse=2", {"costs": rs.Costs(9, 2, 1)}),
@@ -116,6 +118,14 @@ def test_negative_numbers(run, x):
         ("--format csv --step 1e-12", "step"),
         ("--step 1", "--step needs --format"),
         ("--padding 0", "--padding needs --map"),
+        *(
+            (f"--{name} 1", f"--{name} needs --map")
+            for name in ("clearance", "cell-cost", "start-tolerance", "previous")
+        ),
+        ("--waypoint-tolerance 1", "--waypoint-tolerance needs a waypoint"),
+        ("--position-tolerance -1", "position_tolerance must be zero or more"),
+        ("--decimal comma", "--decimal needs --waypoints"),
+        ("--waypoint 1° 2", "only YAW can be in degrees"),
         ("--footprint 1", "--footprint needs --map or --picture"),
         ("--map a.yaml", "--map needs --footprint"),
         ("--map a.yaml --footprint 1", "a.yaml: No such file"),
@@ -127,6 +137,54 @@ def test_bad_input(refusal, flags, cause):
     assert cause in refusal(f"{PLAN} {flags}")
 
 
+def test_the_ends_are_needed(refusal):
+    assert "give --start" in refusal("plan --goal 1 1 --turning-radius 1")
+    assert "give --goal" in refusal("plan --start 0 0 0 --waypoint 1 1 --turning-radius 1")
+
+
+@pytest.mark.parametrize(
+    ("flags", "warning"),
+    [
+        ("--goal 2 3 90", "--goal: 90 is read as radians, but looks like degrees: give --degrees"),
+        ("--goal 2 3 3.14 --degrees", "--goal: 3.14 is read as degrees, but looks like radians"),
+        ("--goal 2 3 1 --heading-tolerance 5", "--heading-tolerance: 5 is read as radians"),
+        ("--goal 2 3 --either-heading", "either_heading is not used: the goal has no heading"),
+    ],
+)
+def test_a_flag_in_doubt_gets_one_line(run, flags, warning):
+    status, out, err = run(f"plan --start 0 0 0 --turning-radius 1 {flags}")
+    assert (status, out[:4], err.count("\n")) == (0, "word", 1)
+    assert err.startswith(f"rs-planner: warning: {warning}")
+
+
+def test_an_angle_may_carry_its_unit(run):
+    result = run("plan --start 0 0 0 --goal -2 5 -90° --turning-radius 2 --format json")
+    assert segments(result) == list(rs.plan((0, 0, 0), (-2, 5, -math.pi / 2), 2).segments)
+
+
+def test_every_format_shows_an_end_beside_the_goal(run):
+    line = (
+        "plan --start -0.1 0.02 0 --goal 0 0 0 --turning-radius 4.2 --costs reverse=inf "
+        "--heading-tolerance 0.25 --position-tolerance 0.2"
+    )
+    answer = json.loads(run(f"{line} --format json").out)
+    assert answer["length"] <= 0.11
+    assert 0 < answer["goal_miss"] == math.hypot(*answer["end"][:2]) <= 0.2
+    said = f"ends {answer['goal_miss']:.4f} m beside the goal"
+    assert said in run(line).out and said in run(f"{line} --format csv").err
+    assert "beside" not in run(line.replace("-0.1 0.02", "-9 0")).out
+
+
+def test_missed_waypoints_are_shown(run):
+    line = (
+        "plan --start 0 0 0 --waypoint 2 0 --waypoint 2.02 0.08 --goal 5 0 0 --turning-radius 1 "
+        "--costs reverse=inf --waypoint-tolerance 0.1"
+    )
+    answer = json.loads(run(f"{line} --format json").out)
+    assert answer["length"] < 5.1 and 0.01 < max(answer["waypoint_misses"]) <= 0.1
+    assert f"at up to {max(answer['waypoint_misses']):.4f} m" in run(line).out
+
+
 def test_pictures(run, refusal):
     pytest.importorskip("matplotlib")
     result = run(f"{PLAN} --picture a.PNG --footprint", "[[-0.2, -0.3], [1, 0], [-0.2, 0.3]]")
@@ -136,35 +194,22 @@ def test_pictures(run, refusal):
     assert os.listdir() == ["a.PNG"]
 
 
-@pytest.fixture
-def hall(run):
-    """A query across 10 x 6 m, with a block of unknown cells in the way."""
-    grey = np.full((60, 100), 254, dtype=np.uint8)
-    grey[20:40, 45:55] = 205
-    Path("hall.pgm").write_bytes(b"P5 100 60 255\n" + grey.tobytes())
-    Path("hall.yaml").write_text(
-        "{image: hall.pgm, resolution: 0.1, origin: [0, 0, 0], negate: 0, "
-        "occupied_thresh: 0.65, free_thresh: 0.196}"
-    )
-    return "plan --start 1 3 0 --turning-radius 1 --map hall.yaml --footprint 0.3 --format json"
-
-
 @needs_numba
 def test_obstacles(run, refusal, hall):
-    planner = rs.Planner(rs.OccupancyMap.load("hall.yaml"), 0.3, 1, padding=0.1)
-    around = segments(run(f"{hall} --goal 9 3 0 --padding 0.1 --timeout 30"))
+    planner = rs.Planner(hall, 0.3, 1, padding=0.1)
+    around = segments(run(f"{HALL} --goal 9 3 0 --padding 0.1 --timeout 30"))
     assert around == list(planner.plan((1, 3, 0), (9, 3, 0), timeout=30).segments)
     assert len(around) > 1
-    assert segments(run(f"{hall} --goal 9 3 --waypoint 5 3 --allow-unknown")) == [
+    assert segments(run(f"{HALL} --goal 9 3 --waypoint 5 3 --allow-unknown")) == [
         (0, pytest.approx(8))
     ]
-    assert "goal" in refusal(f"{hall} --goal 5 3 0", status=1)
-    assert "occupied_threshold" in refusal(f"{hall} --goal 9 3 0 --occupied-threshold 101")
+    assert "goal" in refusal(f"{HALL} --goal 5 3 0", status=1)
+    assert "occupied_threshold" in refusal(f"{HALL} --goal 9 3 0 --occupied-threshold 101")
 
 
 def test_obstacles_without_numba_say_what_to_install(spawn, hall, monkeypatch):
     monkeypatch.setenv("RS_PLANNER_BACKEND", "numpy")
-    process = spawn(f"{hall} --goal 9 3 0")
+    process = spawn(f"{HALL} --goal 9 3 0")
     (line,) = process.communicate()[1].splitlines()
     assert process.returncode == 1
     assert b"numba" in line.lower()

@@ -9,17 +9,25 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rs_planner.cli.table.header import ANGLES, Header
+from rs_planner.cli.arguments import doubt_about, split_unit
+from rs_planner.cli.table.header import Header
 from rs_planner.cli.table.reader import Block
 from rs_planner.cli.table.source import as_western
-from rs_planner.errors import InvalidInputError
+from rs_planner.errors import InvalidInputError, warn
+from rs_planner.tables.headings import from_degrees
+from rs_planner.tables.names import COSTS, is_angle, is_length
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 _OTHER_MARK = {".": ",", ",": "."}
-_USUAL_MARK = {",": ".", ";": ","}  # for each delimiter that has one
+_USUAL_MARK = {",": ".", " ": ".", ";": ","}  # for each delimiter that has one
+_MAY_BE_INFINITE = ("heading_tolerance", "timeout", *COSTS)
+_SWITCH = {
+    **dict.fromkeys(("1", "1.0", "true", "yes", "y", "on", "wahr", "vrai"), 1.0),
+    **dict.fromkeys(("0", "0.0", "false", "no", "n", "off", "falsch", "faux"), 0.0),
+}
 _PLAIN_CHARACTERS = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u2019": "'", "\u200b": None, "\ufeff": None}
     | dict.fromkeys("\xa0\u2009\u202f", " ")
@@ -41,10 +49,12 @@ _NUMBER = {
 class NumberReader:
     """Reads the numeric columns of one table, and learns its decimal mark from them."""
 
-    def __init__(self, header: Header, delimiter: str, decimal: str | None) -> None:
+    def __init__(self, header: Header, delimiter: str, decimal: str | None, degrees: bool) -> None:
+        self._degrees = degrees
+        self._doubted: set[str] = set()
         self._header = header
         self._usual = _USUAL_MARK.get(delimiter)
-        self._stated = decimal
+        self._stated = next((mark for mark, name in _MARK_NAMES.items() if name == decimal), None)
         self._decimal_marks: set[str] = set()
         self._group_marks: set[str] = set()
 
@@ -56,8 +66,9 @@ class NumberReader:
         return next(iter(self._decimal_marks)) if len(self._decimal_marks) == 1 else None
 
     def read(self, block: Block) -> dict[str, NDArray[np.float64]]:
-        """Return the values of each field, with NaN for an empty cell."""
+        """Return the values of each field, with NaN for an empty cell. Angles come in radians."""
         fields = {field: block.columns[index] for field, index in self._header.columns.items()}
+        fields.pop("costs", None)  # Text
         texts = {field: "\0".join(cells) for field, cells in fields.items()}
         for field, cells in fields.items():
             for mark in _MARK_NAMES.keys() - self._decimal_marks:
@@ -66,13 +77,50 @@ class NumberReader:
 
         values = {}
         for field, cells in fields.items():
-            quick = self._read_plain(cells, texts[field])
-            values[field] = self._read_each(block, field) if quick is None else quick
+            quick = None if field == "either_heading" else self._read_plain(cells, texts[field])
+            numbers, units = self._read_each(block, field) if quick is None else (quick, {})
+            values[field] = (
+                self._radians(block, field, numbers, units) if is_angle(field) else numbers
+            )
         return values
+
+    def refuse(self, block: Block, field: str, is_bad: NDArray[np.bool_], cause: str) -> None:
+        """Name the first bad cell of a column, if there is one. It takes the place of {}."""
+        if is_bad.any():
+            raise InvalidInputError(self._about(block, field, is_bad, cause))
+
+    def _about(self, block: Block, field: str, rows: NDArray[np.bool_], text: str) -> str:
+        row, index = int(rows.argmax()), self._header.columns[field]
+        cell = as_western(block.columns[index][row]).strip()
+        return f"{self._header.place(block.lines[row], index)}: {text.format(cell)}"
+
+    def _radians(
+        self, block: Block, field: str, angles: NDArray[np.float64], units: dict[int, str]
+    ) -> NDArray[np.float64]:
+        """A cell's own unit counts first, then its column's, then the table's."""
+        stated = self._header.units.get(field)
+        degrees = stated == "degrees" if stated else self._degrees
+        in_degrees, bare = np.full(len(angles), degrees), angles.copy()
+        in_degrees[list(units)] = [unit == "degrees" for unit in units.values()]
+        bare[list(units)] = math.nan
+        if not stated and field not in self._doubted:
+            rows, doubt = doubt_about(bare, degrees, is_tolerance=field == "heading_tolerance")
+            if not rows.any() and not degrees and in_degrees.any():
+                rows = np.nan_to_num(bare) != 0
+                doubt = (
+                    "{} is read as radians, though others are in degrees: give --degrees if it is"
+                )
+            if rows.any():
+                self._doubted.add(field)
+                warn(self._about(block, field, rows, doubt))
+        if not in_degrees.any():
+            return angles
+        converted = np.radians(angles) if field == "heading_tolerance" else from_degrees(angles)
+        return np.where(in_degrees, converted, angles)
 
     def _learn(self, mark: str, cells: Sequence[str], field: str) -> None:
         """Note what the mark does in the cells that can be read in only one way."""
-        for text in (_tidied(cell) for cell in cells if mark in cell):
+        for text in (split_unit(_tidied(cell))[0] for cell in cells if mark in cell):
             if _is_ambiguous(text, field):
                 continue
             if _NUMBER[mark].fullmatch(text):
@@ -96,20 +144,33 @@ class NumberReader:
             return None
         return None if np.isinf(values).any() else values
 
-    def _read_each(self, block: Block, field: str) -> NDArray[np.float64]:
+    def _read_each(self, block: Block, field: str) -> tuple[NDArray[np.float64], dict[int, str]]:
+        """Return the numbers, and the unit of each row whose cell states one."""
         index = self._header.columns[field]
-        values = np.empty(len(block.lines))
+        values, units = np.empty(len(block.lines)), {}
+        allowed = ("degrees", "radians") if is_angle(field) else ("metres",) * is_length(field)
         for row, cell in enumerate(block.columns[index]):
             try:
-                values[row] = self._number(_tidied(cell), field)
+                text, unit = split_unit(_tidied(cell))
+                if unit is not None:
+                    if unit not in allowed:
+                        raise ValueError(f"must be in {' or '.join(allowed) or 'no unit'}")
+                    units[row] = unit
+                values[row] = self._number(text, field)
             except ValueError as error:
                 place = self._header.place(block.lines[row], index)
                 raise InvalidInputError(f"{place}: {as_western(cell)[:40]!r} {error}") from None
-        return values
+        return values, units
 
     def _number(self, text: str, field: str) -> float:
         if not text:
             return math.nan
+        if field == "either_heading":
+            if text.lower() not in _SWITCH:
+                raise ValueError("is neither true nor false")
+            return _SWITCH[text.lower()]
+        if field in _MAY_BE_INFINITE and text.lower() in ("inf", "infinity", "∞"):
+            return math.inf
         for mark in self._stated or self._possible_marks(text, field):
             if match := _NUMBER[mark].fullmatch(text):
                 if match["group"] and match["group"] == self.decimal:
@@ -120,7 +181,7 @@ class NumberReader:
                     raise ValueError("is too large")
                 return value
         stated = f" with a decimal {_MARK_NAMES[self._stated]}" if self._stated else ""
-        hint = "; an empty cell leaves the heading free" if field == "goal_yaw" else ""
+        hint = "; an empty cell leaves the heading free" if field in ("goal_yaw", "yaw") else ""
         raise ValueError(f"is not a number{stated}{hint}")
 
     def _possible_marks(self, text: str, field: str) -> str:
@@ -139,8 +200,8 @@ class NumberReader:
 
 
 def _is_ambiguous(text: str, field: str) -> bool:
-    # Nobody writes an angle of thousands with a separator.
-    return field not in ANGLES and bool(_AMBIGUOUS.fullmatch(text))
+    # Nobody writes an angle of thousands with a separator, nor a part of a quaternion.
+    return is_length(field) and bool(_AMBIGUOUS.fullmatch(text))
 
 
 def _tidied(cell: str) -> str:

@@ -1,27 +1,40 @@
-"""Finds a table's header and its delimiter, and reads the rows below in blocks."""
+"""Reads the rows below a table's header in blocks."""
 
 from __future__ import annotations
 
 import csv
 import re
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, islice
 from typing import TYPE_CHECKING, NamedTuple
 
-from rs_planner.cli.table.header import REQUIRED, Header, count_fields
+from rs_planner.cli.table.header import Header
 from rs_planner.cli.table.source import MAX_LINE, Source
-from rs_planner.errors import InvalidInputError
+from rs_planner.errors import InvalidInputError, warn
 
 if TYPE_CHECKING:
     from _csv import Reader
 
-_DELIMITERS = ",;\t|"
-_MAX_TITLE_LINES = 1000
+DELIMITERS = ",;\t|"
+BLANKS = " "  # As a delimiter: any run of spaces and tabs
+COMMENT_MARKS = ("#", "%", "//")
+MAX_TITLE_LINES = 1000
 _MAX_HEADER_LINES = 20  # a name may wrap within its cell
 _LINE_END = re.compile(r"\r\n?|\n")
 _BLANK = re.compile(r"[\s\u200b\ufeff\udca0]*")
+_CELL_ERROR = re.compile(r"\s*#([A-Z/0]+[!?]|N/A|NV\b)")
+_TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|average|mean):?", re.IGNORECASE)
+
+
+class Layout(NamedTuple):
+    """Where the header begins among the lines, how many it takes, and what parts the cells."""
+
+    first: int
+    height: int
+    delimiter: str
+    header: Header
 
 
 class Block(NamedTuple):
@@ -29,6 +42,10 @@ class Block(NamedTuple):
 
     columns: list[Sequence[str]]
     lines: Sequence[int]
+
+    def place(self, row: int) -> str:
+        """Name a row for a message."""
+        return f"line {self.lines[row]}"
 
 
 class TableReader:
@@ -42,21 +59,22 @@ class TableReader:
         line_end: What ends the header's line.
     """
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, find_layout: Callable[[list[str]], Layout]) -> None:
         csv.field_size_limit(MAX_LINE)
         self._source = source
         self._pending: deque[str] = deque()
         lines = self._top_lines()
-        first, count, self.delimiter, names = _find_header(lines)
+        if all(_BLANK.fullmatch(line) for line in lines):
+            raise InvalidInputError("it is empty")
+        first, count, self.delimiter, self.header = find_layout(lines)
         self.title = lines[:first]
-        self.header = Header.parse(names, first + 1)
         # Spaces after a delimiter are layout if the header has them, and else part of the text.
-        self._is_spaced = f"{self.delimiter} " in lines[first]
+        self._is_spaced = self.delimiter == BLANKS or f"{self.delimiter} " in lines[first]
         ending = _LINE_END.search(lines[first + count - 1])
         self.line_end = ending[0] if ending else "\n"
         below = lines[first + count :]
-        cells = below[0].rstrip("\r\n").replace('"', "").split(self.delimiter) if below else []
-        self.units_row = cells[: len(names)] if self.header.take_units(cells) else []
+        cells = row_at(below, 0, self.delimiter)[0]
+        self.units_row = cells[: len(self.header.names)] if self.header.take_units(cells) else []
         self._pending.extendleft(reversed(below[1:] if self.units_row else below))
 
     def __iter__(self) -> Iterator[Block]:
@@ -67,10 +85,17 @@ class TableReader:
             if block.lines:
                 yield block
 
+    def warn_of_a_total(self, block: Block) -> None:
+        """A spreadsheet's last row of sums is a valid row, and might be meant as one."""
+        for index in self.header.others():
+            if _TOTAL.fullmatch(label := block.columns[index][-1].strip()):
+                place = self.header.place(block.lines[-1], index)
+                warn(f"{place}: the row {label!r} is planned like any other")
+
     def _top_lines(self) -> list[str]:
         """Return the lines among which the header must be."""
         lines, size = [], 0
-        for line in islice(self._more_lines(), _MAX_TITLE_LINES + _MAX_HEADER_LINES):
+        for line in islice(self._more_lines(), MAX_TITLE_LINES + _MAX_HEADER_LINES):
             lines.append(line)
             if (size := size + len(line)) > 4 * MAX_LINE:
                 break
@@ -98,8 +123,12 @@ class TableReader:
             columns[-1] = last.split("\n")[:-1]
             if len(columns[-1]) != len(lines):
                 return None
-        # Blank rows, comments and repeated headers have no number as their start_x.
-        endings = "".join([cell[-1:] or " " for cell in columns[self.header.columns["start_x"]]])
+        if any(mark[0] in text for mark in COMMENT_MARKS) and 0 in self.header.columns.values():
+            starts = "".join(columns[0])
+            if any(mark in starts for mark in COMMENT_MARKS):
+                return None
+        # Blank rows, other comments and repeated headers have no number as their x.
+        endings = "".join([cell[-1:] or " " for cell in columns[self.header.key]])
         return Block(columns, range(first, first + len(lines))) if endings.isdigit() else None
 
     def _cells_of_full_rows(self, lines: list[str]) -> list[str]:
@@ -113,7 +142,7 @@ class TableReader:
         return cells
 
     def _parse_each(self, lines: list[str], first: int) -> Block:
-        width, key = len(self.header.names), self.header.columns["start_x"]
+        width, key = len(self.header.names), self.header.key
         rows, numbers = [], []
         # The last row may go on beyond these lines, if a line break is quoted.
         reader = _reader(chain(lines, self._more_lines()), self.delimiter, self._is_spaced)
@@ -125,7 +154,7 @@ class TableReader:
                 raise InvalidInputError(
                     f"line {line}: a quotation mark is not closed at the end of its cell ({error})"
                 ) from error
-            if len(row) != width or not row[key][-1:].isdigit():
+            if len(row) != width or not row[key][-1:].isdigit() or is_marked(row[0]):
                 if self._holds_no_query(row):
                     continue
                 row = self._fitted(row, line)
@@ -137,8 +166,9 @@ class TableReader:
         """Tell a blank row, a comment, or the header again, as when files were joined."""
         if _BLANK.fullmatch("".join(row)):
             return True
-        if row[0].lstrip().startswith("#"):  # which may also begin a label, such as #7
-            return not any(re.search(r"\A\W*\d", cell) for cell in row[1:])
+        if is_marked(row[0]):  # which may also begin a label, such as #7
+            is_label = 0 not in self.header.columns.values() and self.delimiter != BLANKS
+            return not is_label or not any(re.search(r"\A\W*\d", cell) for cell in row[1:])
         names = self.header.names
         return row[1:] == names[1:] and row[0].lstrip("\ufeff") == names[0]
 
@@ -155,30 +185,22 @@ class TableReader:
         return row[:width] + [""] * (width - len(row))
 
 
-def _find_header(lines: list[str]) -> tuple[int, int, str, list[str]]:
-    """Return the header's first line and number of lines, the delimiter and the names."""
-    best, most = None, 0
-    for first in range(min(len(lines), _MAX_TITLE_LINES)):
-        for delimiter in _DELIMITERS:
-            reader = _reader(iter(lines[first : first + _MAX_HEADER_LINES]), delimiter)
-            try:
-                names = next(reader)
-            except csv.Error:
-                continue
-            if (count := count_fields(names)) > most:
-                best, most = (first, reader.line_num, delimiter, names), count
-        if most >= len(REQUIRED):
-            break
-    if best is not None:
-        return best
-    if all(_BLANK.fullmatch(line) for line in lines):
-        raise InvalidInputError("it is empty")
-    raise InvalidInputError(
-        f"no header found: a line must name the columns {', '.join(REQUIRED)} and goal_yaw, "
-        "with commas, semicolons or tabs between them"
-    )
+def is_marked(text: str) -> bool:
+    """Whether a line or its first cell begins as a comment, and not as a spreadsheet's error."""
+    return text.lstrip().startswith(COMMENT_MARKS) and not _CELL_ERROR.match(text)
+
+
+def row_at(lines: list[str], first: int, delimiter: str) -> tuple[list[str], int]:
+    """Return the cells of the row that begins at a line, if any, and how many lines it takes."""
+    reader = _reader(iter(lines[first : first + _MAX_HEADER_LINES]), delimiter)
+    try:
+        return next(reader, []), reader.line_num
+    except csv.Error:
+        return [], 1
 
 
 def _reader(lines: Iterator[str], delimiter: str, is_spaced: bool = True) -> Reader:
+    if delimiter == BLANKS:
+        lines = (line.replace("\t", " ").strip() for line in lines)
     # Strict, or else a stray quotation mark would silently swallow the rows below it.
     return csv.reader(lines, delimiter=delimiter, strict=True, skipinitialspace=is_spaced)

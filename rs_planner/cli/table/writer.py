@@ -7,9 +7,9 @@ import re
 from collections.abc import Sequence
 from typing import BinaryIO
 
-from rs_planner.cli.output import tell
 from rs_planner.cli.table.reader import TableReader
 from rs_planner.cli.table.source import Source, as_western
+from rs_planner.errors import warn
 
 # A cell that a spreadsheet would run as a formula: one that begins like it and is no number.
 # Cells are joined by zero bytes, which they never hold, so that one search covers a column.
@@ -64,8 +64,8 @@ class TableWriter:
             return text.encode()
         except UnicodeEncodeError:
             if not self._has_warned:
-                tell(
-                    "warning: text that is not UTF-8 was read as Windows-1252; "
+                warn(
+                    "text that is not UTF-8 was read as Windows-1252; "
                     "name another code page with --encoding, or keep it with --output"
                 )
             self._has_warned = True
