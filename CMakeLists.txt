@@ -6,6 +6,7 @@ find_package(ament_cmake_python REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(geometry_msgs REQUIRED)
 find_package(nav_msgs REQUIRED)
+find_package(rcl_interfaces REQUIRED)
 find_package(std_msgs REQUIRED)
 
 option(RS_PLANNER_CPP_INTERFACES "Generate msg and srv for C++ too, which is half the build" ON)
@@ -15,8 +16,20 @@ endif()
 
 file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces}
-  DEPENDENCIES geometry_msgs nav_msgs std_msgs
+  DEPENDENCIES geometry_msgs nav_msgs rcl_interfaces std_msgs
 )
+
+# Nav2 is not in package.xml, or rosdep would bring all of it to robots that do without.
+if(RS_PLANNER_CPP_INTERFACES)
+  find_package(nav2_core QUIET)
+endif()
+if(NOT nav2_core_FOUND)
+  message(STATUS "Nav2 was not found, so its planner plugin is left out")
+elseif(nav2_core_VERSION VERSION_GREATER_EQUAL 1.5)
+  message(WARNING "The planner plugin is for Nav2 1.1 to 1.4, not ${nav2_core_VERSION}: it is left out")
+else()
+  include(nav2_plugin/plugin.cmake)
+endif()
 
 install(PROGRAMS scripts/bin/planner_node scripts/bin/rs-planner DESTINATION lib/${PROJECT_NAME})
 foreach(folder config examples launch)

@@ -27,10 +27,12 @@ lint:
 	$(TOOLS) ruff format --check
 	$(TOOLS) mypy
 	$(TOOLS) lint-imports --no-cache
+	$(TOOLS) clang-format --dry-run --Werror nav2_plugin/*.cpp
 
 format:
 	$(TOOLS) ruff check --select I --fix
 	$(TOOLS) ruff format
+	$(TOOLS) clang-format -i nav2_plugin/*.cpp
 
 bench:
 	$(TOOLS) python3 -m benchmarks.solvers

@@ -14,6 +14,11 @@
     either_heading: false
     # The path ends with at least this much straight; negative to back in.
     approach: 0.0
+    # The path may end this far from the goal, and pass this far from each waypoint before it.
+    position_tolerance: 0.0
+    waypoint_tolerance: 0.0
+    # In a path with cusps, no stroke is shorter than this.
+    min_stroke: 0.0
     costs:
       # The cost of a metre in each direction. .inf forbids that direction.
       forward: 1.0
@@ -41,8 +46,16 @@
     # The body around the middle of the rear axle: a circle's radius, or a polygon as Nav2 writes
     # it, such as "[[0.5, 0.2], [0.5, -0.2], [-0.1, -0.2], [-0.1, 0.2]]".
     footprint: "0.3"
-    # Clearance kept around the footprint.
+    # Always kept around the footprint.
     padding: 0.0
+    # Kept beyond the padding wherever there is room.
+    clearance: 0.0
+    # A metre over cells of value v costs 1 + cell_cost * v / 100 times as much.
+    cell_cost: 0.0
+    # The padded footprint may overlap obstacles this deeply at the start.
+    start_tolerance: 0.0
+    # For a repeated goal or list of waypoints, keep to the previous path while it is good.
+    keep_path: false
     # Cells at or above this value block. On a Nav2 costmap, 100 leaves out the inflation.
     occupied_threshold: 100
     # Let paths cross unknown cells.

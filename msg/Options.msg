@@ -14,6 +14,20 @@ float64 approach 0.0
 # Preference: the cost of each direction, and of changing it.
 Costs costs
 
-# Take the four preferences as they stand, defaults included, which turns off those that
-# parameters set. A turning_radius or step of 0 still takes its parameter.
+# Take every field as it stands, defaults included, which turns off the options that parameters
+# set. A turning_radius or step of 0 still takes its parameter.
 bool ignore_parameters false
+
+# Preference: the path may end this many metres from the goal.
+float64 position_tolerance 0.0
+# Preference: the path may pass this many metres from each waypoint but the last.
+float64 waypoint_tolerance 0.0
+# Preference: in a path with cusps, the least metres of each stroke.
+float64 min_stroke 0.0
+
+# Needs avoid_obstacles: the padded footprint may overlap obstacles by this many metres at the start.
+float64 start_tolerance 0.0
+# Needs avoid_obstacles: metres kept beyond the padding wherever there is room.
+float64 clearance 0.0
+# Needs avoid_obstacles: a metre over cells of value v costs 1 + cell_cost * v / 100 times as much.
+float64 cell_cost 0.0

@@ -1,5 +1,8 @@
 """The node's own errors, and the code by which a response reports each error."""
 
+import threading
+from collections.abc import Mapping
+
 from rs_planner import errors
 from rs_planner.srv import ComputePath
 
@@ -16,6 +19,10 @@ class ShuttingDownError(errors.PlanningError):
     """The node was told to stop during the request."""
 
 
+class CompilingError(errors.PlanningError):
+    """The search is not compiled yet, and the caller must not wait for that."""
+
+
 _Codes = ComputePath.Response
 _CODES: dict[type, int] = {
     errors.InvalidInputError: _Codes.INVALID_INPUT,
@@ -29,13 +36,19 @@ _CODES: dict[type, int] = {
     errors.GoalBlockedError: _Codes.GOAL_BLOCKED,
     errors.NoRouteError: _Codes.NO_ROUTE,
     errors.PlanningTimeoutError: _Codes.TIMED_OUT,
+    Exception: _Codes.INTERNAL_ERROR,
 }
 
 
-def error_code(error: BaseException) -> int:
+def error_code(error: BaseException, codes: Mapping[type, int] = _CODES) -> int:
     """Return the code of the error's nearest class that has one."""
-    known = (_CODES[kind] for kind in type(error).__mro__ if kind in _CODES)
-    return int(next(known, _Codes.INTERNAL_ERROR))
+    return next(codes[kind] for kind in type(error).__mro__ if kind in codes)
+
+
+def raise_if_stopping(stopping: threading.Event) -> None:
+    """Give the true reason for a search that was cancelled because the node stops."""
+    if stopping.is_set():
+        raise ShuttingDownError("the node is stopping")
 
 
 def reason(error: BaseException) -> str:

@@ -6,6 +6,8 @@ from rs_planner.path import Path
 MAX_POSES = 250_000
 MAX_MAP_SIDE = 4096
 MAX_CELLS = MAX_MAP_SIDE**2
+# Instances of the Nav2 plugin whose costmaps are kept. With more, some must send theirs anew.
+MAX_PLUGINS = 16
 
 
 def check_poses(path: Path, step: float) -> None:

@@ -23,6 +23,8 @@ from rs_planner.ros import failures
 from rs_planner.ros.configuration.parameters import Parameters
 from rs_planner.ros.configuration.settings import Settings
 from rs_planner.ros.delivery import resend_to_late_clients
+from rs_planner.ros.nav2 import service as nav2
+from rs_planner.ros.nav2.supervision import Supervision
 from rs_planner.ros.requests.avoidance import compile_planner
 from rs_planner.ros.requests.paths import Paths
 from rs_planner.ros.requests.services import Services
@@ -42,8 +44,8 @@ class PlannerNode(Node):
     """The `rs_planner` node. It has parameters at once, and services after `offer`.
 
     Attributes:
-        groups: The callback groups of paths and of distance maps. Each needs a thread of its own,
-            so that parameters, transforms and maps are served during a search.
+        groups: The callback groups of paths, of distance maps and of Nav2's plugin. Each needs a
+            thread of its own, so that parameters, transforms and maps are served during a search.
         jobs: The threads of background work.
         stopping: Set to end searches and background work.
     """
@@ -51,7 +53,7 @@ class PlannerNode(Node):
     def __init__(self) -> None:
         super().__init__("rs_planner")
         warnings.showwarning = self._log_warning
-        self.groups = (MutuallyExclusiveCallbackGroup(), MutuallyExclusiveCallbackGroup())
+        self.groups = [MutuallyExclusiveCallbackGroup() for _ in range(3)]
         self.stopping = threading.Event()
         for parameter_service in self.services:
             resend_to_late_clients(parameter_service, self.get_logger())
@@ -60,8 +62,9 @@ class PlannerNode(Node):
         self._map_input = MapInput(self)
         self._map_input.listen(self.settings.avoid_obstacles)
         self.outputs = Outputs(self, self.settings, self.stopping)
-        self._compiler = LatestJob(self, self.stopping)
-        self.jobs = [self._compiler, *self.outputs.jobs]
+        # Two, since a job overtakes the one that waits.
+        self._compiler, self._nav2_compiler = (LatestJob(self, self.stopping) for _ in range(2))
+        self.jobs = [self._compiler, self._nav2_compiler, *self.outputs.jobs]
 
     @property
     def settings(self) -> Settings:
@@ -84,7 +87,7 @@ class PlannerNode(Node):
 
     def offer(self) -> None:
         """Create the services and the subscriptions of RViz's tools."""
-        of_paths, of_maps = self.groups
+        of_paths, of_maps, of_nav2 = self.groups
         paths = Paths(self._map_input, self.outputs, self.stopping)
         tools = Tools(self._begin, paths, self.outputs)
         self._subscribe(PoseWithCovarianceStamped, tools.start, of_paths)
@@ -96,6 +99,9 @@ class PlannerNode(Node):
         self._serve(srv.ComputePathThrough, services.compute_path_through, of_paths)
         self._serve(srv.ComputeDistanceMap, services.compute_distance_map, of_maps)
         self._serve(GetPlan, services.get_plan, of_paths)
+        supervision = Supervision(self, self._nav2_compiler, self.stopping)
+        plugins = nav2.Nav2Service(supervision, self.get_logger(), self.stopping)
+        self._serve(srv.PlanOnCostmap, plugins.plan_on_costmap, of_nav2)
 
     def _log_warning(
         self, message: Warning | str, category: type[Warning], *_: Any, **__: Any
@@ -111,15 +117,14 @@ class PlannerNode(Node):
         def callback(request: Any, response: Any) -> Any:
             error = self._attempt(fill, request, response)
             if error is None:
-                if kind is not GetPlan:
+                if hasattr(response, "success"):
                     response.success = True
                 return response
             if kind is GetPlan:
                 response.plan.header = self.outputs.header(self.settings.global_frame)
                 return response
-            return kind.Response(
-                error_code=failures.error_code(error), message=failures.reason(error)
-            )
+            code_of = nav2.error_code if kind is srv.PlanOnCostmap else failures.error_code
+            return kind.Response(error_code=code_of(error), message=failures.reason(error))
 
         name = f"~/{fill.__name__}"
         service = self.create_service(

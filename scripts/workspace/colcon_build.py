@@ -13,7 +13,7 @@ from folder import ROOT, Folder, SetupError, is_stamped, prepend
 from host import ON_WHEELS
 
 # Code is generated from these: any change to them takes a clean build.
-COMPILED = ("CMakeLists.txt", "package.xml", "msg", "srv")
+COMPILED = ("CMakeLists.txt", "package.xml", "msg", "srv", "nav2_plugin")
 # These are installed as links: an edit shows at once, and only a new or deleted file takes a build.
 LINKED = ("config", "examples", "launch", "rs_planner", "scripts/bin")
 

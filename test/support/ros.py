@@ -35,6 +35,7 @@ SERVICES = {
     "compute_path_through": srv.ComputePathThrough,
     "compute_distance_map": srv.ComputeDistanceMap,
     "get_plan": GetPlan,
+    "plan_on_costmap": srv.PlanOnCostmap,
 }
 PARAMETER_SERVICES = {
     "set_parameters_atomically": parameter_srv.SetParametersAtomically,

@@ -74,3 +74,18 @@ def oval(straight, width):
     x, y = np.meshgrid(np.arange(-8, straight + 8, 0.05) + 0.025, np.arange(-8, 8, 0.05) + 0.025)
     off = np.hypot(x - x.clip(0, straight), y) - 6
     return rs.OccupancyMap(np.abs(off) > width / 2, 0.05, (-8, -8, 0))
+
+
+def rooms_with_a_tight_bend(wall):
+    """Two huge rooms, and between them a bent passage that is wide enough but too tight to turn in.
+
+    With cells of 0.125 m, LONG_BODY searches it for minutes between the two ACROSS_THE_BEND.
+    """
+    cells = np.zeros((1000, 1000), dtype=type(wall))
+    cells[:, 480:520] = wall
+    cells[480:486, 480:503] = cells[480:520, 497:503] = cells[514:520, 497:520] = 0
+    return cells
+
+
+LONG_BODY = [[1.5, 0.2], [1.5, -0.2], [-0.3, -0.2], [-0.3, 0.2]]
+ACROSS_THE_BEND = (20, 20, 0), (100, 100, 0)

@@ -21,7 +21,7 @@ PLUGIN = "rs_planner::Nav2Planner"
 _PARAMETERS = "ros__parameters"
 _WILDCARDS = {"*": r"/\w+", "**": r"(/\w+)*"}
 # How alike two names are, by difflib's measure, if one is a slip for the other.
-_SLIP = 0.85
+SLIP = 0.85
 
 
 class Section(NamedTuple):
@@ -88,7 +88,7 @@ def text_for(node: str, file: Path, without: Collection[str] = ()) -> str:
 def _name_near_misses(node: str, file: Path, sections: list[Section]) -> None:
     own = [node.rpartition("/")[2]]
     for section in sections:
-        if difflib.get_close_matches(section.name.rpartition("/")[2], own, cutoff=_SLIP):
+        if difflib.get_close_matches(section.name.rpartition("/")[2], own, cutoff=SLIP):
             warn(f"the section {section.name} of {file} is not used: the node is {node}")
 
 

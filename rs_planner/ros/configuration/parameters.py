@@ -39,6 +39,7 @@ class Parameters:
         self.settings = self._checked(None, self._values)
         for words in _unused_input(node):
             node.get_logger().warning(words)
+        self._name_idle([])
 
     def change(
         self, parameters: list[Parameter], store: Callable[[list[Parameter]], SetParametersResult]
@@ -57,8 +58,16 @@ class Parameters:
             [Parameter(p.name, value=changes[p.name]) if p.name in SPECS else p for p in parameters]
         )
         if result.successful:
+            idle_before = self.settings.without_effect
             self._values, self.settings = values, settings
+            self._name_idle(idle_before)
         return result
+
+    def _name_idle(self, named_before: list[str]) -> None:
+        if names := [name for name in self.settings.without_effect if name not in named_before]:
+            self._node.get_logger().warning(
+                f"Not used while avoid_obstacles is false: {', '.join(names)}"
+            )
 
     def _checked(self, before: Settings | None, values: Mapping[str, Any]) -> Settings:
         settings = Settings.from_parameters(values)

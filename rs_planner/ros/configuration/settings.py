@@ -14,6 +14,7 @@ from rs_planner.errors import InvalidInputError
 from rs_planner.msg import Options
 from rs_planner.obstacles.collision.footprint import parse_footprint
 from rs_planner.preferences.options import Costs, Preferences
+from rs_planner.ros.configuration.parameter_file import SLIP
 from rs_planner.ros.limits import MAX_MAP_SIDE
 
 
@@ -27,6 +28,7 @@ class Spec:
 
 
 _LENGTH = (1e-6, 1e9)
+_METRES = (0.0, 1e9)
 _UNBOUNDED = (0.0, math.inf)
 
 SPECS = {
@@ -35,6 +37,9 @@ SPECS = {
     "heading_tolerance": Spec(0.0, "Radians allowed either side of a goal's heading.", _UNBOUNDED),
     "either_heading": Spec(False, "Accept a goal's heading or its opposite."),
     "approach": Spec(0.0, "Metres of straight at the end; negative to back in.", (-1e9, 1e9)),
+    "position_tolerance": Spec(0.0, "Metres from the goal at which a path may end.", _METRES),
+    "waypoint_tolerance": Spec(0.0, "Metres by which a path may miss a waypoint.", _METRES),
+    "min_stroke": Spec(0.0, "Least metres of each stroke, in a path with cusps.", _METRES),
     "costs.forward": Spec(1.0, "Cost of a metre forward; .inf forbids it.", _UNBOUNDED),
     "costs.reverse": Spec(1.0, "Cost of a metre in reverse; .inf forbids it.", _UNBOUNDED),
     "costs.cusp": Spec(0.0, "Cost of a change of direction, in metres.", _UNBOUNDED),
@@ -46,15 +51,26 @@ SPECS = {
     "map_resolution": Spec(0.05, "Side of a cell of the published maps, in metres.", _LENGTH),
     "avoid_obstacles": Spec(False, "Plan around the obstacles of the topic map."),
     "footprint": Spec("0.3", "The body as [[x, y], ...] or a circle's radius, in metres."),
-    "padding": Spec(0.0, "Clearance kept around the footprint, in metres.", (0.0, 1e3)),
+    "padding": Spec(0.0, "Metres always kept around the footprint.", (0.0, 1e3)),
+    "clearance": Spec(0.0, "Metres kept beyond the padding where there is room.", (0.0, 1e3)),
+    "cell_cost": Spec(0.0, "Extra cost of a metre over cells of value 100.", (0.0, 1e9)),
+    "start_tolerance": Spec(0.0, "Metres by which a start may overlap obstacles.", (0.0, 1e3)),
+    "keep_path": Spec(False, "For a repeated goal, keep to the previous path while it is good."),
     "occupied_threshold": Spec(100, "Cells at or above this value block.", (1, 100)),
     "allow_unknown": Spec(False, "Let paths cross unknown cells."),
     "timeout": Spec(5.0, "Longest search around obstacles, in seconds.", (1e-3, 3600.0)),
     "max_map_age": Spec(3.0, "Seconds after which a costmap's whole grid is stale.", _UNBOUNDED),
 }
 
-# By difflib's measure: turning_radius is this like Smac's minimum_turning_radius.
-_ALIKE = 0.75
+# The numbers and switches that `Options` has too, with their names in the library.
+_PREFERENCES = tuple(f.name for f in dataclasses.fields(Preferences) if f.name != "costs")
+_OBSTACLE_OPTIONS = ("start_tolerance", "clearance", "cell_cost")
+# What has no effect without avoid_obstacles.
+_OF_OBSTACLES = (
+    *("footprint", "padding", "occupied_threshold", "allow_unknown", "keep_path"),
+    *_OBSTACLE_OPTIONS,
+)
+
 _TYPE_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "a string"}
 # ROS has no lists of lists, and reads an unquoted polygon as its last vertex.
 _QUOTING = """; quote a polygon, in a shell twice: '"[[x, y], [x, y], ...]"'"""
@@ -79,12 +95,15 @@ def coerce(name: str, value: object) -> Any:
     return converted
 
 
-def unknown_names(names: Iterable[str], known: Collection[str]) -> str:
+def unknown_names(
+    names: Iterable[str], known: Collection[str], synonyms: Mapping[str, str] | None = None
+) -> str:
     """Return a list of names that are not parameters, each with the one that it may stand for."""
     listed = []
     for name in sorted(names):
-        close = difflib.get_close_matches(name, known, n=1, cutoff=_ALIKE)
-        listed.append(f"{name} (did you mean {close[0]}?)" if close else name)
+        close = difflib.get_close_matches(name, known, n=1, cutoff=SLIP)
+        meant = (synonyms or {}).get(name) or next(iter(close), None)
+        listed.append(f"{name} (did you mean {meant}?)" if meant else name)
     return ", ".join(listed)
 
 
@@ -112,6 +131,10 @@ class Settings:
     avoid_obstacles: bool
     footprint: str
     padding: float
+    clearance: float
+    cell_cost: float
+    start_tolerance: float
+    keep_path: bool
     occupied_threshold: int
     allow_unknown: bool
     timeout: float
@@ -121,12 +144,8 @@ class Settings:
     def from_parameters(cls, parameters: Mapping[str, Any]) -> Settings:
         """Build from values that `coerce` has passed, and refuse those that do not fit together."""
         values = dict(parameters)
-        preferences = Preferences(
-            values.pop("heading_tolerance"),
-            values.pop("either_heading"),
-            values.pop("approach"),
-            Costs(*(values.pop(f"costs.{name}") for name in ("forward", "reverse", "cusp"))),
-        )
+        costs = Costs(*(values.pop(f"costs.{name}") for name in ("forward", "reverse", "cusp")))
+        preferences = Preferences(costs=costs, **{name: values.pop(name) for name in _PREFERENCES})
         for name in ("global_frame", "robot_frame"):
             values[name] = frame_name(values[name])
         settings = cls(preferences=preferences, **values)
@@ -145,25 +164,42 @@ class Settings:
         """Cells along a side of the published maps."""
         return round(self.map_size / self.map_resolution)
 
+    @property
+    def without_effect(self) -> list[str]:
+        """The parameters that are set, but that only count with `avoid_obstacles`."""
+        changed = [name for name in _OF_OBSTACLES if getattr(self, name) != SPECS[name].default]
+        return [] if self.avoid_obstacles else changed
+
+    def preferences_for(self, has_waypoints: bool) -> dict[str, Any]:
+        """Return the preferences as the arguments of `plan`, or of `plan_through`."""
+        arguments = dict(vars(self.preferences))
+        if not has_waypoints:
+            del arguments["waypoint_tolerance"]
+        return arguments
+
     def with_options(self, options: Options) -> Settings:
         """Return these settings as an `Options` message overrides them."""
-        base = Preferences() if options.ignore_parameters else self.preferences
-        costs = options.costs
-        preferences = Preferences(
-            options.heading_tolerance or base.heading_tolerance,
-            options.either_heading or base.either_heading,
-            options.approach or base.approach,
-            Costs(
-                base.costs.forward if costs.forward == 1.0 else costs.forward,
-                base.costs.reverse if costs.reverse == 1.0 else costs.reverse,
-                costs.cusp or base.costs.cusp,
-            ),
+
+        def chosen(names: tuple[str, ...], parameters: object) -> dict[str, Any]:
+            if options.ignore_parameters:
+                return {name: getattr(options, name) for name in names}
+            return {name: getattr(options, name) or getattr(parameters, name) for name in names}
+
+        for name in () if self.avoid_obstacles else _OBSTACLE_OPTIONS:
+            if getattr(options, name):
+                raise InvalidInputError(f"options.{name} needs the parameter avoid_obstacles")
+        base = Costs() if options.ignore_parameters else self.preferences.costs
+        costs = Costs(
+            base.forward if options.costs.forward == 1.0 else options.costs.forward,
+            base.reverse if options.costs.reverse == 1.0 else options.costs.reverse,
+            options.costs.cusp or base.cusp,
         )
         return dataclasses.replace(
             self,
             turning_radius=self.radius_or_default(options.turning_radius),
             step=checks.positive("step", options.step or self.step),
-            preferences=preferences,
+            preferences=Preferences(costs=costs, **chosen(_PREFERENCES, self.preferences)),
+            **chosen(_OBSTACLE_OPTIONS, self),
         )
 
     def radius_or_default(self, turning_radius: float) -> float:

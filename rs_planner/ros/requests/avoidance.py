@@ -1,46 +1,66 @@
-"""Keeps an obstacle planner that fits the latest map and settings."""
+"""Plans around obstacles, with a planner that follows the latest map and settings."""
 
 from __future__ import annotations
 
+import functools
+import threading
 from typing import Any
 
 import numpy as np
-from nav_msgs.msg import OccupancyGrid
 
 import rs_planner as rs
-from rs_planner.obstacles.collision.footprint import parse_footprint
 from rs_planner.ros.configuration.settings import Settings
-from rs_planner.ros.conversion.geometry import planar_pose
-from rs_planner.ros.conversion.grids import read_occupancy
-from rs_planner.ros.topics.frames import Frames
+from rs_planner.ros.conversion.geometry import Goal, PlanarPose
+from rs_planner.ros.requests.previous import PreviousPaths
+
+# The settings that are the arguments of `Planner`, under the same names.
+_OF_PLANNER = (
+    *("footprint", "turning_radius", "padding", "occupied_threshold", "allow_unknown"),
+    *("clearance", "cell_cost"),
+)
 
 
-class PlannerCache:
-    """Makes a planner when a plan needs it, so that maps which nobody plans on cost nothing."""
+class Avoider:
+    """Keeps a planner and the previous paths. Maps that nobody plans on cost nothing."""
 
     def __init__(self) -> None:
-        self._key: tuple[Any, ...] | None = None
+        self._robot: dict[str, Any] = {}
+        self._world: rs.OccupancyMap | None = None
         self._planner: rs.Planner | None = None
+        self._previous = PreviousPaths()
 
-    def planner(self, grid: OccupancyGrid, frames: Frames) -> rs.Planner:
-        """Return the planner for this grid, which is the last one if nothing has changed."""
-        info, settings = grid.info, frames.settings
-        transform = frames.transform("the map", grid.header.frame_id)
-        try:
-            origin = planar_pose("origin", info.origin, transform)
-            key = (
-                (origin, info.resolution, info.width, info.height),
-                (settings.footprint, settings.turning_radius, settings.padding),
-                (settings.occupied_threshold, settings.allow_unknown),
-                grid.data.tobytes(),
-            )
-            if self._planner is not None and key == self._key:
-                return self._planner
+    def plan(
+        self,
+        world: rs.OccupancyMap,
+        settings: Settings,
+        start: PlanarPose,
+        goal: Goal | list[Goal],
+        cancel: threading.Event,
+    ) -> rs.Path:
+        """Plan to a goal, or through a list of waypoints."""
+        planner, through = self._planner_for(world, settings), isinstance(goal, list)
+        search = functools.partial(
+            planner.plan_through if through else planner.plan,
+            start,
+            goal,
+            timeout=settings.timeout,
+            cancel=cancel,
+            start_tolerance=settings.start_tolerance,
+            **settings.preferences_for(through),
+        )
+        if not (settings.keep_path and goal):
+            return search()
+        last = goal[-1] if isinstance(goal, list) else goal
+        return self._previous.replan(start, last, lambda previous: search(previous=previous))
+
+    def _planner_for(self, world: rs.OccupancyMap, settings: Settings) -> rs.Planner:
+        robot = {name: getattr(settings, name) for name in _OF_PLANNER}
+        if self._planner is None or robot != self._robot:
             self._planner = None  # Frees the old one before the new one is made.
-            world = read_occupancy(grid, origin)
-        except rs.InvalidInputError as error:
-            raise rs.NoMapError(f"the latest map is unusable: {error}") from error
-        self._key, self._planner = key, _make_planner(world, settings)
+            self._planner = rs.Planner(world, **robot)
+        elif world is not self._world:
+            self._planner = self._planner.with_world(world)
+        self._robot, self._world = robot, world
         return self._planner
 
 
@@ -48,14 +68,3 @@ def compile_planner() -> None:
     """Have the search compiled, by making a planner."""
     world = rs.OccupancyMap(np.zeros((8, 8), dtype=np.int8), resolution=1.0)
     rs.Planner(world, footprint=1.0, turning_radius=1.0)
-
-
-def _make_planner(world: rs.OccupancyMap, settings: Settings) -> rs.Planner:
-    return rs.Planner(
-        world,
-        parse_footprint(settings.footprint),
-        settings.turning_radius,
-        padding=settings.padding,
-        occupied_threshold=settings.occupied_threshold,
-        allow_unknown=settings.allow_unknown,
-    )

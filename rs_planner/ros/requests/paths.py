@@ -9,11 +9,10 @@ from nav_msgs.msg import Path as PathMessage
 
 import rs_planner as rs
 from rs_planner.path import Samples
-from rs_planner.ros import limits
+from rs_planner.ros import failures, limits
 from rs_planner.ros.conversion.geometry import Goal, PlanarPose
 from rs_planner.ros.conversion.messages import PathWriter
-from rs_planner.ros.failures import ShuttingDownError
-from rs_planner.ros.requests.avoidance import PlannerCache
+from rs_planner.ros.requests.avoidance import Avoider
 from rs_planner.ros.topics.frames import Frames
 from rs_planner.ros.topics.map_input import MapInput
 from rs_planner.ros.topics.outputs import Outputs
@@ -34,7 +33,7 @@ class Paths:
         self._map_input = map_input
         self._outputs = outputs
         self._stopping = stopping
-        self._planners = PlannerCache()
+        self._avoider = Avoider()
         self._writer = PathWriter()
 
     def answer(self, frames: Frames, start: PlanarPose, goal: Goal | list[Goal]) -> Answer:
@@ -51,17 +50,12 @@ class Paths:
     def _plan(self, frames: Frames, start: PlanarPose, goal: Any) -> rs.Path:
         settings = frames.settings
         through = isinstance(goal, list)
-        preferences = {name: value for name, value in vars(settings.preferences).items() if value}
         if not settings.avoid_obstacles:
             plan = rs.plan_through if through else rs.plan
-            return plan(start, goal, settings.turning_radius, **preferences)
-        planner = self._planners.planner(self._map_input.current(settings.max_map_age), frames)
-        search = planner.plan_through if through else planner.plan
+            return plan(start, goal, settings.turning_radius, **settings.preferences_for(through))
+        world = self._map_input.world(frames)
         try:
-            return search(
-                start, goal, timeout=settings.timeout, cancel=self._stopping, **preferences
-            )
-        except rs.PlanningTimeoutError as error:
-            if self._stopping.is_set():
-                raise ShuttingDownError("the node is stopping") from error
+            return self._avoider.plan(world, settings, start, goal, self._stopping)
+        except rs.PlanningTimeoutError:
+            failures.raise_if_stopping(self._stopping)
             raise

@@ -89,10 +89,17 @@ class Services:
         self._outputs.show_start(frames.settings.global_frame, start)
 
     def get_plan(self, request: GetPlan.Request, response: GetPlan.Response) -> None:
-        """Answer a nav_msgs/GetPlan. Its tolerance is not read, since paths end exactly."""
+        """Answer a nav_msgs/GetPlan. As it specifies, its tolerance is for an obstructed goal."""
         frames = self._begin()
         start, goal = frames.start(request.start), frames.pose("goal", request.goal)
-        response.plan = self._paths.answer(frames, start, goal).message
+        try:
+            answer = self._paths.answer(frames, start, goal)
+        except rs.GoalBlockedError:
+            if not request.tolerance > frames.settings.preferences.position_tolerance:
+                raise
+            frames = self._begin(msg.Options(position_tolerance=request.tolerance))
+            answer = self._paths.answer(frames, start, goal)
+        response.plan = answer.message
 
 
 def _read_waypoint(frames: Frames, name: str, waypoint: msg.Waypoint) -> Goal:

@@ -15,9 +15,13 @@ from rclpy.node import Node
 from rclpy.subscription import Subscription
 from rclpy.time import Time
 
-from rs_planner.errors import NoMapError
+from rs_planner.errors import InvalidInputError, NoMapError
+from rs_planner.occupancy.occupancy_map import OccupancyMap
 from rs_planner.ros import clocks
+from rs_planner.ros.conversion.geometry import PlanarPose, planar_pose
+from rs_planner.ros.conversion.grids import read_occupancy
 from rs_planner.ros.failures import StaleMapError
+from rs_planner.ros.topics.frames import Frames
 from rs_planner.ros.topics.outputs import LATCHED
 
 try:
@@ -39,6 +43,7 @@ class _Arrival:
     is_first: bool
     may_be_patched: bool
     was_patched: bool = False
+    placed: tuple[PlanarPose, OccupancyMap] | None = None
 
 
 class MapInput:
@@ -71,7 +76,19 @@ class MapInput:
             self._arrived.clear()
             self._latest = None
 
-    def current(self, max_age: float) -> OccupancyGrid:
+    def world(self, frames: Frames) -> OccupancyMap:
+        """Return the map to plan on, which is the same object until it changes or moves."""
+        latest = self._current(frames.settings.max_map_age)
+        transform = frames.transform("the map", latest.grid.header.frame_id)
+        try:
+            origin = planar_pose("origin", latest.grid.info.origin, transform)
+            if latest.placed is None or latest.placed[0] != origin:
+                latest.placed = origin, read_occupancy(latest.grid, origin)
+        except InvalidInputError as error:
+            raise NoMapError(f"the latest map is unusable: {error}") from error
+        return latest.placed[1]
+
+    def _current(self, max_age: float) -> _Arrival:
         """Return the grid to plan on. One that nothing can patch never grows old."""
         if self._latest is None and self._node.count_publishers(self._topic):
             self._arrived.wait(_PATIENCE)
@@ -86,7 +103,7 @@ class MapInput:
         latest.may_be_patched = latest.may_be_patched or self._patches_are_offered()
         if latest.may_be_patched:
             self._check_age(latest, max_age)
-        return latest.grid
+        return latest
 
     def _check_age(self, latest: _Arrival, max_age: float) -> None:
         # A latched grid may be much older than its arrival, but not every publisher stamps it.

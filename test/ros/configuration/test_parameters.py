@@ -142,7 +142,7 @@ def test_the_file_applies_in_a_namespace_and_two_robots_do_not_mix(peer, tmp_pat
 
 
 def test_what_the_node_does_not_use_is_named(peer, tmp_path):
-    assert "Not used" not in peer.program.output()
+    assert "no such parameter" not in peer.program.output()
     file = tmp_path / "robot.yaml"
     file.write_text("rs_planner: {ros__parameters: {step: 0.5}}")
     with running_node("--params-file", file, turning_radios=2, colour="red") as other:

@@ -18,6 +18,7 @@ from rs_planner.msg import Costs, Options, Waypoint
 from rs_planner.srv import ComputePath
 from support.patches import provide_map_msgs
 from support.ros import LATCHED, Program, planar, point, pose, running_node
+from support.scenes import ACROSS_THE_BEND, LONG_BODY, rooms_with_a_tight_bend
 
 Code = ComputePath.Response
 FOOTPRINT = "[ [0.5, 0.2], [0.5, -0.2], [-0.1, -0.2], [-0.1, 0.2] ]"
@@ -144,6 +145,86 @@ def test_each_failure_has_its_own_code(peer):
             assert plan(peer, goal=(4.3, 2, 0)).error_code == Code.GOAL_BLOCKED
 
 
+@pytest.mark.parametrize(
+    ("name", "value", "wall", "start"),
+    [
+        ("clearance", 0.5, 100, START),
+        ("cell_cost", 50.0, 90, START),
+        ("start_tolerance", 0.1, 100, (4.55, 2, 0)),
+    ],
+)
+def test_an_option_for_obstacles_is_a_parameter_and_a_field(peer, name, value, wall, start):
+    def length(**options):
+        return plan(peer, start=start, **options).length
+
+    peer.map.publish(grid(hall(wall)))
+    plan_until(peer, goes_round if wall == 100 else is_straight)
+    of_planner = {} if name == "start_tolerance" else {name: value}
+    planner = rs.Planner(rs.OccupancyMap(hall(wall), 0.125), FOOTPRINT, 1.0, **of_planner)
+    expected = planner.plan(start, GOAL, **({} if of_planner else {name: value})).length
+    without = length()
+    assert without != pytest.approx(expected)
+    assert length(**{name: value}) == pytest.approx(expected)
+    with peer.parameters(**{name: value}):
+        assert length() == pytest.approx(expected)
+        assert length(ignore_parameters=True) == without
+    assert name in plan(peer, **{name: -1.0}).message
+    with peer.parameters(avoid_obstacles=False):
+        assert f"options.{name} needs" in plan(peer, **{name: value}).message
+        with peer.parameters(**{name: value}):
+            peer.program.wait_for(f"Not used while avoid_obstacles is false: {name}")
+
+
+@pytest.mark.parametrize("waypoints", [[], [(3, 3, 0)]])
+def test_keep_path_keeps_a_repeated_goal_on_its_side(peer, waypoints):
+    def passes_above(y):
+        places = [Waypoint(pose=pose(*place)) for place in (*waypoints, (9, 3, 0))]
+        if waypoints:
+            response = peer.call("compute_path_through", start=pose(1, y), waypoints=places)
+        else:
+            response = plan(peer, start=(1, y, 0), goal=(9, 3, 0))
+        ys = [planar(stamped)[1] for stamped in response.path.poses]
+        return response.success and max(ys) > 4
+
+    def publish(low):
+        cells = hall(100)
+        cells[:low] = 0
+        peer.map.publish(grid(cells))
+
+    with peer.parameters(keep_path=True):
+        publish(low=12)
+        peer.until(lambda: passes_above(3))
+    publish(low=22)
+    plan_until(peer, is_straight)
+    assert not passes_above(2.98)
+    with peer.parameters(keep_path=True):
+        assert passes_above(2.98)
+
+
+def test_a_changed_map_makes_no_new_planner():
+    count = "import rs_planner as rs; real = rs.Planner\n"
+    count += "rs.Planner = lambda *a, **k: print('making a planner') or real(*a, **k)"
+    with running_node(backend="numba", prelude=count, avoid_obstacles=True) as peer:
+        grids = peer.publisher(OccupancyGrid, "map", LATCHED)
+        for wall, wanted in ((0, is_straight), (100, goes_round), (0, is_straight)):
+            grids.publish(grid(hall(wall)))
+            plan_until(peer, wanted)
+        assert peer.program.output().split("Ready")[1].count("making a planner") == 1
+
+
+def test_the_tolerance_of_get_plan_is_for_an_obstructed_goal(peer):
+    def end(x, tolerance):
+        request = {"start": pose(*START), "goal": pose(x, 2), "tolerance": tolerance}
+        poses = peer.call("get_plan", **request).plan.poses
+        return planar(poses[-1])[0] if poses else None
+
+    peer.map.publish(grid(hall(100)))
+    plan_until(peer, goes_round)
+    assert end(2.1, 0.5) == 2.1
+    assert end(4.6, 0.0) is end(4.6, 0.05) is end(4.6, float("nan")) is None
+    assert 4.4 < end(4.6, 0.5) < 4.5
+
+
 def test_a_broken_or_foreign_map_never_leaves_the_old_one_in_use(peer):
     peer.map.publish(grid(hall()))
     plan_until(peer, is_straight)
@@ -211,12 +292,8 @@ def test_a_patch_makes_the_grid_stale_at_once(tmp_path, monkeypatch):
 
 
 def test_a_search_times_out_lets_parameters_through_and_ends_on_a_signal():
-    # Two huge rooms, and between them a bent passage that is wide enough but too tight to turn in.
-    cells = np.zeros((1000, 1000), dtype=np.int8)
-    cells[:, 480:520] = 100
-    cells[480:486, 480:503] = cells[480:520, 497:503] = cells[514:520, 497:520] = 0
-    request = {"start": (20, 20, 0), "goal": (100, 100, 0)}
-    body = "'[[1.5, 0.2], [1.5, -0.2], [-0.3, -0.2], [-0.3, 0.2]]'"
+    cells, body = rooms_with_a_tight_bend(np.int8(100)), f"'{LONG_BODY}'"
+    request = dict(zip(("start", "goal"), ACROSS_THE_BEND, strict=True))
     with running_node(backend="numba", avoid_obstacles=True, footprint=body, timeout=0.05) as peer:
         peer.publisher(OccupancyGrid, "map", LATCHED).publish(grid(cells))
         plan_until(peer, code_is(Code.TIMED_OUT), **request)

@@ -102,7 +102,7 @@ def test_float32_headings_stay_within_a_half_turn(peer, yaw):
     assert len(response.heading) == 5
 
 
-def test_get_plan_ignores_tolerance_and_fails_empty(peer):
+def test_get_plan_ends_exactly_at_a_free_goal_and_fails_empty(peer):
     response = peer.call("get_plan", start=pose(*START), goal=pose(*GOAL), tolerance=5.0)
     assert list(map(planar, response.plan.poses)) == list(map(planar, plan(peer).path.poses))
     assert not peer.call("get_plan", goal=pose(math.nan, 0)).plan.poses
@@ -116,6 +116,7 @@ PREFERENCES = [
     ({"costs.reverse": math.inf}, {"costs": {"reverse": math.inf}}),
     ({"costs.forward": math.inf}, {"costs": {"forward": math.inf}}),
     ({"costs.cusp": 50.0}, {"costs": {"cusp": 50.0}}),
+    ({"min_stroke": 2.0}, {"min_stroke": 2.0}),
 ]
 
 
@@ -139,6 +140,21 @@ def test_a_preference_is_set_either_way_and_turned_off_again(peer, parameters, o
         assert peer.call("compute_underspecified", goal=point(4, 4)).success
 
 
+def test_the_tolerances_of_position_are_set_either_way(peer):
+    places = [(2.0, 0.05, 0.0), (2.1, -0.05, 0.0), (6.0, 0.0, 0.0), (6.1, 0.05, 0.0)]
+    waypoints = [Waypoint(pose=pose(*place)) for place in places]
+    for name in ("waypoint_tolerance", "position_tolerance"):
+        forgiving = rs.plan_through((0, 0, 0), places, 1.5, **{name: 0.2})
+        assert forgiving.length < rs.plan_through((0, 0, 0), places, 1.5).length
+        options = Options(**{name: 0.2})
+        assert_is(
+            peer.call("compute_path_through", waypoints=waypoints, options=options), forgiving
+        )
+        with peer.parameters(**{name: 0.2}):
+            assert_is(peer.call("compute_path_through", waypoints=waypoints), forgiving)
+            assert plan(peer).success
+
+
 def test_options_and_parameters_combine_field_by_field(peer):
     with peer.parameters(**{"approach": 2.0, "costs.reverse": 3.0}):
         response = plan(peer, approach=0.5, costs=Costs(cusp=1.0))
@@ -153,6 +169,8 @@ def test_options_and_parameters_combine_field_by_field(peer):
         ({"step": -0.1}, ["step", "-0.1"]),
         ({"step": math.nan}, ["step", "nan"]),
         ({"heading_tolerance": -1.0}, ["heading_tolerance"]),
+        ({"min_stroke": math.nan}, ["min_stroke"]),
+        ({"clearance": 0.3}, ["options.clearance", "avoid_obstacles"]),
         ({"costs": Costs(cusp=math.nan)}, ["costs.cusp"]),
         ({"approach": -1.0, "costs": Costs(reverse=math.inf)}, ["approach", "costs.reverse"]),
     ],

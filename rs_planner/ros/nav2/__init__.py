@@ -1,0 +1,1 @@
+"""Answers Nav2's planner plugin, which itself only converts and calls."""
