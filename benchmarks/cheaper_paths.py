@@ -25,6 +25,7 @@ from rs_planner.preferences import solvers
 TRIED_COSTS = (rs.Costs(reverse=2.0), rs.Costs(reverse=2.0, cusp=0.5), rs.Costs(reverse=5.0))
 GOALS = 1000
 SLOW_GOALS = 25  # Of these, for SLSQP
+STROKE_GOALS = 200
 ATTEMPTS = 40
 WALKS = 16
 STEPS = 150
@@ -82,18 +83,53 @@ def descend(
     return cost_of((gears * found)[found > 1e-9].tolist(), costs)
 
 
-def search(
-    rng: Generator, goal: Array, costs: rs.Costs, attempts: int, min_stroke: float = 0.0
-) -> float:
+def search(rng: Generator, goal: Array, costs: rs.Costs, attempts: int) -> float:
     """The least cost found from several random beginnings, with radius 1."""
     least = math.inf
     for _ in range(attempts):
         count = int(rng.integers(5, 9))
         turns = (np.cumsum(rng.integers(1, 3, count)) % 3 - 1).astype(float)  # Neighbours differ
         gears = np.cumprod(np.where(rng.random(count) < 0.4, -1, 1)).astype(float)
-        guess = rng.uniform(0.0, 1.5, count)
+        least = min(least, descend(goal, turns, gears, rng.uniform(0.0, 1.5, count), costs))
+    return least
+
+
+def search_strokes(
+    rng: Generator, goal: Array, costs: rs.Costs, attempts: int, min_stroke: float
+) -> float:
+    """As `search`, over one to three strokes of two or three segments, none of them too short."""
+    least, longest = math.inf, max(min_stroke, 0.5 * math.hypot(*goal))
+    for _ in range(attempts):
+        counts = rng.integers(2, 4, rng.choice([1, 2, 2, 2, 3, 3]))
+        gears = np.repeat(rng.choice([-1.0, 1.0]) * (-1.0) ** np.arange(len(counts)), counts)
+        turns = rng.choice([-1.0, 1.0]) * (-1.0) ** np.arange(len(gears))
+        turns[rng.random(len(gears)) < 0.15] = 0.0
+        turns[counts[0] :] *= rng.choice([-1.0, 1.0])
+        guess = rng.uniform(0.0, longest, len(gears))
         least = min(least, descend(goal, turns, gears, guess, costs, min_stroke))
     return least
+
+
+def stroke_ratios(rng: Generator, count: int) -> Array:
+    """The planner's cost over the search's, for goals whose path `min_stroke` changes."""
+    ratios: list[float] = []
+    while len(ratios) < count:
+        reach, least = rng.choice([0.05, 0.3, 1.0, 3.0]), rng.choice([0.1, 0.3, 0.6, 1.5])
+        goal = rng.uniform(-1.0, 1.0, 3) * (reach, reach, min(1.5 * reach, math.pi))
+        costs = (rs.Costs(), rs.Costs(reverse=2.0, cusp=0.1))[rng.integers(2)]
+        path = rs.plan(ORIGIN, goal, 1.0, costs=costs, min_stroke=least)
+        if path != rs.plan(ORIGIN, goal, 1.0, costs=costs):
+            planned = cost_of([piece.length for piece in path.segments], costs)
+            ratios.append(planned / search_strokes(rng, goal, costs, ATTEMPTS, least))
+    return np.array(ratios)
+
+
+def measure_strokes(rng: Generator) -> None:
+    ratios = stroke_ratios(rng, STROKE_GOALS)
+    report(
+        f"min_stroke against SLSQP, {STROKE_GOALS} goals",
+        f"within 0.1% for {np.mean(ratios < 1.001):.0%}, dearer by up to {ratios.max() - 1:.1%}",
+    )
 
 
 def leg_costs(starts: Array, ends: Array, costs: rs.Costs) -> Array:

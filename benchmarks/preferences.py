@@ -3,9 +3,12 @@
 Run as `python -m benchmarks.preferences`.
 """
 
+import contextlib
 import functools
+import itertools
 import math
 import sys
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -16,7 +19,9 @@ import rs_planner as rs
 from benchmarks import cheaper_paths
 from benchmarks.peers import ompl_loop
 from benchmarks.timing import best_time, hardware, report
-from benchmarks.validation.goals import ORIGIN, drive, uniform
+from benchmarks.validation.goals import ORIGIN, Array, drive, uniform
+from rs_planner.preferences.options import Preferences
+from rs_planner.preferences.waypoints import MAX_WAYPOINTS, plan_preferred_through
 
 QUERIES = 300
 STEP = 0.05
@@ -43,13 +48,22 @@ CALLS: dict[str, tuple[dict[str, Any], bool]] = {
         True,
     ),
     "costs, approach, free heading": ({"costs": WEIGHTED, "approach": 1.0}, False),
+    "position_tolerance": ({"position_tolerance": 0.05}, True),
+    "min_stroke": ({"min_stroke": 0.1}, True),
 }
+DRIVING = {"costs": WEIGHTED, "heading_tolerance": 0.1}
+FORGIVING = {
+    "position_tolerance": {"position_tolerance": 0.05},
+    "min_stroke": {"min_stroke": 0.2},
+    "both": {"position_tolerance": 0.05, "min_stroke": 0.2},
+}
+TIMEOUT = 0.05  # Seconds
 
 
 def side_by_side(ours: Callable[[], object], theirs: Callable[[], object]) -> tuple[float, float]:
     """The best time of each, taken in turns so that both meet the same machine."""
     times = [(best_time(ours, 2), best_time(theirs, 1)) for _ in range(ROUNDS)]
-    return min(time for time, _ in times), min(time for _, time in times)
+    return min(mine for mine, _ in times), min(other for _, other in times)
 
 
 def arrives(path: rs.Path) -> bool:
@@ -106,11 +120,73 @@ def waypoints(rng: np.random.Generator) -> bool:
     return right
 
 
+def forgiving_calls(rng: np.random.Generator) -> None:
+    """Apart, the calls whose answer an option changes and those where it does not."""
+    scales = rng.choice([0.1, 1.0, 5.0], (4 * QUERIES, 1))
+    goals = (
+        uniform(rng, len(scales), 1.0) * np.hstack([scales, scales, scales.clip(0, 1)])
+    ).tolist()
+    for name, options in FORGIVING.items():
+        times: dict[bool, list[float]] = {False: [], True: []}
+        for goal in map(tuple, goals):
+            call = functools.partial(rs.plan, ORIGIN, goal, 1.0, **DRIVING, **options)
+            times[call() != rs.plan(ORIGIN, goal, 1.0, **DRIVING)].append(best_time(call, 3))
+        for changed, target in ((False, 100), (True, 500)):
+            median, slow = np.percentile(times[changed], (50, 99)) * 1e6
+            work = f"plan with {name}, {'changed' if changed else 'unchanged'}"
+            report(work, f"{median:.0f} µs, 99% in {slow:.0f} µs", f"{target} µs", median < target)
+
+
+def wave(count: int, spacing: float) -> Array:
+    x = spacing * np.arange(1, count + 1)
+    return np.column_stack([x, np.sin(x / 4.0)])
+
+
+def noisy_waypoints(rng: np.random.Generator) -> None:
+    places = wave(1000, 0.1) + rng.normal(0.0, 0.02, (1000, 2))
+    for count in (100, 1000):
+        through = functools.partial(rs.plan_through, ORIGIN, places[:count], 1.0)
+        for tolerance in (0.0, 0.1):
+            call = functools.partial(through, waypoint_tolerance=tolerance)
+            path = call()
+            cusps = sum(a.length * b.length < 0.0 for a, b in itertools.pairwise(path.segments))
+            figure = f"{best_time(call, 3) * 1e3:.0f} ms, {path.length:.1f} m, {cusps} cusps"
+            report(f"{count:,} noisy waypoints, waypoint_tolerance={tolerance:g}", figure)
+
+
+def lateness(places: Array, preferences: Preferences) -> float:
+    """By how much of a time-out the work outlasts it."""
+    began = time.thread_time()
+
+    def check() -> None:
+        if time.thread_time() - began >= TIMEOUT:
+            raise TimeoutError
+
+    with contextlib.suppress(TimeoutError):
+        plan_preferred_through(ORIGIN, places, 0.75, preferences, check)
+    return (time.thread_time() - began) / TIMEOUT - 1.0
+
+
+def time_outs(rng: np.random.Generator) -> None:
+    """In processor time, which other processes do not add to."""
+    loose = Preferences(min_stroke=0.3, waypoint_tolerance=0.1)
+    late = max(
+        lateness(wave(count, 0.4) + rng.normal(0.0, 0.05, (count, 2)), preferences)
+        for count in (10, 30, 100, 300, 1000, 3000, 10_000, MAX_WAYPOINTS)
+        for preferences in (Preferences(), Preferences(costs=WEIGHTED), loose)
+    )
+    report("A time-out of 50 ms, 10 to 100,000 waypoints", f"{late:.1%} late", "10%", late <= 0.1)
+
+
 def main() -> int:
     print(f"Driving preferences on {rs.backend()}: {hardware()}")
     rng = np.random.default_rng(5)
     right = single_calls(rng) & waypoints(rng)
     cheaper_paths.measure(rng)
+    forgiving_calls(rng)
+    noisy_waypoints(rng)
+    time_outs(rng)
+    cheaper_paths.measure_strokes(rng)
     if not right:
         print("A path missed its goal.", file=sys.stderr)
     return 0 if right else 1

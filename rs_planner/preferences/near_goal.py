@@ -15,11 +15,11 @@ from rs_planner.kernel.geometry.sampling import next_stretch
 from rs_planner.kernel.geometry.tolerances import ANGLE_NOISE
 from rs_planner.kernel.weighted.heading_search import approach_begins
 from rs_planner.kernel.weighted.near_miss import TWO_ARCS, near_miss, two_arcs_miss
-from rs_planner.kernel.weighted.pricing import Weights
+from rs_planner.kernel.weighted.pricing import Weights, prices
 from rs_planner.path import Path, make_path
 from rs_planner.preferences import solvers
 from rs_planner.preferences.options import Preferences
-from rs_planner.preferences.strokes import Piece, lengthened, overruns_for
+from rs_planner.preferences.strokes import ONE_WAY, Piece, in_radii, lengthened, overruns_for
 from rs_planner.preferences.tally import (
     EVEN,
     LOOP,
@@ -29,7 +29,7 @@ from rs_planner.preferences.tally import (
     strokes_of,
     tally_of,
 )
-from rs_planner.preferences.target import LocalGoal, local_goal
+from rs_planner.preferences.target import LocalGoal, best_offset, local_goal
 
 # A metre of driving must bring the end this much nearer. An arc that passes the goal thus ends 0.1%
 # farther from it than it could.
@@ -68,12 +68,16 @@ def ended_beside(
     local, yaw = local_goal(path.start, goal, radius, preferences)
     # The end is rounded to the world's coordinates, and must still lie within the tolerance.
     reach = (preferences.position_tolerance - last_place(goal[0], goal[1])) / radius
-    least = preferences.min_stroke / radius
-    endings = list(_of_two_arcs(local, reach))
+    least = in_radii(preferences.min_stroke, radius)
+    endings = list(_of_two_arcs(local, reach, weights or EVEN, best.cost))
     short = max(SHORT_STROKE * preferences.position_tolerance, 1.001 * preferences.min_stroke)
     if best.cusps and min(map(abs, strokes_of([before, *lengths]))) <= short:
-        offset = wrap(path.end[2] - yaw) if local.tolerance or local.either else 0.0
-        endings += _stopping_short(local, offset, reach, weights or EVEN, best, gear_of(before))
+        offsets = {wrap(path.end[2] - yaw) if local.tolerance or local.either else 0.0}
+        if local.tolerance and best.cusps == 1:  # Without the cusp, another heading may be best.
+            way = ONE_WAY[sum(lengths) < 0.0]
+            offsets.add(best_offset((*local, 0.0, 0.0, *way), way))
+        for offset in sorted(offsets):
+            endings += _stopping_short(local, offset, reach, weights or EVEN, best, gear_of(before))
 
     chosen = None
     for ending in sorted(endings, key=_remoteness):
@@ -113,11 +117,13 @@ def _path_of(exact: Path, ending: Ending, yaw: float, radius: float, approach: f
     return make_path(start, end, pieces)
 
 
-def _of_two_arcs(goal: LocalGoal, reach: float) -> Iterator[Ending]:
+def _of_two_arcs(
+    goal: LocalGoal, reach: float, weights: Weights, budget: float
+) -> Iterator[Ending]:
     """The endings of at most two arcs that lie within reach, for the headings that matter."""
     if math.hypot(goal.x, goal.y) > 4.0 + abs(goal.approach) + reach:
         return
-    headings = [0.0, *_nearest_headings(goal)] if goal.tolerance else []
+    headings = [0.0, *_nearest_headings(goal, reach, weights, budget)] if goal.tolerance else []
     for offset in goal.allowed(heading - goal.phi for heading in headings):
         phi = wrap(goal.phi + offset)
         x, y = approach_begins(goal.x, goal.y, phi, goal.approach)
@@ -142,15 +148,19 @@ def _arcs(side: float, first: float, second: float) -> list[Piece]:
     return [piece for piece in ((side, first), (-side, second)) if abs(piece[1]) > ANGLE_NOISE]
 
 
-def _nearest_headings(goal: LocalGoal) -> Iterator[float]:
-    """Where the miss of one arc, or of two, is least over the final heading."""
+def _nearest_headings(
+    goal: LocalGoal, reach: float, weights: Weights, budget: float
+) -> Iterator[float]:
+    """Where the miss of one arc, or of two, is least over the final heading, within a budget."""
     lean, orbit = math.atan2(1.0, goal.approach), math.hypot(1.0, goal.approach)
     for side in (1.0, -1.0):
         across = side * goal.y - 1.0
         bearing = math.atan2(across, goal.x)
-        arc = wrap(bearing + lean)
-        spared = LEAST_GAIN * abs(math.hypot(goal.x, across) - orbit) / orbit
-        yield side * math.copysign(max(abs(arc) - spared, 0.0), arc)
+        arc, miss = wrap(bearing + lean), abs(math.hypot(goal.x, across) - orbit)
+        if miss <= reach:
+            affordable = budget / prices(weights, arc)[0] - abs(goal.approach)
+            turn = min(abs(arc) - LEAST_GAIN * miss / orbit, affordable)
+            yield side * math.copysign(max(turn, 0.0), arc)
         if goal.approach:
             yield side * (bearing + PI - lean)
 

@@ -71,6 +71,8 @@ class Preferences:
         elif not isinstance(costs, Costs):
             raise InvalidInputError(f"costs must be a Costs or None, got {costs!r}")
         approach = checks.number("approach", approach)
+        if either_heading is not False:
+            either_heading = checks.switch("either_heading", either_heading)
         if approach > 0.0 and costs.forward == math.inf:
             raise InvalidInputError(
                 f"approach={approach} drives in forward, which costs.forward=inf forbids"
@@ -81,7 +83,7 @@ class Preferences:
             )
         vars(self).update(
             heading_tolerance=checks.not_negative("heading_tolerance", heading_tolerance),
-            either_heading=checks.switch("either_heading", either_heading),
+            either_heading=either_heading,
             approach=approach,
             costs=costs,
             position_tolerance=_metres("position_tolerance", position_tolerance),

@@ -4,9 +4,11 @@ import math
 from typing import Any
 
 from rs_planner.backends.entries import entry_to
+from rs_planner.backends.selection import uses_numba
 from rs_planner.kernel.paper.fixed_heading import shortest_path
 from rs_planner.kernel.weighted.chain import extend
 from rs_planner.kernel.weighted.cheapest import (
+    COSTS,
     cheapest_curve,
     fill_costs,
     fill_lengths,
@@ -14,9 +16,12 @@ from rs_planner.kernel.weighted.cheapest import (
 )
 from rs_planner.kernel.weighted.heading_search import next_round
 from rs_planner.kernel.weighted.long_strokes import search_strokes
-from rs_planner.kernel.weighted.pricing import Weights
+from rs_planner.kernel.weighted.pricing import Weights, allows_cusps
 from rs_planner.kernel.words.all_words import fill_curves
+from rs_planner.preferences.pacing import Check
 from rs_planner.shortest import single
+
+WEIGHTED_AT_ONCE = 2048  # Goals. They take a millisecond or two.
 
 
 # Curves leave compiled code as plain tuples, which it hands over much faster than named ones.
@@ -54,6 +59,18 @@ def price(table: Any, count: int, weights: Weights | None) -> None:
         _one_way()(table, count, 1.0 if weights.reverse == math.inf else -1.0)
     else:
         _costs()(table, count, *weights)
+
+
+def price_all(table: Any, weights: Weights | None, check: Check) -> None:
+    """As `price`, for a whole table. Compiled, it looks at the deadline between parts of it."""
+    count = table.shape[1]
+    if count <= WEIGHTED_AT_ONCE or not (weights and allows_cusps(weights) and uses_numba()):
+        return price(table, count, weights)
+    for first in range(0, count, WEIGHTED_AT_ONCE):
+        check()
+        part = table[:, first : first + WEIGHTED_AT_ONCE].copy()
+        price(part, part.shape[1], weights)
+        table[COSTS:, first : first + WEIGHTED_AT_ONCE] = part[COSTS:]
 
 
 def warm_up() -> None:

@@ -7,8 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from rs_planner.backends.ops import PI, wrap
-from rs_planner.errors import InvalidInputError
-from rs_planner.kernel.geometry.tolerances import REACH_LIMIT
 from rs_planner.kernel.weighted.long_strokes import PIECES, TRIAL, WORK_ROWS
 from rs_planner.kernel.weighted.pricing import Weights
 from rs_planner.path import Path, make_path
@@ -23,9 +21,14 @@ Piece = tuple[float, float]  # Curvature and length
 # Of the least stroke. A stroke is made this much longer, and may be this much shorter, so that the
 # rounding of its sum neither breaks the rule nor brings up a sliver.
 SPARE = 1e-12
+LONGEST = 1e100  # Radii. A longer least stroke rules out cusps no better, and might overflow.
 ONE_WAY = Weights(1.0, math.inf, 0.0), Weights(math.inf, 1.0, 0.0)
 # Radians. With an approach the best heading has no closed form, so the search begins all around.
 AROUND = tuple(step * PI / 4.0 for step in range(1, 8))
+
+
+def in_radii(min_stroke: float, radius: float) -> float:
+    return min(min_stroke / radius, LONGEST)
 
 
 def obeys(strokes: Sequence[float], least: float) -> bool:
@@ -60,12 +63,7 @@ def planned_anew(
     `before` and `after` are the signed metres of the strokes that adjoin its two ends.
     """
     local, yaw = local_goal(path.start, goal, radius, preferences)
-    least = preferences.min_stroke / radius * (1.0 + SPARE)
-    if not least < REACH_LIMIT:
-        raise InvalidInputError(
-            f"min_stroke {preferences.min_stroke!r} with turning_radius {radius!r} would overflow:"
-            f" it must be shorter than {REACH_LIMIT:g} radii"
-        )
+    least = in_radii(preferences.min_stroke, radius) * (1.0 + SPARE)
     offsets = [path.end[2] - yaw, -local.phi]
     if local.tolerance:
         offsets += [best_offset((*local, 0.0, 0.0, *way), way) for way in ONE_WAY]

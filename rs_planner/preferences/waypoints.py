@@ -13,6 +13,7 @@ from rs_planner.errors import InvalidInputError, LimitError
 from rs_planner.path import Path, join, make_path
 from rs_planner.preferences.options import Costs, Preferences, weights_of
 from rs_planner.preferences.pacing import Check, paced
+from rs_planner.preferences.strokes import in_radii
 from rs_planner.preferences.tally import EVEN, LOOP
 from rs_planner.preferences.through.final_straight import (
     FinalStraight,
@@ -107,8 +108,8 @@ def _with_long_strokes(query: Query, legs: list[Path]) -> list[Path]:
     if mended is legs or len(legs) == 1:
         return mended
     weights = query.weights or EVEN
-    overrun = query.preferences.min_stroke / query.radius
-    cusp = weights.cusp + 0.5 * min(overrun, LOOP) * (weights.forward + weights.reverse)
+    overrun = in_radii(query.preferences.min_stroke, query.radius)
+    cusp = weights.cusp + 0.5 * overrun * (weights.forward + weights.reverse)
     wary = _best_legs(query._replace(weights=weights._replace(cusp=cusp)))
     return min(mended, mended_legs(query, wary), key=query.tally)
 

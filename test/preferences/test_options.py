@@ -131,3 +131,13 @@ def test_nothing_is_left_to_compile_after_the_warm_up(monkeypatch):
     for costs in (None, rs.Costs(reverse=2, cusp=1), FORWARD_ONLY):
         options = {"heading_tolerance": 0.1, "approach": 1, "costs": costs}
         assert rs.plan_through(ORIGIN, [(3, 1), GOAL], 1, **options).word.endswith("S+")
+        loose = {"min_stroke": 0.5, "position_tolerance": 0.05, "waypoint_tolerance": 0.05}
+        waypoints = [(0.1, 0.03), (0.2, -0.2), (0.1, 0.1, 1)]
+        assert rs.plan_through(ORIGIN, waypoints, 1, **options, **loose).word.endswith("S+")
+
+
+@pytest.mark.parametrize("name", ["position_tolerance", "min_stroke", "waypoint_tolerance"])
+@pytest.mark.parametrize("value", [-0.1, math.nan, math.inf, None, "1"])
+def test_a_length_that_is_no_length_is_refused_by_name(name, value):
+    with pytest.raises(rs.InvalidInputError, match=name):
+        rs.plan_through(ORIGIN, [GOAL], 1, **{name: value})

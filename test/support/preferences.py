@@ -14,6 +14,7 @@ from support.driving import drive
 ORIGIN = (0.0, 0.0, 0.0)
 FORWARD_ONLY = rs.Costs(reverse=math.inf)
 REVERSE_ONLY = rs.Costs(forward=math.inf)
+USUAL = rs.Costs(reverse=2.0, cusp=0.5)
 WEIGHTED = (
     rs.Costs(reverse=2.0),
     rs.Costs(reverse=1.3, cusp=0.5),

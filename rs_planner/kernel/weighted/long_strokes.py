@@ -9,7 +9,7 @@ at either end, with every word between them.
 from typing import Any, NamedTuple
 
 from rs_planner.backends.compiler import not_inlined
-from rs_planner.backends.ops import sincos, wrap
+from rs_planner.backends.ops import sincos, sqrt, wrap
 from rs_planner.kernel.geometry.curve import Curve
 from rs_planner.kernel.geometry.sampling import advance
 from rs_planner.kernel.weighted.cheapest import REACH
@@ -142,6 +142,8 @@ def _keep(task: Task, trial: Any, best: Any, least: float, pieces: Any) -> float
     weights = Weights(task.forward, task.reverse, task.cusp)
     first = _stub(task, weights, trial[FIRST_GEAR], trial[FIRST_STEERING], task.before)
     last = _stub(task, weights, trial[LAST_GEAR], trial[LAST_STEERING], task.after)
+    if first.cost + last.cost >= least:
+        return least
     phi = wrap(task.phi + trial[OFFSET])
     x, y = approach_begins(task.x, task.y, phi, task.approach)
     x, y, phi = _driven(x, y, phi, last.turn, -last.outer, -last.inner)
@@ -151,7 +153,7 @@ def _keep(task: Task, trial: Any, best: Any, least: float, pieces: Any) -> float
 
     slack, stubs = slack_for(task.noise), first.cost + last.cost
     to_beat = least * (1.0 - slack) - TIE_SLACKS * slack - stubs
-    if not (to_beat > 0.0 and x * x + y * y < to_beat * to_beat):
+    if not sqrt(x * x + y * y) < to_beat:
         return least
     goal, strokes = (x, y, wrap(phi - yaw)), (first.stroke, last.stroke, task.least)
     cost, curve = _cheapest_word(goal, slack, weights, strokes, to_beat)

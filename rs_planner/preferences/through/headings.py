@@ -239,7 +239,7 @@ def _leg_costs(chain: Chain, headings: Floats, first: int, end: int) -> tuple[Fl
         begins = on_numpy(approach_begins)(x[-1], y[-1], phi[-1], chain.approach)
         table[X, -1], table[Y, -1] = begins
         table[NOISE, -1] += ANGLE_NOISE * abs(chain.approach)
-    solvers.price(table.reshape(TABLE_ROWS, -1), phi.size, chain.weights)
+    solvers.price_all(table.reshape(TABLE_ROWS, -1), chain.weights, chain.check)
 
     costs = table[COSTS:].reshape(2, 2, *phi.shape)
     weights = chain.weights or EVEN

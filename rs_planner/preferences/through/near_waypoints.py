@@ -19,7 +19,7 @@ from rs_planner.kernel.weighted.pricing import Weights
 from rs_planner.path import Path, Segment, make_path
 from rs_planner.preferences.near_goal import SHORT_STROKE, ended_beside
 from rs_planner.preferences.pacing import paced
-from rs_planner.preferences.strokes import Piece
+from rs_planner.preferences.strokes import Piece, in_radii
 from rs_planner.preferences.tally import EVEN, LOOP, gear_of, lengths_of, tally_of
 from rs_planner.preferences.target import tolerance_at
 from rs_planner.preferences.through.beam import Course, Trail, best_trail, passings
@@ -42,6 +42,7 @@ SHUNT_LENGTH = 3.0  # Roots of the tolerance, in radii. Shunts that make up for 
 MARGIN_LEGS = 2
 MARGIN = 2.0
 GOAL_MISS_PRICE = 4.0  # Well above 1, at which stopping short would pay
+WIDEST = 4.0  # Radii, across both turning circles. A wider miss saves no further loop.
 ROUNDING = 1e-9  # Radii. The path as a whole is only promised to be this exact.
 
 
@@ -131,13 +132,13 @@ def _course(
     """As seen from where the first leg begins. It ends where an approach begins."""
     radius, preferences, is_last = query.radius, query.preferences, end == len(legs)
     forward, reverse, cusp = query.weights or EVEN
-    overrun = min(preferences.min_stroke / radius, LOOP)
+    overrun = in_radii(preferences.min_stroke, radius)
     weights = Weights(forward, reverse, cusp + prices.cusp + overrun)
     start = legs[first].start
     origin, gear = complex(*start[:2]), _gear_before(query, legs, first)
     count = end - first + 1
     exact, place, yaw = np.zeros((HOP_ROWS, count)), np.zeros(count, complex), np.zeros(count)
-    reach = np.full(count, preferences.waypoint_tolerance / radius)
+    reach = np.full(count, _reach(start, preferences.waypoint_tolerance, radius))
     exact[YAW, 0], exact[GEAR, 0] = start[2], gear
     for column, index in enumerate(paced(range(first, end), query.check), 1):
         leg, given = legs[index], query.places[index]
@@ -182,7 +183,7 @@ def _course(
 def _reach(place: tuple[float, ...], tolerance: float, radius: float) -> float:
     """In radii, less what rounding to the world's coordinates and along the way may add."""
     rounding = 2.0 * last_place(place[0], place[1]) + ROUNDING * radius
-    return max(tolerance - rounding, 0.0) / radius
+    return min(max(tolerance - rounding, 0.0) / radius, WIDEST)
 
 
 def _gear_before(query: Query, legs: list[Path], index: int) -> float:
