@@ -46,7 +46,7 @@ class Ending(NamedTuple):
 
     miss: float
     offset: float
-    pieces: Sequence[Piece]
+    pieces: tuple[Piece, ...]
 
 
 def ended_beside(
@@ -80,15 +80,14 @@ def ended_beside(
             endings += _stopping_short(local, offset, reach, weights or EVEN, best, gear_of(before))
 
     chosen = None
-    for ending in sorted(endings, key=_remoteness):
+    for ending in sorted(dict.fromkeys(endings), key=_remoteness):
         lengths = [*(length for _, length in ending.pieces), local.approach]
         tally = tally_of(lengths, 1.0, weights, before)
-        if least and tally.cusps:
+        if least and tally.cusps and tally.saves(best):
             overrun = sum(overruns_for(strokes_of([before / radius, *lengths]), least))
-            there_and_back = tally_of(
-                (overrun, -overrun), 1.0, (weights or EVEN)._replace(cusp=0.0)
-            )
-            tally = Tally(tally.cost + there_and_back.cost, tally.length + 2 * overrun, tally.cusps)
+            forward, reverse, _ = weights or EVEN
+            cost = tally.cost + overrun * (forward + reverse)
+            tally = Tally(cost, tally.length + 2.0 * overrun, tally.cusps)
         # A move that is shorter than the miss it leaves is not worth starting for.
         stays = chosen is not None and not tally.length and best.length < chosen.miss
         if stays or tally.saves(best, ending.miss):
@@ -144,8 +143,9 @@ def _of_two_arcs(
                         yield Ending(miss, offset, _arcs(side, gear * curve[3], gear * curve[7]))
 
 
-def _arcs(side: float, first: float, second: float) -> list[Piece]:
-    return [piece for piece in ((side, first), (-side, second)) if abs(piece[1]) > ANGLE_NOISE]
+def _arcs(side: float, first: float, second: float) -> tuple[Piece, ...]:
+    pieces = ((side, first),) if abs(first) > ANGLE_NOISE else ()
+    return (*pieces, (-side, second)) if abs(second) > ANGLE_NOISE else pieces
 
 
 def _nearest_headings(
@@ -194,6 +194,6 @@ def _stopping_short(
         yield Ending(math.dist(aim, (x, y)), offset, curve_pieces(curve))
 
 
-def curve_pieces(curve: Sequence[float]) -> list[Piece]:
+def curve_pieces(curve: Sequence[float]) -> tuple[Piece, ...]:
     _, out, back, *lengths = curve
-    return list(zip((out, -out, 0.0, -back, back), lengths, strict=True))
+    return tuple(zip((out, -out, 0.0, -back, back), lengths, strict=True))

@@ -42,7 +42,7 @@ all_curves = entry_to(fill_curves, "i8(f8, f8, f8, f8, f8[:, ::1])")
 search_round = entry_to(
     next_round, "Tuple((i8, f8))(UniTuple(f8, 12), f8[:, ::1], f8[:, ::1], i8, i8)"
 )
-long_strokes = entry_to(search_strokes, "f8(UniTuple(f8, 13), f8[::1], f8[:, ::1])")
+long_strokes = entry_to(search_strokes, "f8(UniTuple(f8, 13), f8[::1], f8[::1], f8[:, ::1])")
 extend_chain = entry_to(
     extend, "void(f8[:, :, :, :, ::1], f8, f8, f8[:, ::1], i4[:, :, ::1])", on_arrays=True
 )

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rs_planner.backends.ops import PI, wrap
-from rs_planner.kernel.weighted.long_strokes import PIECES, TRIAL, WORK_ROWS
+from rs_planner.kernel.weighted.long_strokes import HEADING_STEP, PIECES, TRIAL, WORK_ROWS
 from rs_planner.kernel.weighted.pricing import Weights
 from rs_planner.path import Path, make_path
 from rs_planner.preferences import solvers
@@ -71,7 +71,12 @@ def planned_anew(
     strokes = before / radius, (preferences.approach + after) / radius, least
     rows = np.zeros((WORK_ROWS, TRIAL))
     task = (*local, *strokes, *(weights or EVEN))
-    offset = solvers.long_strokes()(task, np.array(local.allowed(offsets)), rows)
+    offsets = local.allowed(offsets)
+    apart: list[float] = []
+    for offset in offsets:
+        if all(abs(wrap(offset - other)) > HEADING_STEP for other in apart):
+            apart.append(offset)
+    offset = solvers.long_strokes()(task, np.array(offsets), np.array(apart), rows)
     pieces = [(turn / radius, length * radius) for turn, length in rows[:PIECES, :2].tolist()]
     end = goal[0], goal[1], wrap(yaw + offset)
     return make_path(path.start, end, [*pieces, (0.0, preferences.approach)])

@@ -3,6 +3,7 @@
 import dataclasses
 import itertools
 import math
+import operator
 from collections.abc import Iterable
 from typing import Any
 
@@ -190,10 +191,13 @@ def checked_waypoints(waypoints: Any, check: Check = lambda: None) -> list[tuple
         raise InvalidInputError(
             f"waypoints must be a sequence of (x, y) or (x, y, yaw), got {checks.shown(waypoints)}"
         ) from None
-    counted = zip(paced(range(MAX_WAYPOINTS + 1), check), remaining, strict=False)
-    rows = [row for _, row in counted]
-    if len(rows) > MAX_WAYPOINTS:
-        raise LimitError(f"waypoints holds more than the limit of {MAX_WAYPOINTS:,}")
-    if not rows:
+    too_many = LimitError(f"waypoints holds more than the limit of {MAX_WAYPOINTS:,}")
+    if operator.length_hint(waypoints) > MAX_WAYPOINTS:
+        raise too_many
+    counted = zip(paced(range(MAX_WAYPOINTS), check), remaining, strict=False)
+    places = [checks.goal(_name(index), row) for index, row in counted]
+    if list(itertools.islice(remaining, 1)):
+        raise too_many
+    if not places:
         raise InvalidInputError(f"waypoints must hold at least one, got {checks.shown(waypoints)}")
-    return [checks.goal(_name(index), row) for index, row in enumerate(paced(rows, check))]
+    return places

@@ -17,6 +17,7 @@ from rs_planner.kernel.weighted.heading_search import allows, approach_begins
 from rs_planner.kernel.weighted.one_way import TIE_SLACKS, slack_for
 from rs_planner.kernel.weighted.pricing import (
     PRICED_SHAPES,
+    UNEVEN_CUSP,
     Weights,
     bend_for,
     driven_in,
@@ -27,7 +28,7 @@ from rs_planner.kernel.weighted.pricing import (
     prices,
     toll,
 )
-from rs_planner.kernel.words.shapes import curve_of, settled_arcs, span_to
+from rs_planner.kernel.words.shapes import Middle, curve_of, settled_arcs, span_to
 
 # A trial is five numbers: the final heading less the goal's, and each stub's gear and steering.
 # Gear 0 is no stub. Steering runs round a ring: 0 is left, 1 right, 2 left again, and between them
@@ -63,11 +64,11 @@ class Task(NamedTuple):
     cusp: float
 
 
-def search_strokes(numbers: Any, offsets: Any, pieces: Any) -> float:
+def search_strokes(numbers: Any, offsets: Any, apart: Any, pieces: Any) -> float:
     """Fill in rows of (turn, length), yet without overruns, and return their heading's offset.
 
-    `offsets` are the final headings to begin with, each less the goal's. `pieces` has
-    `WORK_ROWS` rows of a trial's width.
+    `offsets` are the final headings to begin with, each less the goal's. Stubs are tried for
+    those in `apart`. `pieces` has `WORK_ROWS` rows of a trial's width.
     """
     task = Task(*numbers)
     trial, best, rival = pieces[PIECES], pieces[PIECES + 1], pieces[PIECES + 2]
@@ -79,7 +80,7 @@ def search_strokes(numbers: Any, offsets: Any, pieces: Any) -> float:
     for end in (FIRST_GEAR, LAST_GEAR):
         for gear in (1.0, -1.0):
             cost = limit = least + PROMISING * task.least * (task.forward + task.reverse)
-            for offset in offsets:
+            for offset in apart:
                 _begin(trial, offset)
                 cost = _try_stubs(task, trial, end, gear, rival, cost, pieces)
             if cost < limit:
@@ -123,8 +124,12 @@ def _refine(task: Task, trial: Any, best: Any, least: float, scale: float, piece
             for sign in (1.0, -1.0):
                 _copy(best, trial)
                 if field == OFFSET:
-                    trial[field] = wrap(best[field] + sign * scale * HEADING_STEP)
-                    is_new = allows(task.tolerance, task.either, trial[field])
+                    trial[field] = wrap(
+                        best[field] + sign * scale * min(task.tolerance, HEADING_STEP)
+                    )
+                    is_new = task.tolerance > 0.0 and allows(
+                        task.tolerance, task.either, trial[field]
+                    )
                 else:
                     trial[field] = (best[field] + sign * scale * STEERING_STEP) % 2.0
                     is_new = best[field - 1] != 0.0 and best[field] != NO_STEERING
@@ -153,10 +158,12 @@ def _keep(task: Task, trial: Any, best: Any, least: float, pieces: Any) -> float
 
     slack, stubs = slack_for(task.noise), first.cost + last.cost
     to_beat = least * (1.0 - slack) - TIE_SLACKS * slack - stubs
-    if not sqrt(x * x + y * y) < to_beat:
+    if not max(sqrt(x * x + y * y), abs(wrap(phi - yaw))) < to_beat:
         return least
     goal, strokes = (x, y, wrap(phi - yaw)), (first.stroke, last.stroke, task.least)
-    cost, curve = _cheapest_word(goal, slack, weights, strokes, to_beat)
+    # The last shapes take longest, and beside a stub their like with even arcs does as well.
+    shapes = UNEVEN_CUSP if stubs > 0.0 else PRICED_SHAPES
+    cost, curve = _cheapest_word(goal, shapes, slack, weights, strokes, to_beat)
     if cost >= to_beat:
         return least
     _copy(trial, best)
@@ -207,6 +214,7 @@ def _driven(
 
 def _cheapest_word(
     goal: tuple[float, float, float],
+    shapes: int,
     slack: float,
     weights: Weights,
     strokes: tuple[float, float, float],
@@ -217,23 +225,38 @@ def _cheapest_word(
     bends = bend_for(1.0, weights), bend_for(-1.0, weights)
     for side, turn in ((1.0, 1.0), (-1.0, 1.0), (1.0, -1.0), (-1.0, -1.0)):
         span = span_to(goal[0], goal[1], goal[2], side, turn)
-        for shape in range(PRICED_SHAPES):
+        for shape in range(shapes):
             for gear in (1.0, -1.0):
                 if span.size > REACH[shape] or not is_worth_trying(shape, turn, gear, weights):
                     continue
                 middle = priced_middle(shape, span, gear, bends[int(gear < 0.0)], weights, slack)
-                if middle_cost(middle, gear, last_gear_of(shape, gear), weights) >= to_beat:
+                last_gear = last_gear_of(shape, gear)
+                so_far = middle_cost(middle, gear, last_gear, weights)
+                if so_far + _tolls(middle, gear, last_gear, weights, strokes) >= to_beat:
                     continue
                 first, last = settled_arcs(span, middle, gear, slack)
                 for out, back in ((1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)):
                     arcs = out * driven_in(out, first), back * driven_in(back, last)
-                    if abs(arcs[0]) + abs(arcs[1]) + middle.straight >= to_beat:
+                    if so_far + abs(arcs[0]) + abs(arcs[1]) >= to_beat:
                         continue
                     curve = curve_of(span, middle, gear, arcs[0], arcs[1])
                     cost = _cost_with_overruns(curve, weights, strokes)
                     if cost < to_beat:
                         least, to_beat, best = cost, cost - TIE_SLACKS * slack, curve
     return least, best
+
+
+def _tolls(
+    middle: Middle,
+    gear: float,
+    last_gear: float,
+    weights: Weights,
+    strokes: tuple[float, float, float],
+) -> float:
+    """For the cusps between a middle and the strokes beside the curve, whatever the outer arcs."""
+    if middle.second + middle.straight == 0.0:
+        return 0.0
+    return toll(strokes[0], gear, weights) + toll(last_gear, strokes[1], weights)
 
 
 def _cost_with_overruns(

@@ -181,7 +181,7 @@ def _hops_from(course: Course, front: Front, stop: int) -> Any:
     if not np.isnan(course.yaw[front.waypoint + 1 : stop]).all():
         return np.empty((HOP_ROWS, 0))
     aims = _aims(course, front.hops, stop)
-    hops = hops_between(front.hops, aims, reach, course.weights, passes)
+    hops = hops_between(front.hops, aims, reach, course.weights, passes, course.check)
     course.check()
     end = hops[X] + 1j * hops[Y]
     miss = abs(end - course.place[stop])
@@ -290,6 +290,7 @@ def _trouble_ahead(course: Course, hops: Any, ahead: list[int]) -> Any:
     end, left = hops[X] + 1j * hops[Y], 1j * np.exp(1j * hops[YAW])
     total = np.zeros(len(end))
     for index in ahead:
+        course.check()
         place, yaw, reach = course.place[index], course.yaw[index], course.reach[index]
         if index == len(course.place) - 1 and (course.heading_tolerance or course.either):
             yaw = math.nan

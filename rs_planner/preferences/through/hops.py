@@ -1,7 +1,7 @@
 """All the ways from many poses to near one waypoint, as arrays. Positions are complex, in radii."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from rs_planner.kernel.weighted.near_miss import TWO_ARCS, near_miss, two_arcs_m
 from rs_planner.kernel.weighted.pricing import Weights, allows_cusps, prices
 from rs_planner.preferences import solvers
 from rs_planner.preferences.near_goal import curve_pieces
+from rs_planner.preferences.pacing import Check
 from rs_planner.preferences.strokes import ONE_WAY, Piece
 
 # The rows of a table of hops, which has one to a column. SOURCE and AIM number its two poses.
@@ -30,7 +31,9 @@ class Poses(NamedTuple):
     yaw: Any
 
 
-def hops_between(sources: Any, aims: Poses, reach: float, weights: Weights, one_way: bool) -> Any:
+def hops_between(
+    sources: Any, aims: Poses, reach: float, weights: Weights, one_way: bool, check: Check
+) -> Any:
     """The hops from the ends of earlier ones, each to or near the aims in its row.
 
     COST includes the source's. With `one_way` no hop has a cusp, except where it begins.
@@ -55,7 +58,7 @@ def hops_between(sources: Any, aims: Poses, reach: float, weights: Weights, one_
     table, every = np.empty((TABLE_ROWS, len(source))), np.s_[:]
     table[: NOISE + 1] = local
     if not one_way:
-        solvers.price(table, len(source), weights)
+        solvers.price_all(table, weights, check)
     for gear in gears:
         if one_way:
             solvers.price(table, len(source), ONE_WAY[gear < 0.0])
@@ -66,6 +69,7 @@ def hops_between(sources: Any, aims: Poses, reach: float, weights: Weights, one_
             cost = np.minimum(forward + toll(every, 1.0), reverse + toll(every, -1.0))
             add(every, place, cost, gear, 0.0, 0.0, 0.0)
 
+    check()
     for pairs, side, first, second in _near_misses(local, reach, gears, one_way):
         turn = first - second
         along = 2.0 * np.sin(first) - np.sin(turn)
@@ -103,7 +107,7 @@ def _near_misses(
     yield np.tile(pairs, len(found))[kept], np.tile(side[rows, 0], len(found))[kept], first, second
 
 
-def pieces_of(source: list[float], hop: list[float], weights: Weights) -> list[Piece]:
+def pieces_of(source: list[float], hop: list[float], weights: Weights) -> Sequence[Piece]:
     """The turns and lengths of one hop."""
     if hop[SIDE]:
         return [(hop[SIDE], hop[FIRST]), (-hop[SIDE], hop[SECOND])]

@@ -7,7 +7,7 @@ path and rejoins it, and each such detour is taken only if it saves something an
 import cmath
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -218,7 +218,7 @@ def _legs_of_hop(
         yield make_path(begin, end, [(turn / radius, length * radius) for turn, length in part])
 
 
-def _between(pieces: list[Piece], near: float, far: float) -> Iterator[Piece]:
+def _between(pieces: Sequence[Piece], near: float, far: float) -> Iterator[Piece]:
     """What is driven between two distances."""
     driven = 0.0
     for turn, length in pieces:
