@@ -9,6 +9,7 @@ import itertools
 import math
 import sys
 import time
+import timeit
 from collections.abc import Callable
 from typing import Any
 
@@ -120,6 +121,10 @@ def waypoints(rng: np.random.Generator) -> bool:
     return right
 
 
+def processor_time(work: Callable[[], object]) -> float:
+    return min(timeit.repeat(work, timer=time.thread_time, number=1, repeat=3))
+
+
 def forgiving_calls(rng: np.random.Generator) -> None:
     """Apart, the calls whose answer an option changes and those where it does not."""
     scales = rng.choice([0.1, 1.0, 5.0], (4 * QUERIES, 1))
@@ -130,7 +135,7 @@ def forgiving_calls(rng: np.random.Generator) -> None:
         times: dict[bool, list[float]] = {False: [], True: []}
         for goal in map(tuple, goals):
             call = functools.partial(rs.plan, ORIGIN, goal, 1.0, **DRIVING, **options)
-            times[call() != rs.plan(ORIGIN, goal, 1.0, **DRIVING)].append(best_time(call, 3))
+            times[call() != rs.plan(ORIGIN, goal, 1.0, **DRIVING)].append(processor_time(call))
         for changed, target in ((False, 100), (True, 500)):
             median, slow = np.percentile(times[changed], (50, 99)) * 1e6
             work = f"plan with {name}, {'changed' if changed else 'unchanged'}"
@@ -150,7 +155,7 @@ def noisy_waypoints(rng: np.random.Generator) -> None:
             call = functools.partial(through, waypoint_tolerance=tolerance)
             path = call()
             cusps = sum(a.length * b.length < 0.0 for a, b in itertools.pairwise(path.segments))
-            figure = f"{best_time(call, 3) * 1e3:.0f} ms, {path.length:.1f} m, {cusps} cusps"
+            figure = f"{processor_time(call) * 1e3:.0f} ms, {path.length:.1f} m, {cusps} cusps"
             report(f"{count:,} noisy waypoints, waypoint_tolerance={tolerance:g}", figure)
 
 

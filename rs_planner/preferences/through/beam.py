@@ -307,7 +307,7 @@ def _kept(course: Course, hops: Any, stop: int, ahead: list[int]) -> Any:
     if stop < len(course.place) - 1:  # Else a pose that lags would seem cheaper than it is.
         onward = abs(course.place[stop] + _onward(course, stop) - end)
         rank = rank + _prices(course, hops) * (onward + _trouble_ahead(course, hops, ahead))
-    reach = float(course.reach.max())
+    reach = float(max(course.reach[0], course.reach[-1]))
     offset = (end - course.place[stop]) * np.exp(-1j * hops[YAW]) / (OFFSET_BIN * reach)
     turned = hops[YAW] / (HEADING_BIN * math.sqrt(min(reach, 1.0)))
     bins = np.rint(turned if math.isnan(course.yaw[stop]) else offset.real)

@@ -100,7 +100,7 @@ def _search(
 ) -> bool:
     """Replace those of a range of legs that a detour betters. False if one came out too dear."""
     course = _course(query, legs, first, end, after, prices)
-    if not course.reach.any():
+    if not (course.reach[0] or course.reach[-1]):
         return True
     trails: list[Trail] = []
     trail: Trail | None = best_trail(course)
