@@ -29,8 +29,8 @@ examples:
   rs-planner plan --waypoints track.csv --loop --turning-radius 1.5 \\
       --costs reverse=inf --waypoint-tolerance 0.1
   rs-planner plan --start 2 6 0 --goal 18 6 0 --turning-radius 1.5 \\
-      --map depot.yaml --footprint 0.4 --padding 0.05 --clearance 0.4 \\
-      --costs reverse=2 cusp=1 --min-stroke 0.4 --position-tolerance 0.15
+      --map depot.yaml --footprint 0.4 --padding 0.1 --clearance 0.4 \\
+      --costs reverse=2 cusp=1 --min-stroke 0.6 --position-tolerance 0.15
 """
 
 _DEFAULT_STEP = 0.05
@@ -105,14 +105,15 @@ def run(arguments: argparse.Namespace) -> None:
         with explaining_a_wait("planning through the waypoints; a first run may also compile"):
             path = planner.plan_through(start, places, **wishes)
 
-    misses = _misses(path, places, wishes)
+    misses = _misses(path, start, places, wishes)
     if arguments.picture is not None:
         missed = places[-1] if misses.goal else None
         pictures.save_path(arguments.picture, path, planners.footprint, planners.world, missed)
     with standard_output() as output:
         output.writelines(piece.encode() for piece in _formatted(path, misses, arguments))
-    if misses.goal and arguments.format == "csv":
-        tell(f"the path ends {report.beside_the_goal(misses.goal)}")
+    if arguments.format == "csv":
+        for text in report.missed_ends(misses):
+            tell(f"the path {text}")
 
 
 def _refuse_idle_flags(arguments: argparse.Namespace) -> None:
@@ -143,14 +144,18 @@ def _wishes(arguments: argparse.Namespace, places: list[Place]) -> dict[str, Any
     return wishes
 
 
-def _misses(path: rs.Path, places: list[Place], wishes: dict[str, Any]) -> report.Misses:
-    goal = waypoints = None
+def _misses(
+    path: rs.Path, start: Place, places: list[Place], wishes: dict[str, Any]
+) -> report.Misses:
+    begin = goal = waypoints = None
+    if "previous" in wishes:
+        begin = math.dist(path.start[:2], start[:2])
     if "position_tolerance" in wishes:
         goal = math.dist(path.end[:2], places[-1][:2])
     if "waypoint_tolerance" in wishes:
         met = path.pose_at(path.waypoint_distances[:-1]).tolist()
         waypoints = [math.dist(a[:2], b[:2]) for a, b in zip(met, places, strict=False)]
-    return report.Misses(goal, waypoints)
+    return report.Misses(begin, goal, waypoints)
 
 
 def _formatted(

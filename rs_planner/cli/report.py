@@ -17,15 +17,17 @@ _ROWS_AT_ONCE = 10_000
 
 
 class Misses(NamedTuple):
-    """Metres by which a path passes the goal and each waypoint. None where it must meet them."""
+    """Metres by which a path misses the start, the goal and each waypoint, where it may."""
 
+    start: float | None
     goal: float | None
     waypoints: list[float] | None
 
 
-def beside_the_goal(miss: float) -> str:
-    """Say by how much."""
-    return f"{_size(miss)} m beside the goal"
+def missed_ends(misses: Misses) -> list[str]:
+    """Say what the path does in place of meeting them."""
+    ends = (("begins", misses.start, "start"), ("ends", misses.goal, "goal"))
+    return [f"{verb} {_size(miss)} m beside the {end}" for verb, miss, end in ends if miss]
 
 
 def summary(path: Path, misses: Misses, degrees: bool) -> str:
@@ -34,8 +36,7 @@ def summary(path: Path, misses: Misses, degrees: bool) -> str:
     lines = [f"word       {path.word or '(none)'}", f"length     {_short(path.length)} m"]
     for name, (x, y, yaw) in (("start", path.start), ("end", path.end)):
         lines.append(f"{name:10} x {_short(x)}  y {_short(y)}  yaw {_short(in_unit(yaw))} {unit}")
-    if misses.goal:
-        lines.append(f"miss       ends {beside_the_goal(misses.goal)}")
+    lines += [f"miss       {text}" for text in missed_ends(misses)]
     if misses.waypoints and round(worst := max(misses.waypoints), 4):
         number = misses.waypoints.index(worst) + 1
         lines.append(f"miss       passes waypoints at up to {_short(worst)} m, number {number}")
@@ -64,10 +65,8 @@ def as_json(path: Path, misses: Misses, degrees: bool, step: float | None) -> st
         "segments": [segment._asdict() for segment in path.segments],
         "waypoint_distances": list(path.waypoint_distances),
     }
-    if misses.goal is not None:
-        document["goal_miss"] = misses.goal
-    if misses.waypoints is not None:
-        document["waypoint_misses"] = misses.waypoints
+    named = zip(("start_miss", "goal_miss", "waypoint_misses"), misses, strict=True)
+    document |= {name: miss for name, miss in named if miss is not None}
     if step is not None:
         samples = path.sample(step)
         document["samples"] = {

@@ -30,18 +30,25 @@ FORMAT, VERSION = "rs_planner.DistanceMap", 1
 
 def save(path: str | os.PathLike[str], field: Contents) -> None:
     checks.file_name("path", path)
-    with replacing(path) as temporary, temporary.open("wb") as file:
-        np.savez(
-            file,
-            format=FORMAT,
-            version=VERSION,
-            distance=field.distance,
-            heading=field.heading,
-            start=field.start,
-            origin=field.grid.origin,
-            resolution=field.grid.resolution,
-            turning_radius=field.turning_radius,
-        )
+    arrays = {
+        "format": FORMAT,
+        "version": VERSION,
+        "distance": field.distance,
+        "heading": field.heading,
+        "start": field.start,
+        "origin": field.grid.origin,
+        "resolution": field.grid.resolution,
+        "turning_radius": field.turning_radius,
+    }
+    # Not np.savez: after a failed write, NumPy 1's leaves its archive open and prints a traceback.
+    with (
+        replacing(path) as temporary,
+        temporary.open("wb") as file,
+        zipfile.ZipFile(file, "w") as archive,
+    ):
+        for name, value in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                npy.write_array(member, np.asarray(value), allow_pickle=False)
 
 
 def load(path: str | os.PathLike[str]) -> Contents:

@@ -97,11 +97,7 @@ def _stretches(path: rs.Path) -> Iterator[tuple[bool, tuple[float, float], NDArr
             steps = max(1, math.ceil(abs(curvature * length) / ARC_STEP))
             distances.extend(np.linspace(driven, driven + abs(length), steps + 1)[1:])
             driven += abs(length)
-        yield forward, (distances[0], driven), _poses_at(path, distances)[:, :2]
-
-
-def _poses_at(path: rs.Path, distances: ArrayLike) -> NDArray[np.float64]:
-    return np.array([path.pose_at(distance) for distance in np.ravel(distances)]).reshape(-1, 3)
+        yield forward, (distances[0], driven), path.pose_at(distances)[:, :2]
 
 
 def _draw_arrows(
@@ -114,14 +110,14 @@ def _draw_arrows(
     """Arrowheads point the way of travel. A stretch too short to hold one goes without."""
     begin, end = ends
     count = round(ARROWS_PER_PATH * (end - begin) / path.length)
-    for x, y, yaw in _poses_at(path, np.linspace(begin, end, 2 * count + 1)[1::2]):
+    for x, y, yaw in path.pose_at(np.linspace(begin, end, 2 * count + 1)[1::2]):
         marker = _style.dart(yaw if forward else yaw + math.pi)
         ax.plot(x, y, marker=marker, markersize=9, markeredgewidth=0, color=colour, zorder=3)
 
 
 def _mark_places(ax: Axes, path: rs.Path, distances: list[float], marker: str, label: str) -> None:
     if distances:
-        x, y, _ = _poses_at(path, distances).T
+        x, y, _ = path.pose_at(distances).T
         label = _once(ax, label)
         ax.plot(x, y, marker, color=_style.INK, markerfacecolor="white", label=label, zorder=4)
 
@@ -137,7 +133,7 @@ def _outline(footprint: ArrayLike) -> NDArray[np.complex128]:
 def _draw_bodies(ax: Axes, path: rs.Path, body: NDArray[np.complex128]) -> None:
     spacing = max(np.ptp(body.real), np.ptp(body.imag)) / 4
     count = min(MOST_OUTLINES, math.ceil(path.length / spacing))
-    between = _poses_at(path, np.linspace(0.0, path.length, count + 1)[1:-1])
+    between = path.pose_at(np.linspace(0.0, path.length, count + 1)[1:-1])
     for poses, colour, fill, edge in (
         (between, _style.INK, 0.0, 0.18),
         (np.array([path.start]), _style.START, 0.15, 1.0),

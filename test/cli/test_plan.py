@@ -207,6 +207,49 @@ def test_obstacles(run, refusal, hall):
     assert "occupied_threshold" in refusal(f"{HALL} --goal 9 3 0 --occupied-threshold 101")
 
 
+@needs_numba
+def test_obstacles_with_room_and_forgiving_ends(run, refusal, hall):
+    start, goal = (0.35, 3, 0), (9.65, 3, 0)  # At both, the padding overlaps the map's edge.
+    line = f"{HALL} --start 0.35 3 0 --goal 9.65 3 0 --padding 0.1 --timeout 30"
+    assert "start" in refusal(f"{line} --position-tolerance 0.2", status=1)
+    assert "goal" in refusal(f"{line} --start-tolerance 0.1", status=1)
+    result = run(f"{line} --start-tolerance 0.1 --position-tolerance 0.2 --clearance 0.5")
+    options = {"start_tolerance": 0.1, "position_tolerance": 0.2, "timeout": 30}
+    roomy, taut = (
+        rs.Planner(hall, 0.3, 1, padding=0.1, clearance=clearance).plan(start, goal, **options)
+        for clearance in (0.5, 0)
+    )
+    assert segments(result) == list(roomy.segments) != list(taut.segments)
+    assert 0.05 <= json.loads(result.out)["goal_miss"] <= 0.2
+
+
+@needs_numba
+def test_obstacles_that_only_cost(run, hall):
+    line = f"{HALL} --goal 9 3 0 --timeout 30 --cell-cost 20"
+    assert "--cell-cost changes nothing" in run(line).err
+    yaml = Path("hall.yaml").read_text().replace("0.196", "0.01, mode: scale")
+    Path("hall.yaml").write_text(yaml)
+    planner = rs.Planner(rs.OccupancyMap.load("hall.yaml"), 0.3, 1, cell_cost=20)
+    around = planner.plan((1, 3, 0), (9, 3, 0), timeout=30)
+    assert around.length > 8.1 and segments(run(line)) == list(around.segments)
+
+
+@needs_numba
+def test_obstacles_are_passed_on_the_side_of_the_previous_path(run, hall):
+    line = f"{HALL} --goal 9 3 0 --timeout 30 --degrees --step 0.5"
+    earlier = json.loads(run(line).out)
+    for _ in range(2):  # The hall is symmetric, so the mirror image of a path is as good.
+        Path("earlier.json").write_text(json.dumps(earlier))
+        kept = json.loads(run(f"{line} --start 1.02 3 0 --previous earlier.json").out)
+        sides = [sum(y - 3 for _, y, _ in each["samples"]["poses"]) for each in (earlier, kept)]
+        assert sides[0] * sides[1] > 0
+        assert kept["start_miss"] == math.dist(kept["start"][:2], (1.02, 3))
+        for segment in earlier["segments"]:
+            segment["curvature"] *= -1
+        for pose in earlier["samples"]["poses"]:
+            pose[1] = 6 - pose[1]
+
+
 def test_obstacles_without_numba_say_what_to_install(spawn, hall, monkeypatch):
     monkeypatch.setenv("RS_PLANNER_BACKEND", "numpy")
     process = spawn(f"{HALL} --goal 9 3 0")

@@ -87,9 +87,9 @@ def test_files_as_people_have_them(plan, text, places):
         (
             "# s_m; x_m; v; y_m; psi_rad\n0;4;1;1.5;0.5\n1;8;1;-1;\n2;12.25;1;0;-1\n",
             POSES,
-            "columns, s_m, v go unused\n",
+            "columns: s_m, v\n",
         ),
-        ("x,y,bearing\n" + WITH_YAWS, POSITIONS, "bearing go unused, and headings are free"),
+        ("x,y,bearing\n" + WITH_YAWS, POSITIONS, "columns: bearing; headings are free"),
         (ROWS.replace("\n", ",1.1,1.1\n"), POSITIONS, "the first two are read as x and y"),
         ("# east, north\n" + ROWS, POSITIONS, "names no x and y, so columns go by position"),
         ("1,4,0\n2,8,0\n3,12,0\n", [(1, 4, 0), (2, 8, 0), (3, 12, 0)], "x counts the rows"),

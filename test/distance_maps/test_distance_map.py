@@ -114,12 +114,12 @@ def test_a_grid_takes_numpy_counts():
 
 
 def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
-    def full_disk(file, **_):
+    def full_disk(file, *_arrays, **_):
         file.write(b"half")
         raise OSError(errno.ENOSPC, "No space left on device")
 
     (tmp_path / "map.npz").write_text("old")
-    monkeypatch.setattr(np, "savez", full_disk)
+    monkeypatch.setattr(np.lib.format, "write_array", full_disk)
     with pytest.raises(OSError, match="No space"):
         rs.distance_map(START, SMALL, 1).save(tmp_path / "map.npz")
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("map.npz", "old")]

@@ -135,6 +135,7 @@ def test_real_messages():
         ({"x": X, "y": Y, "winkel": YAW}, POSES, "'winkel' is taken for the yaw"),
         ({"id": Y, "east": X, "north": Y}, POSES[:, :2], "'east', 'north' are taken for x, y"),
         ({"x": X, "y": Y, "yaw": YAW, "qz": QW, "qw": QZ}, POSES, "not used: qz, qw"),
+        ({"x": X, "y": Y, "yaw": YAW, "approach": X}, POSES, "'approach' is not applied"),
         ({"x_mm": X, "y_mm": Y}, POSES[:, :2], "is not converted from mm"),
         ({"x": [1], "y": [2], "yaw": [90]}, [(1, 2, 90)], "looks like degrees"),
     ],

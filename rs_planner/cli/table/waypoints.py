@@ -58,8 +58,8 @@ def read_waypoints(
     if not parts:
         raise InvalidInputError("it holds no waypoints")
     if unused := [i for i in header.others() if not names.is_label(as_western(header.names[i]))]:
-        free = "" if names.has_heading(header.columns, prefix) else ", and headings are free"
-        warn(f"of the waypoints' columns, {header.listed(unused)} go unused{free}")
+        free = "" if names.has_heading(header.columns, prefix) else "; headings are free"
+        warn(f"not used of the waypoints' columns: {header.listed(unused)}{free}")
     return np.concatenate(parts)
 
 
