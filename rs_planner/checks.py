@@ -17,6 +17,8 @@ from rs_planner.tables import labelled
 Pose = tuple[float, float, float]
 
 _NUMPY = (np.ndarray, np.generic)
+_LISTS = (tuple, list)
+_UNNAMED = (float, int, *_LISTS)
 
 FORMS = {2: "(x, y)", 3: "(x, y, yaw)"}
 
@@ -117,7 +119,8 @@ def wrapped_array(yaws: NDArray[Any]) -> NDArray[np.float64]:
 
 def coordinates(name: str, value: Any, sizes: tuple[int, ...]) -> tuple[float, ...]:
     """One pose or position, with its yaw wrapped. Numbers that have names are taken by them."""
-    if type(value) is not tuple and type(value) is not list and not _is_plain_array(value):
+    kind = type(value)
+    if kind not in _LISTS and (kind is not np.ndarray or value.dtype.names):
         value = _one_row(name, value, sizes)
     try:
         listed = not isinstance(value, bytes | dict | set | frozenset) and len(value) in sizes
@@ -131,10 +134,6 @@ def coordinates(name: str, value: Any, sizes: tuple[int, ...]) -> tuple[float, .
     if not all(map(math.isfinite, found)):
         raise InvalidInputError(f"{name} must be finite, got {shown(value)}")
     return (found[0], found[1], wrapped(found[2])) if len(found) == 3 else tuple(found)
-
-
-def _is_plain_array(value: Any) -> bool:
-    return type(value) is np.ndarray and value.dtype.names is None
 
 
 def _one_row(name: str, value: Any, sizes: tuple[int, ...]) -> Any:
@@ -171,11 +170,16 @@ def table(name: str, value: Any, sizes: tuple[int, ...] = ()) -> NDArray[Any]:
 
     With `sizes` the rows are poses or positions, and numbers that have names are taken by them.
     """
-    if sizes and not _is_plain_array(value):
+    kind = type(value)
+    if kind is np.ndarray:
+        is_plain = value.dtype.names is None
+    else:
+        is_plain = not sizes or (kind in _LISTS and value and type(value[0]) in _UNNAMED)
+    if sizes and not is_plain:
         value = labelled.poses(name, value, sizes)
     try:
-        array = np.asarray(value)
-        if array.dtype == object:
+        array = value if is_plain and kind is np.ndarray else np.asarray(value)
+        if array.dtype.kind == "O":
             reals = [_real(item) for item in array.flat]
             array = np.array(reals).reshape(array.shape)
     except (TypeError, ValueError):
