@@ -7,6 +7,7 @@ import pytest
 
 pytest.importorskip("rclpy")
 pytest.importorskip("numba")
+pytest.importorskip("shapely", minversion="2.0")
 
 from std_msgs.msg import Empty
 
