@@ -191,13 +191,13 @@ def checked_waypoints(waypoints: Any, check: Check = lambda: None) -> list[tuple
         raise InvalidInputError(
             f"waypoints must be a sequence of (x, y) or (x, y, yaw), got {checks.shown(waypoints)}"
         ) from None
-    too_many = LimitError(f"waypoints holds more than the limit of {MAX_WAYPOINTS:,}")
-    if operator.length_hint(waypoints) > MAX_WAYPOINTS:
-        raise too_many
-    counted = zip(paced(range(MAX_WAYPOINTS), check), remaining, strict=False)
-    places = [checks.goal(_name(index), row) for index, row in counted]
-    if list(itertools.islice(remaining, 1)):
-        raise too_many
+    count, places = operator.length_hint(waypoints), []
+    if count <= MAX_WAYPOINTS:
+        for index, row in enumerate(itertools.islice(remaining, MAX_WAYPOINTS + 1)):
+            check()
+            places.append(checks.goal(_name(index), row))
+    if max(count, len(places)) > MAX_WAYPOINTS:
+        raise LimitError(f"waypoints holds more than the limit of {MAX_WAYPOINTS:,}")
     if not places:
         raise InvalidInputError(f"waypoints must hold at least one, got {checks.shown(waypoints)}")
     return places

@@ -50,11 +50,11 @@ def test_the_work_between_two_checks_does_not_grow_with_the_waypoints(columns, o
     assert many < 1.5 * few
 
 
-def test_a_deadline_that_has_passed_ends_the_work_before_the_waypoints_are_read():
+def test_a_deadline_that_has_passed_ends_the_work_at_the_first_waypoint():
     def check():
         raise rs.PlanningTimeoutError("too late")
 
     waypoints = iter(wave(MAX_WAYPOINTS, 2))
     with pytest.raises(rs.PlanningTimeoutError):
         plan_preferred_through(ORIGIN, waypoints, 0.75, Preferences(), check)
-    assert len(list(waypoints)) == MAX_WAYPOINTS
+    assert len(list(waypoints)) == MAX_WAYPOINTS - 1
