@@ -22,9 +22,9 @@ ROOM = {"padding": 0.1, "clearance": 0.4}
 OPTIONS: dict[str, Any] = {
     "costs": rs.Costs(reverse=2.0, cusp=1.0),
     "position_tolerance": 0.15,
-    "heading_tolerance": 0.1,
+    "heading_tolerance": 0.05,
     "start_tolerance": 0.15,
-    "min_stroke": 0.6,
+    "min_stroke": 0.8,
 }
 
 DROP_SIDE, DROP_AHEAD = 0.4, 3.0  # Metres square, and planned radii from the vehicle

@@ -32,11 +32,15 @@ SMALL_CAR = Model([(-0.12, -0.155), (0.46, -0.155), (0.46, 0.155), (-0.12, 0.155
 
 
 class Vehicle:
-    """A kinematic bicycle. It never waits for its wheels to turn, not even at a cusp."""
+    """A kinematic bicycle. It stands at the start and at each cusp until its wheels have turned.
 
-    def __init__(self, model: Model, pose: Pose, seed: int) -> None:
+    One that is `hasty` does not, and goes from full speed ahead to full speed back at once.
+    """
+
+    def __init__(self, model: Model, pose: Pose, seed: int, hasty: bool = False) -> None:
         self.model, self.pose, self.steering = model, pose, 0.0
         self._lock = math.atan(model.wheelbase / model.turning_radius)
+        self._hasty, self._gear = hasty, 0.0
         self._random = np.random.default_rng(seed)
         self._error = self._noise()
 
@@ -51,8 +55,10 @@ class Vehicle:
         wanted = min(max(math.atan(self.model.wheelbase * curvature), -self._lock), self._lock)
         most = 2.0 * self._lock * seconds / LOCK_TO_LOCK
         self.steering += min(max(wanted - self.steering, -most), most)
+        if self._hasty or abs(wanted - self.steering) < most:
+            self._gear = speed
         x, y, yaw = self.pose
-        length = speed * seconds
+        length = speed * seconds if speed * self._gear > 0.0 else 0.0
         turn = length * math.tan(self.steering) / self.model.wheelbase
         middle = yaw + 0.5 * turn
         self.pose = x + length * math.cos(middle), y + length * math.sin(middle), yaw + turn

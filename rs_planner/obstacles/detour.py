@@ -42,6 +42,11 @@ from rs_planner.path import Path, Segment, make_path
 from rs_planner.planning import plan
 from rs_planner.preferences.options import Costs, Preferences
 
+_BRIEF = 1 << 13
+"""Nodes of a search that is only to beat a path at hand: a few milliseconds."""
+_UNSHORTENED = 1.25
+"""A search's path may cost this many times what is left of it after shortening."""
+
 
 class _Try(NamedTuple):
     """The costs and the effort of one try, and whether its search may make short strokes."""
@@ -57,11 +62,11 @@ def find_detour(
     waypoints: list[Waypoint],
     preferences: Preferences,
     reverse_first: bool,
-    is_needed: bool,
+    bound: float,
     deadline: Deadline,
 ) -> list[Path]:
-    """Return a path to each waypoint. Unless one `is_needed`, the search is brief."""
-    *tries, last = _tries(preferences, len(waypoints), reverse_first, is_needed)
+    """Return a path to each waypoint. A finite `bound` is the cost of one that is at hand."""
+    *tries, last = _tries(preferences, len(waypoints), reverse_first, bound)
     for one in tries:
         try:
             return _Detour(space, one, preferences.min_stroke, deadline).through(start, waypoints)
@@ -70,7 +75,7 @@ def find_detour(
     return _Detour(space, last, preferences.min_stroke, deadline).through(start, waypoints)
 
 
-def _tries(preferences: Preferences, legs: int, reverse_first: bool, is_needed: bool) -> list[_Try]:
+def _tries(preferences: Preferences, legs: int, reverse_first: bool, bound: float) -> list[_Try]:
     costs, approach = preferences.costs, preferences.approach
     choices = [costs]
     if costs.cusp == math.inf:
@@ -84,8 +89,8 @@ def _tries(preferences: Preferences, legs: int, reverse_first: bool, is_needed: 
             if kept < math.inf and suits_approach
         ][:: -1 if reverse_first else 1]
     is_strict = preferences.min_stroke > 0.0 and not _is_one_way(choices[0])
-    if not is_needed:
-        brief = (ATTEMPTS[0]._replace(restarts=0),)
+    if bound < math.inf:
+        brief = (ATTEMPTS[0]._replace(nodes=_BRIEF, restarts=0, bound=_UNSHORTENED * bound),)
         return [_Try(choice, brief, not is_strict) for choice in choices]
     # Where a failure has an alternative, all get a brief try before any gets a long one.
     has_alternatives = len(choices) > 1 or (legs > 1 and _is_one_way(choices[0]))
@@ -166,8 +171,6 @@ class _Detour:
         while len(legs) < len(waypoints):
             pose, waypoint = legs[-1].free_pose if legs else start.free, waypoints[len(legs)]
             before = strokes[len(legs)]
-            if legs and not driving.min_stroke:
-                before = AT_REST  # The heading there is still open, and with it the gear.
             try:
                 leg = find_leg(
                     space, driving, pose, before, waypoint, self._attempts, self._deadline
@@ -185,6 +188,12 @@ class _Detour:
                 waypoints[len(legs)] = earlier._replace(poses=others, ends=exactly)
             else:
                 legs.append(leg)
-                native(price_knots)(leg.knots, space.checker, driving, before)
-                strokes[len(legs) :] = [Stroke(*leg.knots[["motion", "stroke"]][-1].item())]
+                strokes[len(legs) :] = [self._last_stroke(leg, before)]
         return legs
+
+    def _last_stroke(self, leg: Leg, before: Stroke) -> Stroke:
+        """Return what the next leg must go on from. Only `min_stroke` binds its gear."""
+        if not self._searching.min_stroke:
+            return AT_REST
+        native(price_knots)(leg.knots, self._space.checker, self._searching, before)
+        return Stroke(*leg.knots[["motion", "stroke"]][-1].item())

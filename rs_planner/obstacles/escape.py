@@ -1,6 +1,6 @@
 """Finds ways out for a start that overlaps obstacles.
 
-A way out is at most two segments in one gear, free for a body that is shrunk by the overlap that
+A way out is a few segments in one gear, free for a body that is shrunk by the overlap that
 it is allowed. It ends as soon as the whole body is clear.
 """
 
@@ -42,10 +42,18 @@ _FIRST_DEEPER = 0.02
 """Cells by which a way out may first overlap more than the start. Each later try doubles this."""
 _DEEPER = 200.0
 """Lengths in overlap that are worth avoiding one more of depth: two metres for a centimetre."""
+_SOON = 3.0
+"""The longest way out, in radii of the body and of its turns together: a whole manoeuvre."""
 _STEPS_PER_BODY, _SHORTEST_STEP = 100.0, 0.1
 """The gap is measured after each such share of the body's radius, or so many cells."""
 _FIRST_PARTS = 7
 """Lengths of the first segment that are tried, each half the one before, from a quarter turn."""
+_STAIRS, _STAIR, _OF_FREE = 10, 0.5, 0.95
+"""A long tail beside a wall gets away in stairs: so many at most, each of nearly all the turn that
+is free and then a straight of this share of the body's radius."""
+_TURNS = 0.0, 1.0, -1.0
+
+Opening = list[tuple[float, float]]
 
 
 class Escape(NamedTuple):
@@ -93,62 +101,69 @@ def _best_escape(
     deadline: Deadline,
 ) -> Escape | None:
     start, body, best = space.to_cells(*given), space.checker.body, None
-    soon = 2.0 * (body.outer_radius + body.padding) + math.pi * space.radius
+    size = body.outer_radius + body.padding
+    soon = _SOON * (size + space.radius)
     least, allowed, deeper = math.inf, -math.inf, _FIRST_DEEPER
     while allowed < limit and _DEEPER * (min(depth + deeper, limit) - depth) < least:
         allowed, deeper = min(depth + deeper, limit), 2.0 * deeper
         lenient, charge = shrunk_checker(space, allowed), _DEEPER * max(allowed - depth, 0.0)
         if lenient is None:
             break
-        for turn, length, then in _openings(min(0.5 * math.pi * space.radius, soon)):
+        for opening, pose in _openings(space.checker, lenient, start, space.radius, gear, size):
             deadline.check()
-            longest = min(least - charge, soon) - length
-            first = turn / space.radius, gear * length
-            more = (
-                native(_drive_clear)(
-                    space.checker, lenient, start, *first, then / space.radius, gear * longest
-                )
-                if longest > 0.0
-                else math.inf
-            )
-            if more < math.inf:
-                least, best = charge + length + more, [(turn, gear * length), (then, gear * more)]
+            spent = sum(abs(length) for _, length in opening)
+            for turn in _TURNS:
+                longest = min(least - charge, soon) - spent
+                if longest <= 0.0:
+                    break
+                last = turn / space.radius, gear * longest
+                more = native(_drive_clear)(space.checker, lenient, pose, *last)
+                if more < math.inf:
+                    least, best = charge + spent + more, [*opening, (turn, gear * more)]
     if best is None:
         return None
     radius, resolution = space.turning_radius, space.grid.resolution
     path = Path(given, [(turn / radius, length * resolution) for turn, length in best])
     free = free_pose_at(space, space.to_cells(*path.end))
-    stroke = Stroke(motion_of(*best[1]), path.length / resolution)
+    stroke = Stroke(motion_of(*best[-1]), path.length / resolution)
     cost = least + travel_cost(driving, gear * stroke.length)
     return free and Escape(path, Departure(path.end, free, stroke), cost)
 
 
-def _openings(longest: float) -> Iterator[tuple[float, float, float]]:
-    """Yield a first segment's turn and length, and the second's turn. Plain ones first."""
-    turns = 0.0, 1.0, -1.0
-    yield from ((turn, 0.0, turn) for turn in turns)
-    for halvings in reversed(range(_FIRST_PARTS)):
-        for turn, then in itertools.permutations(turns, 2):
-            yield turn, longest / 2**halvings, then
+def _openings(
+    checker: Checker, lenient: Checker, start: Pose, radius: float, gear: float, size: float
+) -> Iterator[tuple[Opening, Pose]]:
+    """Yield free beginnings of a way out, as turns and lengths, and their ends, plain first."""
+    yield [], start
+    quarter = 0.5 * math.pi * radius
+    free = {turn: native(reach)(lenient, start, turn / radius, gear * quarter) for turn in _TURNS}
+    for halvings, turn in itertools.product(reversed(range(_FIRST_PARTS)), _TURNS):
+        if (length := _OF_FREE * quarter / 2**halvings) < free[turn]:
+            yield [(turn, gear * length)], drive(start, turn / radius, gear * length)
+    for side in _TURNS[1:]:
+        stairs: Opening = []
+        pose = start
+        for turn, most in [(side, quarter), (0.0, _STAIR * size)] * _STAIRS:
+            length = gear * _OF_FREE * native(reach)(lenient, pose, turn / radius, gear * most)
+            stairs, pose = [*stairs, (turn, length)], drive(pose, turn / radius, length)
+            if gear * length <= 0.0 or native(gap)(checker, pose, 1.0) > 0.0:
+                break
+            yield stairs, pose
 
 
 def _drive_clear(
-    checker: Checker,
-    lenient: Checker,
-    start: Pose,
-    curvature: float,
-    length: float,
-    then: float,
-    longest: float,
+    checker: Checker, lenient: Checker, start: Pose, curvature: float, longest: float
 ) -> float:
-    """Return how far a second segment must go for the body to be clear, or infinity."""
+    """Return how far a segment must go for the body to be clear, or infinity."""
     step = max((checker.body.outer_radius + checker.body.padding) / _STEPS_PER_BODY, _SHORTEST_STEP)
-    if reach(lenient, start, curvature, length) < abs(length):
-        return math.inf
-    clear, start = _CLEAR + 4.0 * checker.margin, drive(start, curvature, length)
-    free, done = reach(lenient, start, then, longest), step
+    clear, free, done = (
+        _CLEAR + 4.0 * checker.margin,
+        reach(lenient, start, curvature, longest),
+        step,
+    )
     while done < free:
-        if gap(checker, drive(start, then, math.copysign(done, longest)), 2.0 * clear) > clear:
+        pose = drive(start, curvature, math.copysign(done, longest))
+        if gap(checker, pose, 2.0 * clear) > clear:
             return done
         done += step
     return math.inf

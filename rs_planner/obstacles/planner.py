@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -88,9 +87,21 @@ class Planner:
         If the map has as many rows and columns as before, only its changed cells take time.
         """
         _check_world(world)
-        planner = copy.copy(self)
-        planner._space = Space(world, self._space.robot, self._space)
+        planner = object.__new__(type(self))
+        vars(planner).update(vars(self), _space=Space(world, self._space.robot, self._space))
         return planner
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Only the map and the robot travel. The other process prepares and compiles for itself."""
+        space = self._space
+        world = OccupancyMap(
+            space.checker.obstacles.cells, space.grid.resolution, space.grid.origin
+        )
+        return {**vars(self), "_space": (world, space.robot)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _space=Space(*state["_space"]))
+        warm_up_planner()
 
     def is_free(self, subject: ArrayLike | Path, /) -> Any:
         """Return whether the padded footprint touches nothing at a pose, or anywhere on a `Path`.
@@ -177,7 +188,7 @@ class Planner:
             min_stroke,
             waypoint_tolerance,
         )
-        pose, rows = checks.pose("start", start), checked_waypoints(waypoints)
+        pose, rows = checks.pose("start", start), checked_waypoints(waypoints, deadline.check)
         places = {f"waypoints[{index}]": row for index, row in enumerate(rows)}
         query = Query(self._space, places, True, preferences, _checked_path(previous), deadline)
         return query.answer(pose, _not_negative("start_tolerance", start_tolerance))

@@ -18,7 +18,12 @@ from rs_planner.obstacles.collision.poses import Pose
 from rs_planner.obstacles.detour import find_detour
 from rs_planner.obstacles.escape import Escape, find_escapes
 from rs_planner.obstacles.replanning.keeping import keep
-from rs_planner.obstacles.replanning.reviewing import cost_to_beat, is_needlessly_tight, least_cost
+from rs_planner.obstacles.replanning.reviewing import (
+    UNFORESEEN,
+    cost_to_beat,
+    is_needlessly_tight,
+    least_cost,
+)
 from rs_planner.obstacles.shortening.rounds import shorten
 from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.ends import (
@@ -107,21 +112,27 @@ class Query:
 
     def _after_escape(self, escapes: list[Escape]) -> Path:
         """Return the best whole path. One that keeps to the previous path in its gear wins."""
-        options, failure = [], None
+        options, failure, beside = [], None, None
         for escape in escapes:
             query = self._in_gear(escape.departure.before.motion)
             if query is None:
                 continue
             kept, _ = query._kept(escape.departure)
+            if kept and kept.start != escape.departure.given:
+                beside, kept = kept, None
             goes_on = kept and all(
                 s.length * escape.departure.before.motion > 0.0 for s in kept.segments[:1]
             )
             options.append((not goes_on, escape, query, kept))
         options.sort(key=lambda option: option[0])
+        if beside and options[0][0]:
+            return beside
         found: list[tuple[float, Path]] = []
         for is_fresh, escape, query, kept in options:
             try:
-                path = query._from(escape.departure, kept, 0.0, is_needed=not found)
+                path = query._from(
+                    escape.departure, kept, 0.0, math.inf if not found else found[0][0]
+                )
             except NoRouteError as error:
                 failure = failure or error
                 continue
@@ -158,39 +169,54 @@ class Query:
         strokes = strokes_of(path.segments)
         rates = [costs.forward if stroke > 0.0 else costs.reverse for stroke in strokes]
         is_allowed = math.inf not in rates and (len(strokes) < 2 or costs.cusp < math.inf)
-        return path if is_allowed and self._is_free(start, path) else None, gear
+        begin = self._at(start, path)
+        return path if is_allowed and begin and self._is_free(begin, path) else None, gear
+
+    def _at(self, start: Departure, path: Path) -> Departure | None:
+        """Return the departure of a path that may begin beside the start, if that is free."""
+        if path.start == start.given:
+            return start
+        free = free_pose_at(self.space, self.space.to_cells(*path.start))
+        return free and Departure(path.start, free, start.before)
 
     def _from(
-        self, start: Departure, kept: Path | None, gear: float, is_needed: bool = True
+        self, start: Departure, kept: Path | None, gear: float, bound: float = math.inf
     ) -> Path:
         if gear and start.before == AT_REST:
             start = start._replace(before=Stroke(motion_of(0.0, gear), math.inf))
         if kept is None:
-            return self._fresh(start, self._direct(start), is_needed)
+            return self._fresh(start, self._direct(start), bound)
         if kept.segments and start.before.length in (0.0, math.inf):
             start = start._replace(before=Stroke(motion_of(*kept.segments[0]), math.inf))
         return self._reviewed(start, kept)
 
     def _reviewed(self, start: Departure, kept: Path) -> Path:
         """Return the kept path, eased where it is tight, unless another is clearly better."""
-        space, driving, price = self.space, self._driving, self._price(start, kept)
+        space, driving, begin = self.space, self._driving, self._at(start, kept) or start
+        price = self._price(begin, kept)
         is_tight = price.penalty > 0.0 and native(is_needlessly_tight)(
             price.knots, space.checker, driving
         )
         if is_tight and not self.has_waypoints:
-            kept = self._eased(start, kept)
-            price = self._price(start, kept)
+            kept = self._eased(begin, kept)
+            price = self._price(begin, kept)
         bound = cost_to_beat(price, space.radius)
         end = space.to_cells(*kept.end)
-        if bound <= math.hypot(end.x - start.free.pose.x, end.y - start.free.pose.y):
+        line = math.hypot(end.x - start.free.pose.x, end.y - start.free.pose.y)
+        if bound <= line:
             return kept
         direct = self._direct(start)
-        if direct.length / space.grid.resolution >= bound:
-            return kept
-        if not self.has_waypoints and least_cost(space, driving, start.free.pose, end) >= bound:
-            return kept
+        least = self._price(start, direct)
+        if least.cost >= bound or not self._is_free(start, direct):
+            manoeuvring = least.cost - least.penalty - line
+            hoped = bound - UNFORESEEN * price.penalty
+            if line + manoeuvring >= hoped or (
+                not self.has_waypoints
+                and least_cost(space, driving, start.free.pose, end) + manoeuvring >= hoped
+            ):
+                return kept
         try:
-            fresh = self._fresh(start, direct, is_needed=False)
+            fresh = self._fresh(start, direct, bound)
         except (NoRouteError, GoalBlockedError):
             return kept
         return fresh if self._price(start, fresh).cost < bound else kept
@@ -221,7 +247,7 @@ class Query:
         is_better = keeps_gears and self._price(start, eased).cost < self._price(start, path).cost
         return eased if is_better and self._is_free(start, eased) else path
 
-    def _fresh(self, start: Departure, direct: Path, is_needed: bool) -> Path:
+    def _fresh(self, start: Departure, direct: Path, bound: float) -> Path:
         """Return the direct path if nothing is against it, or the better of it and a search's."""
         is_free = self._is_free(start, direct)
         if is_free and self._is_flawless(start, direct):
@@ -242,7 +268,7 @@ class Query:
                 waypoints,
                 self.preferences,
                 reverse_first,
-                is_needed and not is_usable,
+                min(bound, self._price(start, direct).cost) if is_usable else bound,
                 self.deadline,
             )
             found = self._joined(legs)

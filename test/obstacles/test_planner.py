@@ -1,6 +1,5 @@
 """The planner's paths: free by Shapely's account, exact at the ends, and sensible."""
 
-import itertools
 import math
 
 import numpy as np
@@ -16,6 +15,7 @@ from support import scenes
 from support.clearance import Obstacles
 from support.promises import check_path
 from support.scenes import CAR, CAR_RADIUS, ROBOT, ROBOT_RADIUS, box, hall
+from support.strokes import cusps
 
 PILLAR = hall(box(5, 3, 7, 5))
 START, GOAL = (2.0, 4.0, 0.0), (10.0, 4.0, 0.0)
@@ -33,10 +33,6 @@ def checked(world, start, goal, footprint=ROBOT, radius=ROBOT_RADIUS, padding=0.
     check_path(path, start, goal[:2] if is_loose else goal, radius)
     assert Obstacles(world).touched_at(footprint, start, path.segments, padding) is None
     return path
-
-
-def cusps(path):
-    return sum(a.length * b.length < 0 for a, b in itertools.pairwise(path.segments))
 
 
 def turn_between(a, b):
@@ -229,3 +225,43 @@ def test_free_waypoints_give_the_direct_path_too():
 def test_a_one_way_robot_does_not_arrive_at_a_waypoint_facing_a_wall():
     path = checked(PILLAR, START, [(4.6, 4), GOAL], costs=FORWARD_ONLY)
     assert turn_between(path.pose_at(path.waypoint_distances[0])[2], 0.0) > 0.5
+
+
+@pytest.mark.parametrize(("approach", "sign"), [(1, "+"), (-1, "-")])
+@pytest.mark.parametrize("x", [6, 8])
+def test_forbidden_cusps_hold_where_the_approach_begins(x, approach, sign):
+    world = scenes.world_of((20, 12), (9, 4, 11, 8), resolution=0.1)
+    options = {"costs": rs.Costs(cusp=math.inf), "approach": approach}
+    if (x, approach) == (8, 1):
+        with pytest.raises(rs.NoRouteError):
+            checked(world, (x, 6, 0), (16, 6, 0), 0.3, 1.5, **options)
+    else:
+        assert set(checked(world, (x, 6, 0), (16, 6, 0), 0.3, 1.5, **options).word[1::2]) == {sign}
+
+
+def on_a_track(world, start, goal, costs):
+    return checked(world, start, goal, scenes.SMALL_CAR, 0.75, 0.05, costs=costs)
+
+
+@pytest.mark.parametrize(
+    ("yaw", "costs"), [(0, rs.Costs(1, 2, 0.5)), (math.pi, rs.Costs(2, 1, 0.5))]
+)
+def test_of_two_ways_round_it_takes_the_one_that_needs_no_turning(yaw, costs):
+    path = on_a_track(scenes.oval(40, 2.2), (20, -6, yaw), (19.5, 6, math.pi - yaw), costs)
+    assert cusps(path) == 0
+    assert path.length < 57.2
+
+
+@pytest.mark.parametrize("width", [1.0, 1.6, 1.9])
+def test_a_lap_to_a_goal_just_behind_takes_no_long_search(width, monkeypatch):
+    monkeypatch.setattr(detour, "ATTEMPTS", (attempts.ATTEMPTS[0]._replace(restarts=0),))
+    assert (
+        329 < on_a_track(scenes.oval(150, width), (5, -6, 0), (1, -6, 0), FORWARD_ONLY).length < 334
+    )
+
+
+def test_places_to_turn_round_in_spare_the_lap():
+    cells = scenes.oval(150, 1.6).cells.copy()
+    cells[10:80, 130:200] = cells[10:80, 440:510] = 0
+    world = rs.OccupancyMap(cells, 0.05, (-8, -8, 0))
+    assert on_a_track(world, (9, -6, 0), (5, -6, 0), FORWARD_ONLY).length < 45

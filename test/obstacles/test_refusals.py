@@ -204,6 +204,33 @@ def test_no_query_compiles_anything():
         "for loose in ({}, {'heading_tolerance': 0.2, 'approach': 0.5, 'either_heading': True}):\n"
         "    for goal, cost in [(goal, cost) for goal in ((9, 4), (9, 4, 1)) for cost in costs]:\n"
         "        planner.plan((2, 4, 0), goal, costs=cost, timeout=60, **loose)\n"
-        "        planner.plan_through((2, 4, 0), [(3, 4), goal], costs=cost, timeout=60, **loose)"
+        "        planner.plan_through((2, 4, 0), [(3, 4), goal], costs=cost, timeout=60, **loose)\n"
+        "roomy = rs.Planner(hall(box(5, 4.3, 7, 5)), 0.3, 0.5, clearance=0.3, cell_cost=1)\n"
+        "loose = {'position_tolerance': 0.3, 'start_tolerance': 0.1, 'min_stroke': 0.3}\n"
+        "path = roomy.plan((0.25, 4, 0), (11.8, 4, 0), **loose)\n"
+        "for previous in path, rs.plan((1, 3.98, 0), (11.6, 3.98, 0), 0.5):\n"
+        "    roomy.plan((1, 4, 0), (11.8, 4, 0), previous=previous, **loose)\n"
+        "    roomy.with_world(hall()).plan_through((1, 4, 0), [(9, 4)], previous=previous)\n"
+        "roomy.gap(path), roomy.is_free(path), roomy.gap([path.end])\n"
+        "for start, approach in ((6, 4.5, 0), 0), ((2, 4, 0), 4):\n"
+        "    try: roomy.plan(start, (9, 4.5, 0), approach=approach)\n"
+        "    except (rs.StartBlockedError, rs.GoalBlockedError): pass"
     )
     assert result.returncode == 0, result.stderr
+
+
+@pytest.mark.parametrize("goal", [GOAL, (3, 4, 0)])
+def test_a_call_that_is_cancelled_already_does_nothing(goal):
+    cancel = threading.Event()
+    cancel.set()
+    with pytest.raises(rs.PlanningTimeoutError):
+        planner().plan(START, goal, cancel=cancel)
+    with pytest.raises(rs.PlanningTimeoutError):
+        planner().plan_through(START, [goal], cancel=cancel)
+
+
+def test_the_time_out_covers_the_choice_of_headings():
+    empty = planner(rs.OccupancyMap(np.zeros((40, 1300), bool), 0.1, (-2, -2, 0)))
+    waypoints = [(x, math.sin(x / 4)) for x in np.arange(0.04, 120, 0.04)]
+    with pytest.raises(rs.PlanningTimeoutError):
+        empty.plan_through((0, 0, 0), waypoints, costs=rs.Costs(reverse=2, cusp=0.5), timeout=0.1)

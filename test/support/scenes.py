@@ -10,6 +10,8 @@ CAR = [(-0.9, -0.95), (3.7, -0.95), (3.7, 0.95), (-0.9, 0.95)]
 CAR_RADIUS = 3.0
 ROBOT = [(-0.3, -0.2), (0.3, -0.2), (0.3, 0.2), (-0.3, 0.2)]
 ROBOT_RADIUS = 0.4
+SMALL_CAR = [(-0.12, -0.155), (0.46, -0.155), (0.46, 0.155), (-0.12, 0.155)]
+SMALL_CAR_RADIUS = 0.75
 
 
 def box(left, bottom, right, top):
@@ -89,3 +91,8 @@ def rooms_with_a_tight_bend(wall):
 
 LONG_BODY = [[1.5, 0.2], [1.5, -0.2], [-0.3, -0.2], [-0.3, 0.2]]
 ACROSS_THE_BEND = (20, 20, 0), (100, 100, 0)
+
+
+def world_of(size, *boxes, resolution=0.05):
+    """A map from the origin to `size`, with boxes by two corners."""
+    return rs.OccupancyMap.from_polygons([box(*b) for b in boxes], (0, 0, *size), resolution)

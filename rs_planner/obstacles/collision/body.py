@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from rs_planner.backends.native import WITHOUT_ALLOCATION
+from rs_planner.backends.native import INLINED
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-# Called apart, `top_speed` halves the speed of the collision check.
-NUMBA_OPTIONS = {**WITHOUT_ALLOCATION, "forceinline": True}
+NUMBA_OPTIONS = INLINED
 
 _MOST_DISCS_IN_A_ROW = 12
 _CORE_SAMPLES = 21

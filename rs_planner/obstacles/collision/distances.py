@@ -19,6 +19,9 @@ NUMBA_OPTIONS = WITHOUT_ALLOCATION
 FRAME = 1
 FARTHEST = 8_000
 """Cells. No distance is measured beyond this, so that its steps fit in 16 bits."""
+IN_SIGHT = 80
+"""Cells beyond a body and its clearance to which distances are measured. Longer leaps than that
+gain nothing, and a changed cell bears on no distance that lies farther off."""
 
 _STEPS_PER_CELL = 8
 _CELL_DIAGONAL = math.sqrt(2.0)

@@ -23,9 +23,11 @@ NUMBA_OPTIONS = WITHOUT_ALLOCATION
 _FIRST_LOSS = 4.0
 """The penalty's slope, in lengths for each share of the clearance that is given up. At this,
 cutting into the clearance at a corner saves less than it costs."""
-_LAST_LOSS = 12.0
-"""What touching would cost on top of that. It rises as the cube, so a squeeze is worth a detour of
-many bodies' lengths, and slight narrowness hardly any."""
+_BARRIER, _BARRIER_WIDTH = 2.5, 0.05
+"""On top of that the penalty grows as the inverse of the gap, down to this share of the clearance.
+So a squeeze is worth a long detour, and being out of one sooner is not worth going nearer."""
+_TIGHT = 0.4
+"""Of the clearance. With less gap, the penalty changes so fast that it takes three samples."""
 _AIM_FACTOR, _AIM_CELLS = 1.02, 0.3
 """The clearance that is aimed at exceeds the wish by the error of the samples."""
 _SAMPLES_PER_CLEARANCE, _SAMPLES_PER_BODY = 2.0, 10.0
@@ -53,7 +55,7 @@ def gap_rate(wishes: Wishes, gap: float) -> float:
     if wishes.clearance == 0.0:
         return 0.0
     loss = min(max(1.0 - gap / _aim(wishes), 0.0), 1.0)
-    return loss * (_FIRST_LOSS + _LAST_LOSS * loss * loss)
+    return loss * (_FIRST_LOSS + _BARRIER * loss / (1.0 + _BARRIER_WIDTH - loss))
 
 
 def cell_rate(wishes: Wishes, cells: NDArray[np.int8], x: float, y: float) -> float:
@@ -92,7 +94,14 @@ def penalty_along(
         if spare >= aim:
             sample += min((spare - aim) / (speed * abs(step)), count) // 1.0
         else:
-            total += gap_rate(wishes, _gap_about(checker, frame, aim)) * abs(step)
+            gap = _gap_about(checker, frame, aim)
+            rate = gap_rate(wishes, gap)
+            if gap < _TIGHT * aim:
+                for third in (-1.0 / 3.0, 1.0 / 3.0):
+                    frame = frame_after(start, pose.yaw, curvature, (sample + third) * step)
+                    rate += gap_rate(wishes, _gap_about(checker, frame, aim))
+                rate /= 3.0
+            total += rate * abs(step)
         sample += 1.0
     return total
 

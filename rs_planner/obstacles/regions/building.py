@@ -190,11 +190,14 @@ def _place_in_block(
             label = labels[row, column] - 1
             if label < 0:
                 continue
-            room = min(room_at_most(obstacles.distances, column, row), ample)
+            node, room = (
+                regions.nodes[first + label],
+                room_at_most(obstacles.distances, column, row),
+            )
+            node["room"], room = max(node["room"], room), min(room, ample)
             rate = rate_at(obstacles, core, column + 0.5, row + 0.5) if is_priced else 1.0
             score = _ROOM_WEIGHT * (room - (rate - 1.0) * block)
             score = score - rise - abs(column - left - 0.5 * block)
             if score > scores[label]:
                 scores[label] = score
-                node = regions.nodes[first + label]
                 node["x"], node["y"], node["rate"] = column + 0.5, row + 0.5, rate

@@ -18,11 +18,11 @@ from rs_planner.obstacles.collision.penalties import Wishes
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 REGION = np.dtype(
-    [(name, "f4") for name in ("x", "y", "rate")]
+    [(name, "f4") for name in ("x", "y", "rate", "room")]
     + [(name, "i4") for name in ("first_link", "first_touching", "island")]
 )
-"""A region's best point and the cost of a length there, where its links begin, where those to the
-regions that it touches begin, and a name that connected regions share."""
+"""A region's best point and the cost of a length there, its greatest room, where its links begin,
+where those to the regions that it touches begin, and a name that connected regions share."""
 LINK = np.dtype([("to", "i4"), ("cost", "f4")])
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from rs_planner.backends.native import native
 from rs_planner.backends.ops import wrap
 from rs_planner.obstacles.collision.poses import Pose
-from rs_planner.obstacles.replanning.rejoining import BESIDE, FAILED, MOST_KNOTS, Rejoining, rejoin
+from rs_planner.obstacles.replanning.rejoining import BESIDE, MOST_KNOTS, Rejoining, rejoin
 from rs_planner.obstacles.shortening.rounds import with_best_ending
 from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.ends import (
@@ -39,6 +39,8 @@ from rs_planner.obstacles.space.waypoints import (
 )
 from rs_planner.path import Path, Segment, join, make_path
 
+_LITTLE = 0.1
+"""Metres by which controllers stray from a path, or change gear early, as a matter of course."""
 _SAME = 1e-9
 """Radians, and shares of a curvature or a length, that rounding may account for."""
 _ON_APPROACH, _NEARLY_STRAIGHT = 2.0, 0.5
@@ -76,15 +78,15 @@ def keep(
     if not _has_approach(space, previous, goals[-1][1].approach * space.grid.resolution):
         return Kept([], 0.0)
 
-    legs, begin, gears = [], start.given, []
+    legs, begin, gears = list[Path](), start.given, []
     for part, (given, ends) in zip(parts, goals, strict=True):
         deadline.check()
-        bare = ends._replace(approach=0.0, after=OPEN_ENDED if ends.approach else ends.after)
-        leg, gear = _rejoined(
-            space, begin, part, given, bare, driving, not ends.approach and part is parts[-1]
-        )
+        if ends.approach:
+            leg, gear = _rejoined_to_approach(space, begin, part, given, ends, driving)
+        else:
+            leg, gear = _rejoined(space, begin, part, given, ends, driving, part is parts[-1])
         gears.append(gear)
-        if leg is None:
+        if leg is None or (legs and leg.start != begin):
             return Kept([], gears[0])
         legs.append(leg)
         begin = leg.end
@@ -127,6 +129,31 @@ def _after(segments: Sequence[Segment], metres: float, slack: float = 0.0) -> li
     return []
 
 
+def _rejoined_to_approach(
+    space: Space,
+    start: tuple[float, ...],
+    part: Path,
+    given: tuple[float, ...],
+    ends: Ends,
+    driving: Driving,
+) -> tuple[Path | None, float]:
+    """Keep the whole approach if that can be done, and else join it on the way."""
+    approach, segments = ends.approach * space.grid.resolution, list(part.segments)
+    if segments and not segments[-1].curvature and segments[-1].length / approach >= 1.0 - _SAME:
+        spare = segments.pop().length - approach
+        segments += [Segment(0.0, spare)] if spare / approach > _SAME else []
+        before = make_path(
+            part.start, part.pose_at(max(part.length - abs(approach), 0.0)), segments
+        )
+        leg, gear = _rejoined(space, start, before, given, ends, driving, False)
+        if leg and leg.start == start and leg.length > _LITTLE:
+            end = part.end if leg.end == before.end else leg.end
+            return make_path(start, end, [*leg.segments, Segment(0.0, approach)]), gear
+    return _rejoined(
+        space, start, part, given, ends._replace(approach=0.0, after=OPEN_ENDED), driving, False
+    )
+
+
 def _rejoined(
     space: Space,
     start: tuple[float, ...],
@@ -142,15 +169,20 @@ def _rejoined(
         return (make_path(start, start, []) if _meets(space, pose, ends) else None), 0.0
     knots, way = knots_of(space, space.to_cells(*part.start), segments), np.zeros(MOST_KNOTS, KNOT)
     count, joins, gear = native(rejoin)(
-        Rejoining(knots, way, space.checker, driving, ends), pose, space.noise
+        Rejoining(knots, way, space.checker, driving, ends, _LITTLE / space.grid.resolution),
+        pose,
+        space.noise,
     )
-    if joins == FAILED:
+    if joins < 0.0:
         return None, gear
+    slack = space.noise * space.grid.resolution
+    if not count:
+        metres = min(joins * space.turning_radius, part.length)
+        return make_path(part.pose_at(metres), part.end, _after(segments, metres, slack)), gear
     way[count - 1]["pinned"] = 1
     back, last = next(legs_of(space, way[:count]), ([], pose))
     if joins == BESIDE:
         return make_path(start, end_in_metres(space, given, ends, last), back), gear
-    slack = space.noise * space.grid.resolution
     path = make_path(start, part.end, back + _after(segments, joins * space.turning_radius, slack))
     if may_end_nearer and path.end[:2] != given[:2] and path.segments:
         knots, under_way = (

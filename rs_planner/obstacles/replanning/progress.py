@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
+from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.backends.ops import atan2, wrap
 from rs_planner.obstacles.collision.poses import Pose, drive, frame_at, pose_of, to_body
 
@@ -42,13 +42,15 @@ def stroke_end(knots: NDArray[np.void], k: int) -> int:
     return k
 
 
-def locate(knots: NDArray[np.void], pose: Pose, radius: float) -> tuple[int, float, float]:
-    """Return the segment and the distance of the nearest pose, and how far off that is.
+def locate(
+    knots: NDArray[np.void], first: int, pose: Pose, radius: float
+) -> tuple[int, float, float]:
+    """Return the segment and the distance of the nearest pose from a segment on, and how far off.
 
     A radian of heading counts as a radius, which tells apart the branches at a crossing or a cusp.
     """
-    best, along, least = as_index(1), 0.0, math.inf
-    for k in range(1, len(knots)):
+    best, along, least = first, 0.0, math.inf
+    for k in range(first, len(knots)):
         turn, length = segment_of(knots[k])
         ahead, left = to_body(frame_at(pose_of(knots[k - 1])), pose.x, pose.y)
         part = math.copysign(1.0, length) * ahead / radius

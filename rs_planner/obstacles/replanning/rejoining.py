@@ -2,7 +2,10 @@
 
 It joins the path by a one-way curve, as soon as one is free. Until then it drives the path's
 segments from where it is, and moves their cusps if that lets it join the next stroke. If it gets to
-the end that way, it stops within the goal's tolerance. Lengths are in radii.
+the end that way, it stops within the goal's tolerance.
+
+Next to a goal or on its last arc there may be no such way at all. A vehicle that is near enough
+then gets the rest of the path as it is. Lengths are in radii.
 """
 
 from __future__ import annotations
@@ -14,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
+from rs_planner.backends.ops import wrap
 from rs_planner.kernel.geometry.curve import curve_length, mirror_back
 from rs_planner.kernel.geometry.frame import to_local
 from rs_planner.kernel.weighted.one_way import forward_path
@@ -52,61 +56,88 @@ _STEP = 0.4
 """Driven off the path between two tries to join it."""
 _CUSP_SHIFTS = (0.0, 0.01, -0.01, 0.03, -0.03, 0.06, -0.06, 0.12, 0.2, 0.3)
 """Overshooting a cusp gives the next stroke room, and stopping short at times does."""
-_NEGLIGIBLE = 0.05
-"""A first stroke with less than this left is as good as done."""
-_BEGUN = 0.5
-"""A vehicle that has done less than this share of a short first stroke has been seen to skip it."""
+_LITTLE = 0.15
+"""The most that counts as a little, along the path or in radians."""
+_STUB = 0.3
+"""A first stroke under this, or under `min_stroke`, is what a replan just before a cusp leaves."""
+_REGAINED, _SOON = 0.15, 2.0
+"""The offset and the heading that a controller regains in a radius, with the steering that it has
+in reserve, and how far ahead that is counted on."""
 MOST_KNOTS = 64
 """Of a way back. A vehicle that is still off the path after so many steps is planned for afresh."""
 
-FAILED, BESIDE = -1.0, math.inf
+LOST, BLOCKED, BESIDE = -1.0, -2.0, math.inf
+"""In place of where a way back joins: it does not, it soon meets an obstacle, or it ends beside."""
 
 
 class Rejoining(NamedTuple):
-    """The previous path with one segment to a knot, and the knots of the way back to it."""
+    """The previous path with one segment to a knot, and the knots of the way back to it.
+
+    `little` is the cells by which a controller may well be off.
+    """
 
     previous: NDArray[np.void]
     way: NDArray[np.void]
     checker: Checker
     driving: Driving
     ends: Ends
+    little: float
 
 
 def rejoin(work: Rejoining, start: Pose, noise: float) -> tuple[int, float, float]:
     """Write the way back. Return its number of knots, where it joins, and the vehicle's gear.
 
-    In place of a distance along the previous path, it may join as FAILED or BESIDE.
+    With no knot at all, not even the start's, the way back is left to the controller.
     """
     previous, driving = work.previous, work.driving
     measure_along(previous)
-    k, along, off = locate(previous, start, driving.radius)
+    k, along, off = locate(previous, as_index(1), start, driving.radius)
     last = stroke_end(previous, k)
-    gear, left = math.copysign(1.0, segment_of(previous[k])[1]), previous[last]["cost"] - along
+    gear, cusp = math.copysign(1.0, segment_of(previous[k])[1]), previous[last]["cost"]
+    left, has_cusp = cusp - along, last + 1 < len(previous)
     tie(work.way[0], start, single(0.0, 0.0))
     if off * driving.radius <= noise:
         at_cusp = left * driving.radius <= noise
-        return 1, previous[last]["cost"] if at_cusp else along, -gear if at_cusp else gear
-    # Controllers skip a short stroke, and change gear a little early, so this one may be over.
-    short, whole = driving.min_stroke / driving.radius, previous[last]["cost"]
-    if last + 1 < len(previous) and left < max(short, _NEGLIGIBLE):
-        is_skipped = whole < short and along < _BEGUN * whole
-        count, joins = _way_back(work, last + 1, whole, off + left)
-        if is_skipped or (joins != FAILED and (joins != BESIDE or left < _NEGLIGIBLE)):
+        return 1, cusp if at_cusp else along, -gear if at_cusp else gear
+
+    # Controllers change gear a little early, and slow wheels then retrace the stroke that is over.
+    little = min(work.little / driving.radius, _LITTLE)
+    is_stub = has_cusp and cusp < max(driving.min_stroke / driving.radius, _STUB)
+    was_skipped = is_stub and along < min(little, 0.5 * cusp)
+    if was_skipped or (has_cusp and left < (_STUB if is_stub else little)):
+        after, beyond, off_after = locate(previous, last + 1, start, driving.radius)
+        count, joins = _way_back(work, after, beyond, off_after)
+        if joins >= 0.0 and (joins != BESIDE or was_skipped or left < little):
             return count, joins, -gear
+        if was_skipped:
+            return 0, beyond if joins == LOST and _is_near(work, after, beyond) else LOST, -gear
     count, joins = _way_back(work, k, along, off)
-    return count, joins, gear if off < 1.0 and left > _NEGLIGIBLE else 0.0
+    if joins == LOST and _is_near(work, k, along):
+        return 0, along, gear
+    return count, joins, gear if off < 1.0 and left > little else 0.0
+
+
+def _is_near(work: Rejoining, k: int, along: float) -> bool:
+    """Return whether a controller can be left to bring the vehicle onto the rest of the path."""
+    radius, body, start = work.driving.radius, work.checker.body, pose_of(work.way[0])
+    x, y, yaw = pose_along(work.previous, k, along, radius)
+    left = work.previous[len(work.previous) - 1]["cost"] - along
+    farthest = min(work.little + _REGAINED * left * radius, body.core_radius + body.padding)
+    is_near = (x - start.x) ** 2 + (y - start.y) ** 2 <= farthest * farthest
+    turned = abs(wrap(yaw - start.yaw))
+    return bool(is_near and left > 0.0 and turned <= _LITTLE + _REGAINED * min(left, _SOON))
 
 
 def _way_back(work: Rejoining, k: int, along: float, off: float) -> tuple[int, float]:
     """Begin beside a distance that lies on the segment to knot k."""
-    previous, way, checker, driving, ends = work
+    previous, way, checker, driving, ends, _ = work
     radius, count, driven = driving.radius, as_index(1), math.inf
     while count + 2 <= len(way):
         pose, last = pose_of(way[count - 1]), stroke_end(previous, k)
         turn, length = segment_of(previous[k])
         gear = math.copysign(1.0, length)
         joins = _join(work, count, k, along, off, driven)
-        if joins != FAILED:
+        if joins != LOST:
             return count + 1, joins
         if last == len(previous) - 1 and ends.position_tolerance > 0.0:
             before = Stroke(motion_of(turn, gear), driven * radius)
@@ -129,13 +160,13 @@ def _way_back(work: Rejoining, k: int, along: float, off: float) -> tuple[int, f
                     joins = _join(
                         work, count + 1, k + 1, previous[k]["cost"], off + abs(shift), 0.0
                     )
-                    if joins != FAILED:
+                    if joins != LOST:
                         return count + 2, joins
         if not _drive(work, count, turn, gear * step):
-            break
+            return count, BLOCKED if count * _STEP <= _SOON else LOST
         count, driven = count + 1, 0.0 if is_done and k == last else driven + step
         k, along = (k + 1, previous[k]["cost"]) if is_done else (k, along + step)
-    return count, FAILED
+    return count, LOST
 
 
 def _drive(work: Rejoining, count: int, turn: float, length: float) -> bool:
@@ -165,4 +196,4 @@ def _join(work: Rejoining, count: int, k: int, along: float, off: float, driven:
             k += 1
         else:
             ahead *= _TARGET_GROWTH
-    return FAILED
+    return LOST

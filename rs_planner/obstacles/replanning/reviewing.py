@@ -37,6 +37,8 @@ NUMBA_OPTIONS = WITHOUT_ALLOCATION
 _CLEARLY_SHARE, _CLEARLY_RADII = 0.15, 1.0
 """Another path is clearly better if it saves this share of the cost without penalties, and so many
 radii more. That is beyond what two searches from neighbouring poses differ by."""
+UNFORESEEN = 0.5
+"""The share of a path's penalty that the heuristic overlooks, since it knows only the core."""
 _PRESSED = 1.0
 """The penalty of a length from which a place is looked at: at a fifth of the clearance given up."""
 _RELIEF = 0.5

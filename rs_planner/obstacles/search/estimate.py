@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from rs_planner.backends.native import WITHOUT_ALLOCATION
+from rs_planner.backends.native import INLINED
 from rs_planner.backends.ops import atan2, sincos, wrap
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, body_point, pose_of
@@ -21,7 +21,7 @@ from rs_planner.obstacles.space.steering import (
     steer,
 )
 
-NUMBA_OPTIONS = WITHOUT_ALLOCATION
+NUMBA_OPTIONS = INLINED
 
 
 def estimate_from(

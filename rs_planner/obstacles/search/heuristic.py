@@ -31,6 +31,7 @@ class Gate(NamedTuple):
 
     A way that comes from another side pays for turning, as it crosses a ring around the target.
     Otherwise the shorter way round an obstacle would win even if it arrives facing backwards.
+    From behind it pays `turning_round` too: the way to a place that is wide enough, and back.
     """
 
     x: float
@@ -38,11 +39,14 @@ class Gate(NamedTuple):
     bearing: float
     spread: float
     radius: float
+    turning_round: float
 
 
-NO_GATE = Gate(0.0, 0.0, 0.0, math.pi, 0.0)
+NO_GATE = Gate(0.0, 0.0, 0.0, math.pi, 0.0, 0.0)
 _RING = 2.0
 """Turning radii. From here the bearing of a way tells its heading, and blocks no longer blur it."""
+_BEHIND = 2.0 * math.pi / 3.0
+"""Radians off the bearing, which no mere bend in a way accounts for."""
 
 
 class Heuristic(NamedTuple):
@@ -100,6 +104,7 @@ def settle(heuristic: Heuristic, regions: Regions, region: int, most: int) -> bo
                 bearing = atan2(nodes[to]["y"] - gate.y, nodes[to]["x"] - gate.x)
                 turn = max(abs(wrap(bearing - gate.bearing)) - gate.spread, 0.0)
                 onward += gate.radius * (turn - sincos(turn)[0])
+                onward += gate.turning_round if turn > _BEHIND else 0.0
             mark = heuristic.marks[to]
             if mark["slot"] == _UNSEEN or onward < mark["cost"]:
                 offer(heuristic, regions, as_index(to), onward, nearest)

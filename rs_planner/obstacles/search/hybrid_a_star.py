@@ -15,6 +15,7 @@ from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.backends.ops import wrap
 from rs_planner.obstacles.collision.checker import Checker, reach
 from rs_planner.obstacles.collision.penalties import (
+    has_wishes,
     penalty_at_end,
 )
 from rs_planner.obstacles.collision.poses import Pose, body_point, drive, pose_of
@@ -80,6 +81,8 @@ def advance(search: Search, checker: Checker, regions: Regions, driving: Driving
             usual = _USUAL_FACTOR * nodes[0]["estimate"] + tally["at_ends"]
             excess = (tally["cost"] - usual) / driving.radius
             patience = min(_PATIENCE * (excess - _USUAL_RADII), _MOST_PATIENCE)
+            if tally["head"] >= search.roots and nodes[tally["head"]]["parent"] == NONE:
+                patience = _MOST_PATIENCE  # It ends beside the goal, which may yet be reached.
             if tally["expansions"] - tally["found_at"] > patience:
                 return FOUND
         if max(tally["nodes"], tally["claims"]) + _MOST_CHILDREN > len(nodes):
@@ -239,8 +242,9 @@ def _add(
         node["x"], node["y"], node["yaw"] = pose.x, pose.y, wrap(pose.yaw)
         node["length"], node["parent"], node["estimate"] = length, parent, estimate
         set_stroke(node, stroke)
-        start = pose if side else pose_of(search.nodes[parent])
-        cost += penalty_of(checker, driving, start, step_to(node, driving.radius), math.inf)
+        if has_wishes(driving.wishes):
+            start = pose if side else pose_of(search.nodes[parent])
+            cost += penalty_of(checker, driving, start, step_to(node, driving.radius), math.inf)
         node["cost"] = search.nodes[parent]["cost"] + cost
         node["child"], node["finest"] = NONE, search.queues.shape[1] - 1
         _enqueue(search, side, level, index)

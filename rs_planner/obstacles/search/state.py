@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from rs_planner.obstacles.collision.checker import Checker
+from rs_planner.obstacles.collision.distances import IN_SIGHT
 from rs_planner.obstacles.collision.poses import Pose, body_point
 from rs_planner.obstacles.regions.graph import Regions
 from rs_planner.obstacles.search.heuristic import NO_GATE, Gate, Heuristic, make_heuristic
@@ -35,6 +36,10 @@ _LEAST_STEP = 0.4
 """Of the body's radius. A body that turns on the spot would otherwise crawl down a straight."""
 _FEWEST_LEVELS = 4
 """So that even a body far larger than its steps can be placed to a sixteenth of one."""
+_NOWHERE = 1e6
+"""Cells to a place to turn round in, where there is none: farther than any way round."""
+_HALF_CELL = 0.5
+"""A region's room is measured to the middle of a blocked cell."""
 MEETING_LEVEL = 15
 """The level under which the trees file their nodes for each other."""
 
@@ -59,6 +64,7 @@ class Attempt(NamedTuple):
         restarts: How often it may close the place at which it got stuck, and begin again.
         heeds_wishes: Whether penalties count. They hold a search up in front of a tight place, so
             the later attempts leave them to the shortening.
+        bound: The cost from which a path is of no use.
     """
 
     nodes: int
@@ -66,6 +72,7 @@ class Attempt(NamedTuple):
     fine_greed: float
     restarts: int
     heeds_wishes: bool
+    bound: float = math.inf
 
 
 class Search(NamedTuple):
@@ -120,11 +127,10 @@ def make_search(
     to_goal = from_start = NO_GATE
     if driving.forward != driving.reverse:
         leaving = 0.0 if driving.forward < driving.reverse else math.pi
-        from_start = Gate(*start, roots[0][0].yaw + leaving, 0.0, driving.radius)
+        from_start = _gate(checker, regions, driving, start, roots[0][0].yaw + leaving, 0.0)
         if ends.period == math.tau and not ends.approach:
-            to_goal = Gate(
-                *goal, ends.yaw + leaving + math.pi, ends.heading_tolerance, driving.radius
-            )
+            bearing = ends.yaw + leaving + math.pi
+            to_goal = _gate(checker, regions, driving, goal, bearing, ends.heading_tolerance)
     return Search(
         len(roots),
         step,
@@ -133,7 +139,7 @@ def make_search(
         np.zeros(2 * attempt.nodes, CLAIM),
         np.full((2, levels), NONE),
         np.array([(math.inf, 0, 0, 0)] * 2, TREE),
-        np.array([(math.inf, 0.0, 0, 0, 0, 0, NONE, NONE)], TALLY),
+        np.array([(attempt.bound, 0.0, 0, 0, 0, 0, NONE, NONE)], TALLY),
         np.empty(1, KNOT),
         (
             make_heuristic(regions, *start, to_goal, closed),
@@ -141,3 +147,28 @@ def make_search(
         ),
         ends,
     )
+
+
+def _gate(
+    checker: Checker,
+    regions: Regions,
+    driving: Driving,
+    point: tuple[float, float],
+    bearing: float,
+    spread: float,
+) -> Gate:
+    """Without a cusp a vehicle turns round only where its circle fits, or round an island."""
+    turning_round = 0.0
+    if math.inf in (driving.forward, driving.reverse) and spread < math.pi:
+        body, nodes = checker.body, regions.nodes
+        outer = min(
+            np.hypot(body.edges[:, 0], driving.radius + side * body.edges[:, 1]).max()
+            for side in (1.0, -1.0)
+        )
+        # Half the width between the side as it enters a half turn and the corner that swings out.
+        needed = 0.5 * (driving.radius + body.core_radius + outer) + body.padding
+        is_wide = nodes["room"] - _HALF_CELL >= min(needed, IN_SIGHT)
+        squares = (nodes["x"] - point[0]) ** 2 + (nodes["y"] - point[1]) ** 2
+        nearest = math.sqrt(squares.min(where=is_wide, initial=_NOWHERE**2))
+        turning_round = 2.0 * max(nearest - driving.radius - regions.block, 0.0)
+    return Gate(*point, bearing, spread, driving.radius, turning_round)

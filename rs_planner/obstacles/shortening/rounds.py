@@ -15,7 +15,7 @@ from rs_planner.obstacles.shortening.relax import relax
 from rs_planner.obstacles.shortening.shortcut import keep_chosen, shortcut
 from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.ends import Ends
-from rs_planner.obstacles.space.knots import price_knots, subdivide, written
+from rs_planner.obstacles.space.knots import price_knots, split_straights, subdivide, written
 from rs_planner.obstacles.space.leg import Leg
 from rs_planner.obstacles.space.space import Space
 from rs_planner.obstacles.space.steering import (
@@ -42,6 +42,8 @@ _HARD_SEARCH = 250
 """Expansions. Beside a search of this size, thorough shortening takes little time."""
 _LONG_PATH, _FEWER = 1_000, 3
 """A path of more knots gets only one in so many of the thorough rounds, to stay in time."""
+_WORTH_SWINGING = 0.5
+"""Radii of penalty. With less left, the path keeps its clearance to a few per cent."""
 _SHORTCUT_SLICE, _RELAX_SLICE = 32, 8
 """Knots that take well under a millisecond, with which the slices begin."""
 
@@ -69,7 +71,27 @@ def shorten(
         knots = parts[native(keep_chosen)(parts) :]
         for begin, end in deadline.ranges(len(knots), space.first_slice(_RELAX_SLICE)):
             native(relax)(knots, checker, costs, fixed, begin, end)
+    if knots["penalty"].sum() > _WORTH_SWINGING * driving.radius:
+        knots = _swung_out(space, checker, driving, knots, fixed, deadline)
     return with_best_ending(checker, driving, knots, ends)
+
+
+def _swung_out(
+    space: Space,
+    checker: Checker,
+    driving: Driving,
+    knots: NDArray[np.void],
+    ends: Ends,
+    deadline: Deadline,
+) -> NDArray[np.void]:
+    """Let a path swing out at a door or a corner, without moving the whole straight before it."""
+    near = 1.0 + (checker.body.outer_radius + checker.body.padding) / driving.radius
+    knots = written(split_straights, knots, driving.radius, near)
+    native(price_knots)(knots, checker, driving, ends.before)
+    for costs in driving._replace(change=0.0), driving:
+        for begin, end in deadline.ranges(len(knots), space.first_slice(_RELAX_SLICE)):
+            native(relax)(knots, checker, costs, ends, begin, end)
+    return knots
 
 
 def with_best_ending(

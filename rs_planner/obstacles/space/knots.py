@@ -22,6 +22,7 @@ from rs_planner.obstacles.space.steering import (
     PIECES,
     Driving,
     curve_cost,
+    end_of,
     penalty_of,
     piece,
     single,
@@ -126,3 +127,30 @@ def written(write: Callable[..., int], *arguments: object) -> NDArray[np.void]:
         knots = np.zeros(count, KNOT)
         native(write)(*arguments, knots)
     return knots[:count]
+
+
+def split_straights(
+    knots: NDArray[np.void], radius: float, near: float, parts: NDArray[np.void]
+) -> int:
+    """Add knots on long straights, `near` radii from their ends. Write and count as `subdivide`."""
+    count = 0
+    for k in range(len(knots)):
+        curve, pose = curve_of(knots[k]), pose_of(knots[max(k - 1, 0)])
+        cuts = min(int(abs(curve.straight) / (1.5 * near)), 2)
+        for cut in range(cuts):
+            kind, out, back, first, second, straight, fourth, last = curve
+            length = (
+                straight - math.copysign(near, straight) if cut else math.copysign(near, straight)
+            )
+            length = 0.5 * straight if cuts == 1 else length
+            part = Curve(kind, out, back, first, second, length, 0.0, 0.0)
+            curve = Curve(kind, out, back, 0.0, 0.0, straight - length, fourth, last)
+            pose = end_of(pose, radius, part)
+            if count < len(parts):
+                tie(parts[count], pose, part)
+            count += 1
+        if count < len(parts):
+            tie(parts[count], pose_of(knots[k]), curve)
+            parts[count]["pinned"] = knots[k]["pinned"]
+        count += 1
+    return count

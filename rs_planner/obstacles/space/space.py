@@ -17,7 +17,7 @@ from rs_planner.errors import (
 )
 from rs_planner.obstacles.collision.body import make_body
 from rs_planner.obstacles.collision.checker import Checker, reach
-from rs_planner.obstacles.collision.distances import FARTHEST, FRAME, Blocking
+from rs_planner.obstacles.collision.distances import FARTHEST, FRAME, IN_SIGHT, Blocking
 from rs_planner.obstacles.collision.obstacles import changed_obstacles, make_obstacles
 from rs_planner.obstacles.collision.penalties import (
     Wishes,
@@ -34,9 +34,6 @@ _MOST_CELLS, _FEWEST_CELLS = 1e6, 1e-6
 """Lengths in cells between which rounding stays far below a cell."""
 _SKIN = 1e-6
 """Cells. Coming this close counts as touching, so that rounding cannot hide a contact."""
-_IN_SIGHT = 80
-"""Cells beyond the body and its clearance to which distances are measured. Longer leaps than that
-gain nothing, and a changed cell bears on no distance that lies farther off."""
 _DEAREST_CELL = 1e4
 """`cell_cost` is held under this, so that length always counts."""
 _FLATTEST, _SAG = 1e-9, 1e-7
@@ -83,10 +80,10 @@ class Space:
         rounding = 4.0 * math.ulp(farthest) / grid.resolution
         skin, self.noise = _SKIN + 1e-9 * self.radius + rounding, 1e-10 * self.radius + rounding
         self.wishes = Wishes(
-            min(robot.clearance / grid.resolution, FARTHEST),
+            min(robot.clearance / grid.resolution, float(FARTHEST)),
             min(robot.cell_cost, _DEAREST_CELL) / 100.0,
         )
-        sight = math.ceil(body.outer_radius + body.padding + self.wishes.clearance) + _IN_SIGHT
+        sight = math.ceil(body.outer_radius + body.padding + self.wishes.clearance) + IN_SIGHT
         self.blocking = Blocking(
             robot.occupied_threshold, robot.allow_unknown, min(sight, FARTHEST)
         )

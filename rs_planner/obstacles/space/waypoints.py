@@ -42,7 +42,7 @@ _SECTORS = 16
 _DEGREE = math.pi / 180.0
 _REFINEMENTS = 20
 """Where no whole degree is free, each is divided into this many parts."""
-_ROOMY = 0.1
+_ROOMY = 0.2
 """Cells. A pose beside a blocked goal keeps this gap if it can, so that it can be driven into."""
 _FIRST_RING, _RING_GROWTH, _RING_POINTS = 0.1, 0.1, 64
 """Poses beside a goal lie on rings, the first cells apart and the rest a share of their radius, and
