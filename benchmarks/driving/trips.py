@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import time
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,6 +41,7 @@ class Trip(NamedTuple):
     world: rs.OccupancyMap
     dropped_at: int | None
     error: str
+    paths: list[rs.Path]  # One for each REPLAN_TICKS of the poses
 
     @property
     def miss(self) -> tuple[float, float]:
@@ -52,6 +53,29 @@ class Trip(NamedTuple):
     def has_arrived(self) -> bool:
         metres, radians = self.miss
         return not self.error and metres <= ARRIVED_METRES and radians <= ARRIVED_RADIANS
+
+
+class Guide(Protocol):
+    """What plans for a vehicle: a `Planner` in this process, or the node."""
+
+    def see(self, world: rs.OccupancyMap) -> None:
+        """Plan on this map from now on."""
+
+    def plan(self, start: Pose, goal: Pose) -> rs.Path:
+        """Keep to the previous path while that is good. Raises `rs.PlanningError`."""
+
+
+class LibraryGuide:
+    def __init__(self, planner: rs.Planner) -> None:
+        self._planner = planner
+        self._path: rs.Path | None = None
+
+    def see(self, world: rs.OccupancyMap) -> None:
+        self._planner = self._planner.with_world(world)
+
+    def plan(self, start: Pose, goal: Pose) -> rs.Path:
+        self._path = self._planner.plan(start, goal, previous=self._path, **OPTIONS)
+        return self._path
 
 
 def planner_for(model: Model, world: rs.OccupancyMap) -> rs.Planner:
@@ -78,23 +102,35 @@ def drive(
     goal: Pose,
     drop: tuple[float, float] | None = None,
 ) -> Trip:
-    """Drive to a goal. A box appears at `drop` once the vehicle is near."""
-    path = planner.plan(vehicle.estimate, goal, **OPTIONS)
+    return drive_guided(LibraryGuide(planner), world, vehicle, goal, drop)
+
+
+def drive_guided(
+    guide: Guide,
+    world: rs.OccupancyMap,
+    vehicle: Vehicle,
+    goal: Pose,
+    drop: tuple[float, float] | None = None,
+) -> Trip:
+    """Drive to a goal, on the guide's map. A box appears at `drop` once the vehicle is near."""
+    path = guide.plan(vehicle.estimate, goal)
     first_cusps, poses, speeds, seconds = cusps(path), [vehicle.pose], [], []
     dropped_at, error, model = None, "it never got to the end of its path", vehicle.model
+    paths = []
     warning = DROP_AHEAD * STEERING_RESERVE * model.turning_radius
     for tick in range(round((3.0 * path.length + 60.0) / (SPEED * TICK))):
         if tick % REPLAN_TICKS == 0:
             if drop and dropped_at is None and math.dist(vehicle.pose[:2], drop) < warning:
                 world, dropped_at = with_box(world, *drop), tick
-                planner = planner.with_world(world)
+                guide.see(world)
             try:
                 began = time.thread_time()
-                path = planner.plan(vehicle.estimate, goal, previous=path, **OPTIONS)
+                path = guide.plan(vehicle.estimate, goal)
                 seconds.append(time.thread_time() - began)
             except rs.PlanningError as failure:
                 error = str(failure)
                 break
+            paths.append(path)
             follower = PurePursuit(path.sample(0.05).poses, model.lookahead)
         command = follower.command(vehicle.estimate)
         if command is None:
@@ -104,4 +140,6 @@ def drive(
         poses.append(vehicle.pose)
         speeds.append(command[0])
     changes = int(np.count_nonzero(np.diff(speeds)))
-    return Trip(np.array(poses), goal, first_cusps, changes, seconds, world, dropped_at, error)
+    return Trip(
+        np.array(poses), goal, first_cusps, changes, seconds, world, dropped_at, error, paths
+    )
