@@ -250,6 +250,18 @@ def test_obstacles_are_passed_on_the_side_of_the_previous_path(run, hall):
             pose[1] = 6 - pose[1]
 
 
+@needs_numba
+def test_a_kept_path_that_begins_beside_the_start_says_so(run, hall):
+    line = f"{HALL} --goal 3 3 0 --timeout 30"
+    Path("earlier.json").write_text(run(line).out)
+    line += " --start 2.8 3.03 0 --previous earlier.json"
+    kept = json.loads(run(line).out)
+    assert kept["start"] == pytest.approx([2.8, 3, 0]) and kept["word"] == "S+"
+    assert kept["start_miss"] == pytest.approx(0.03)
+    assert "begins 0.0300 m" in run(f"{line} --format text").out
+    assert "begins 0.0300 m" in run(f"{line} --format csv").err
+
+
 def test_obstacles_without_numba_say_what_to_install(spawn, hall, monkeypatch):
     monkeypatch.setenv("RS_PLANNER_BACKEND", "numpy")
     process = spawn(f"{HALL} --goal 9 3 0")
