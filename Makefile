@@ -1,6 +1,6 @@
 # Each target sets up what it needs. docs/install.md says how.
 
-.PHONY: help demo test lint format bench validate pictures clean
+.PHONY: help demo drive test lint format bench validate pictures clean
 .SILENT:
 MAKEFLAGS += --no-print-directory
 
@@ -9,6 +9,7 @@ TOOLS := scripts/with-tools
 
 help:
 	echo 'make demo      build, start the node, call it, save a picture'
+	echo 'make drive     the node guides a simulated forklift, and a film is saved; SHORT=1 for one trip'
 	echo 'make test      run every test; ARGS="-k word" goes to pytest'
 	echo 'make lint      check style, types and layers; make format mends the layout'
 	echo 'make bench     measure speed beside the peers; DATA=folder adds maps and parking'
@@ -18,6 +19,9 @@ help:
 
 demo:
 	$(ROS) --demo python3 -m scripts.demo
+
+drive:
+	$(ROS) --demo python3 -m scripts.drive $(if $(filter-out 0,$(SHORT)),--short) $(ARGS)
 
 test:
 	$(ROS) scripts/run-tests $(ARGS)
@@ -46,7 +50,8 @@ validate:
 
 pictures:
 	$(TOOLS) python3 -m scripts.pictures
+	$(ROS) --demo python3 -m scripts.drive --film docs/images/drive.gif
 
 clean:
 	scripts/workspace/enter clean
-	rm -f demo.png
+	rm -f demo.png drive.gif

@@ -7,23 +7,19 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 from matplotlib.transforms import Affine2D
-from PIL import Image
 
 import rs_planner as rs
 from rs_planner import plot
 from scripts.demo import scene
+from scripts.frames import few_colours, render, save_film
 
 ROOT = Path(__file__).resolve().parents[1]
 IMAGES = ROOT / "docs" / "images"
-FRAME_MILLISECONDS = 60
 METRES_PER_FRAME = 0.22
-PAUSE_MILLISECONDS = 1200
 
 
 def path() -> Figure:
@@ -99,13 +95,8 @@ def save_parking(file: Path) -> None:
     frames = []
     for x, y, yaw in manoeuvre.sample(METRES_PER_FRAME).poses:
         car.set_transform(Affine2D().rotate(yaw).translate(x, y) + ax.transData)
-        frames.append(_render(figure))
-    # With one palette for all, a frame stores only what has moved.
-    palette = _few_colours(frames[0], 64)
-    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
-    durations = [PAUSE_MILLISECONDS // 2, *[FRAME_MILLISECONDS] * (len(rest) - 1)]
-    durations.append(PAUSE_MILLISECONDS)
-    first.save(file, save_all=True, append_images=rest, duration=durations, loop=0)
+        frames.append(render(figure))
+    save_film(file, frames)
 
 
 def save_chart(_: Path) -> None:
@@ -122,20 +113,10 @@ def _show_whole(ax: Axes, grid: rs.Grid) -> None:
     ax.set_ylim(south, south + grid.height * grid.resolution)
 
 
-def _render(figure: Figure) -> Image.Image:
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()
-    return Image.fromarray(np.array(canvas.buffer_rgba())).convert("RGB")
-
-
-def _few_colours(image: Image.Image, count: int) -> Image.Image:
-    return image.quantize(count, method=Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
-
-
 def _still(draw: Callable[[], Figure], colours: int | None = 256) -> Callable[[Path], None]:
     def save(file: Path) -> None:
-        image = _render(draw())
-        (image if colours is None else _few_colours(image, colours)).save(file, optimize=True)
+        image = render(draw())
+        (image if colours is None else few_colours(image, colours)).save(file, optimize=True)
 
     return save
 
