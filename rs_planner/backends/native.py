@@ -28,7 +28,11 @@ def require_numba() -> None:
 
 
 def native(function: F) -> F:
-    """Return the function, to be compiled for the argument types of its first call."""
+    """Return the function, to be compiled for the argument types of its first call.
+
+    Later calls skip Numba's look at the types, which takes longer than most of the work. So their
+    arrays must have the same type and layout.
+    """
     return cast(F, _native(function))
 
 
@@ -50,7 +54,8 @@ def _compiled_for(function: Callable[..., Any], arguments: tuple[Any, ...]) -> A
     import numba
 
     try:
-        return compiled(function, tuple(map(numba.typeof, arguments)))
+        signature = tuple(map(numba.typeof, arguments))
+        return compiled(function, signature).get_overload(signature)
     except Exception as error:
         give_up("compiling", error)
         raise numba_error() from error

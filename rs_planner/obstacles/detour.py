@@ -10,7 +10,9 @@ from rs_planner.backends.native import native
 from rs_planner.errors import (
     NoRouteError,
 )
+from rs_planner.obstacles.collision.checker import gap
 from rs_planner.obstacles.collision.penalties import (
+    between_ends,
     has_wishes,
 )
 from rs_planner.obstacles.search.attempts import ATTEMPTS, find_leg
@@ -33,6 +35,7 @@ from rs_planner.obstacles.space.paths import (
     strokes_of,
 )
 from rs_planner.obstacles.space.space import Space
+from rs_planner.obstacles.space.steering import Driving
 from rs_planner.obstacles.space.waypoints import (
     Departure,
     Waypoint,
@@ -156,7 +159,15 @@ class _Detour:
 
     def _searched(self, start: Departure, stretch: list[Waypoint]) -> list[Path]:
         space, ends = self._space, stretch[-1].ends._replace(before=start.before)
-        knots = shorten(space, self._driving, self._legs(start, stretch), ends, self._deadline)
+        wishes = space.wishes
+        if wishes.clearance:
+            goals = max(
+                native(gap)(space.checker, goal.pose, wishes.clearance)
+                for goal in stretch[-1].poses
+            )
+            wishes = between_ends(wishes, native(gap)(space.checker, start.free.pose, goals))
+        legs = self._legs(start, stretch, self._searching._replace(wishes=wishes))
+        knots = shorten(space, self._driving._replace(wishes=wishes), legs, ends, self._deadline)
         paths, begin = [], start.given
         for (segments, last), waypoint in zip(legs_of(space, knots), stretch, strict=True):
             end = end_in_metres(space, waypoint.given, waypoint.ends, last)
@@ -164,10 +175,10 @@ class _Detour:
             begin = end
         return paths
 
-    def _legs(self, start: Departure, stretch: list[Waypoint]) -> list[Leg]:
+    def _legs(self, start: Departure, stretch: list[Waypoint], driving: Driving) -> list[Leg]:
         """Search leg by leg. A vehicle that cannot back out of a pose tries another."""
         waypoints, legs = list(stretch), list[Leg]()
-        space, driving, strokes = self._space, self._searching, [start.before]
+        space, strokes = self._space, [start.before]
         while len(legs) < len(waypoints):
             pose, waypoint = legs[-1].free_pose if legs else start.free, waypoints[len(legs)]
             before = strokes[len(legs)]

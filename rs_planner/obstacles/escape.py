@@ -51,6 +51,9 @@ _FIRST_PARTS = 7
 _STAIRS, _STAIR, _OF_FREE = 10, 0.5, 0.95
 """A long tail beside a wall gets away in stairs: so many at most, each of nearly all the turn that
 is free and then a straight of this share of the body's radius."""
+_DEAD_END = 6.0
+"""The cost of each length by which an obstacle straight on is nearer than the body's radius. A way
+out that only swings the tail clear leaves the nose pointing at the wall."""
 _TURNS = 0.0, 1.0, -1.0
 
 Opening = list[tuple[float, float]]
@@ -118,8 +121,12 @@ def _best_escape(
                     break
                 last = turn / space.radius, gear * longest
                 more = native(_drive_clear)(space.checker, lenient, pose, *last)
-                if more < math.inf:
-                    least, best = charge + spent + more, [*opening, (turn, gear * more)]
+                if more == math.inf:
+                    continue
+                cost, end = charge + spent + more, drive(pose, last[0], gear * more)
+                cost += _DEAD_END * (size - native(reach)(space.checker, end, 0.0, gear * size))
+                if cost < least:
+                    least, best = cost, [*opening, (turn, gear * more)]
     if best is None:
         return None
     radius, resolution = space.turning_radius, space.grid.resolution

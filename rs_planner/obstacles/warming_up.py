@@ -9,15 +9,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from rs_planner.backends.native import native
 from rs_planner.errors import (
     GoalBlockedError,
 )
 from rs_planner.obstacles import inspection
 from rs_planner.obstacles.query import Query
+from rs_planner.obstacles.replanning.reviewing import is_needlessly_tight, least_cost
 from rs_planner.obstacles.space.deadline import Deadline
+from rs_planner.obstacles.space.knots import split_straights, written
+from rs_planner.obstacles.space.motions import AT_REST
+from rs_planner.obstacles.space.paths import driving_for, price_of
 from rs_planner.obstacles.space.space import Robot, Space
 from rs_planner.occupancy.occupancy_map import OccupancyMap
-from rs_planner.path import Path
 from rs_planner.preferences.options import Preferences
 from rs_planner.preferences.solvers import warm_up
 
@@ -34,10 +38,13 @@ def warm_up_planner() -> None:
     query = Query(space, {"goal": (35.0, 20.0, 0.0)}, False, preferences, None, deadline)
     overlapping = 1.2, 20.0, 0.0
     path = query.answer(overlapping, 1.0)
-    roundabout = Path(
-        overlapping, [(0.0, 1.0), (0.5, 4.0 * math.pi)] * 3 + [(0.0, -3.0), *path.segments]
-    )
-    replace(query, previous=roundabout).answer(overlapping, 1.0)
+    replace(query, previous=path).answer(overlapping, 1.0)
+    start, end = space.to_cells(*path.start), space.to_cells(*path.end)
+    driving = driving_for(space, preferences.costs, 0.0)
+    knots = price_of(space, driving, start, AT_REST, path.segments).knots
+    native(is_needlessly_tight)(knots, space.checker, driving)
+    written(split_straights, knots, space.radius, 1.0)
+    least_cost(space, driving, end, end)
     inspection.least_gap(space, path)
     with contextlib.suppress(GoalBlockedError):
         replace(query, preferences=Preferences(approach=20.0)).answer(overlapping, 1.0)

@@ -20,7 +20,7 @@ from rs_planner.obstacles.collision.contact import (
     offsets,
     squared_distance,
 )
-from rs_planner.obstacles.collision.distances import is_blocked, room_at_least
+from rs_planner.obstacles.collision.distances import is_blocked, room_at_least, room_at_most
 from rs_planner.obstacles.collision.obstacles import Obstacles
 from rs_planner.obstacles.collision.poses import Frame, Pose, frame_after, frame_at, to_body, to_map
 from rs_planner.obstacles.collision.walls import TILE, TILE_RADIUS
@@ -149,6 +149,23 @@ def reach(checker: Checker, pose: Pose, curvature: float, length: float) -> floa
             if leap == total - done:
                 return total
         done, frame = done + leap, following
+
+
+def surely_hits(checker: Checker, pose: Pose, curvature: float, length: float) -> bool:
+    """Return True only if a segment is blocked. It strides with the core, and solves nothing."""
+    body, distances, start = checker.body, checker.obstacles.distances, frame_at(pose)
+    radius = body.core_radius + body.padding
+    done = max(2.0 * radius, 1.0)
+    while done < abs(length):
+        frame = frame_after(start, pose.yaw, curvature, math.copysign(done, length))
+        x, y = to_map(frame, body.core_x, body.core_y)
+        if is_blocked(distances, math.floor(x), math.floor(y)):
+            return True
+        room = room_at_most(distances, int(x), int(y))
+        if room <= radius:
+            return True
+        done += max(room + radius, 1.0)
+    return False
 
 
 def _edge(body: Body, i: int) -> Edge:

@@ -26,9 +26,12 @@ cutting into the clearance at a corner saves less than it costs."""
 _BARRIER, _BARRIER_WIDTH = 2.5, 0.05
 """On top of that the penalty grows as the inverse of the gap, down to this share of the clearance.
 So a squeeze is worth a long detour, and being out of one sooner is not worth going nearer."""
+_FLOOR, _UNDER_FLOOR = 0.9, 150.0
+"""Of the gap at a tight end, and the penalty's slope under that. Else a path would swing its tail
+nearer still, to be away sooner."""
 _TIGHT = 0.4
 """Of the clearance. With less gap, the penalty changes so fast that it takes three samples."""
-_AIM_FACTOR, _AIM_CELLS = 1.02, 0.3
+_AIM_FACTOR, _AIM_CELLS = 1.02, 0.5
 """The clearance that is aimed at exceeds the wish by the error of the samples."""
 _SAMPLES_PER_CLEARANCE, _SAMPLES_PER_BODY = 2.0, 10.0
 """Samples lie half a clearance apart, which misses 3% of it, or a tenth of a body's radius."""
@@ -37,10 +40,14 @@ _OUTLINE_STEP = 0.5
 
 
 class Wishes(NamedTuple):
-    """The clearance in cells, and the penalty of a length for each unit of a cell's value."""
+    """The clearance in cells, and the penalty of a length for each unit of a cell's value.
+
+    `floor` is the gap under which a path had better not go, since its own ends have more.
+    """
 
     clearance: float
     cell_cost: float
+    floor: float = 0.0
 
 
 NO_WISHES = Wishes(0.0, 0.0)
@@ -50,12 +57,21 @@ def has_wishes(wishes: Wishes) -> bool:
     return wishes.clearance > 0.0 or wishes.cell_cost > 0.0
 
 
+def between_ends(wishes: Wishes, tighter_gap: float) -> Wishes:
+    """Return the wishes for a path whose tighter end has this gap."""
+    is_tight = tighter_gap < _TIGHT * wishes.clearance
+    return wishes._replace(floor=_FLOOR * tighter_gap) if is_tight else wishes
+
+
 def gap_rate(wishes: Wishes, gap: float) -> float:
     """Return the penalty of a length that is driven with this gap."""
     if wishes.clearance == 0.0:
         return 0.0
     loss = min(max(1.0 - gap / _aim(wishes), 0.0), 1.0)
-    return loss * (_FIRST_LOSS + _BARRIER * loss / (1.0 + _BARRIER_WIDTH - loss))
+    under = 1.0 - max(gap, 0.0) / wishes.floor if max(gap, 0.0) < wishes.floor else 0.0
+    return _UNDER_FLOOR * under + loss * (
+        _FIRST_LOSS + _BARRIER * loss / (1.0 + _BARRIER_WIDTH - loss)
+    )
 
 
 def cell_rate(wishes: Wishes, cells: NDArray[np.int8], x: float, y: float) -> float:

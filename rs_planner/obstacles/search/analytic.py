@@ -22,10 +22,10 @@ from rs_planner.obstacles.space.motions import (
     STANDING,
     stroke_of,
 )
+from rs_planner.obstacles.space.pricing import penalty_if_free
 from rs_planner.obstacles.space.steering import (
     Driving,
     end_of,
-    penalty_if_free,
     steer,
 )
 

@@ -34,10 +34,10 @@ from rs_planner.obstacles.space.motions import (
     set_stroke,
     stroke_of,
 )
+from rs_planner.obstacles.space.pricing import penalty_of
 from rs_planner.obstacles.space.steering import (
     Driving,
     joint_cost,
-    penalty_of,
     travel_cost,
 )
 
@@ -64,6 +64,8 @@ _USUAL_FACTOR, _USUAL_RADII = 1.1, 2.0
 """A path that costs this multiple of the estimate, and this many radii more, is good enough."""
 _PATIENCE, _MOST_PATIENCE = 400.0, 2_000.0
 """Expansions that go into finding a better path, for each radius of cost beyond that."""
+_PENALISED_PATIENCE = 400.0
+"""The most with wishes, where much of the excess is a penalty that the estimate cannot see."""
 
 
 def advance(search: Search, checker: Checker, regions: Regions, driving: Driving, work: int) -> int:
@@ -81,6 +83,8 @@ def advance(search: Search, checker: Checker, regions: Regions, driving: Driving
             usual = _USUAL_FACTOR * nodes[0]["estimate"] + tally["at_ends"]
             excess = (tally["cost"] - usual) / driving.radius
             patience = min(_PATIENCE * (excess - _USUAL_RADII), _MOST_PATIENCE)
+            if has_wishes(driving.wishes):
+                patience = min(patience, _PENALISED_PATIENCE)
             if tally["head"] >= search.roots and nodes[tally["head"]]["parent"] == NONE:
                 patience = _MOST_PATIENCE  # It ends beside the goal, which may yet be reached.
             if tally["expansions"] - tally["found_at"] > patience:

@@ -29,13 +29,13 @@ from rs_planner.obstacles.space.motions import (
     motion_of,
     stroke_of,
 )
+from rs_planner.obstacles.space.pricing import penalty_if_free
 from rs_planner.obstacles.space.steering import (
     PIECES,
     Driving,
     aim,
     closing_cost,
     end_of,
-    penalty_if_free,
     piece,
     steer,
 )

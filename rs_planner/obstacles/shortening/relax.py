@@ -23,12 +23,12 @@ from rs_planner.obstacles.space.motions import (
     set_stroke,
     stroke_of,
 )
+from rs_planner.obstacles.space.pricing import penalty_of
 from rs_planner.obstacles.space.steering import (
     Driving,
     closing_cost,
     curve_cost,
     is_free,
-    penalty_of,
     steer,
 )
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from rs_planner.backends.native import native
 from rs_planner.obstacles.collision.checker import Checker
+from rs_planner.obstacles.collision.penalties import has_wishes
 from rs_planner.obstacles.collision.poses import drive
 from rs_planner.obstacles.shortening.ending import choose_ending
 from rs_planner.obstacles.shortening.relax import relax
@@ -41,7 +42,7 @@ _THOROUGH = (
 _HARD_SEARCH = 250
 """Expansions. Beside a search of this size, thorough shortening takes little time."""
 _LONG_PATH, _FEWER = 1_000, 3
-"""A path of more knots gets only one in so many of the thorough rounds, to stay in time."""
+"""A path of more knots, or with penalties, gets one in so many of the thorough rounds, for time."""
 _WORTH_SWINGING = 0.5
 """Radii of penalty. With less left, the path keeps its clearance to a few per cent."""
 _SHORTCUT_SLICE, _RELAX_SLICE = 32, 8
@@ -61,7 +62,8 @@ def shorten(
         x, y, _ = drive(legs[-1].free_pose.pose, 0.0, ends.approach)
         fixed = ends._replace(x=x, y=y)
     is_hard = len(legs) > 1 or legs[0].expansions >= _HARD_SEARCH
-    rounds = _THOROUGH[:: 1 if len(knots) < _LONG_PATH else _FEWER] if is_hard else _QUICK
+    is_slow = len(knots) >= _LONG_PATH or has_wishes(driving.wishes)
+    rounds = _THOROUGH[:: _FEWER if is_slow else 1] if is_hard else _QUICK
     for index, (fineness, counts_wiggles) in enumerate(rounds):
         costs = driving if counts_wiggles else driving._replace(change=0.0)
         parts = written(subdivide, knots, driving.radius, fineness)

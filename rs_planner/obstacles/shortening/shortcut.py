@@ -20,12 +20,12 @@ from rs_planner.obstacles.space.motions import (
     set_stroke,
     stroke_of,
 )
+from rs_planner.obstacles.space.pricing import penalty_if_free
 from rs_planner.obstacles.space.steering import (
     Driving,
     aim,
     closing_cost,
     curve_cost,
-    penalty_if_free,
     steer,
 )
 

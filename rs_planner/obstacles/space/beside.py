@@ -18,12 +18,12 @@ from rs_planner.obstacles.space.ends import (
 from rs_planner.obstacles.space.motions import (
     Stroke,
 )
+from rs_planner.obstacles.space.pricing import penalty_if_free
 from rs_planner.obstacles.space.steering import (
     Driving,
     closing_cost,
     curve_cost,
     end_of,
-    penalty_if_free,
     single,
     travel_cost,
 )

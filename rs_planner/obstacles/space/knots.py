@@ -18,12 +18,12 @@ from rs_planner.obstacles.space.motions import (
     set_stroke,
     stroke_of,
 )
+from rs_planner.obstacles.space.pricing import penalty_of
 from rs_planner.obstacles.space.steering import (
     PIECES,
     Driving,
     curve_cost,
     end_of,
-    penalty_of,
     piece,
     single,
 )

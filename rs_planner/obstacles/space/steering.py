@@ -11,11 +11,9 @@ from rs_planner.kernel.geometry.curve import Curve, mirror_back
 from rs_planner.kernel.geometry.frame import to_local
 from rs_planner.kernel.paper.fixed_heading import shortest_path
 from rs_planner.kernel.weighted.one_way import forward_free_path, forward_path
-from rs_planner.obstacles.collision.checker import Checker, reach
+from rs_planner.obstacles.collision.checker import Checker, reach, surely_hits
 from rs_planner.obstacles.collision.penalties import (
     Wishes,
-    has_wishes,
-    penalty_along,
 )
 from rs_planner.obstacles.collision.poses import Pose, drive
 from rs_planner.obstacles.space.motions import (
@@ -147,39 +145,24 @@ def aim(driving: Driving, start: Pose, x: float, y: float, before: Stroke, after
 
 
 def is_free(checker: Checker, radius: float, start: Pose, curve: Curve) -> bool:
-    """Return whether the body can drive a curve from a free pose."""
-    for i in range(PIECES):
-        turn, length = piece(curve, i)
-        if length != 0.0:
-            if reach(checker, start, turn / radius, length * radius) < abs(length * radius):
+    """Return whether the body can drive a curve from a free pose.
+
+    Most curves that are tried run right into something, which a first, quick pass shows.
+    """
+    for is_exact in (False, True):
+        pose = start
+        for i in range(PIECES):
+            turn, length = piece(curve, i)
+            if length == 0.0:
+                continue
+            curvature, length = turn / radius, length * radius
+            if is_exact:
+                if reach(checker, pose, curvature, length) < abs(length):
+                    return False
+            elif surely_hits(checker, pose, curvature, length):
                 return False
-            start = drive(start, turn / radius, length * radius)
+            pose = drive(pose, curvature, length)
     return True
-
-
-def penalty_of(
-    checker: Checker, driving: Driving, start: Pose, curve: Curve, bound: float
-) -> float:
-    """Return the penalty of a curve. Once it exceeds `bound`, the rest may be left out."""
-    total = 0.0
-    for i in range(PIECES if has_wishes(driving.wishes) else 0):
-        turn, length = piece(curve, i)
-        if length != 0.0 and total <= bound:
-            curvature, cells = turn / driving.radius, length * driving.radius
-            rate = travel_cost(driving, length) / abs(length)
-            left = (bound - total) / rate
-            total += rate * penalty_along(checker, driving.wishes, start, curvature, cells, left)
-            start = drive(start, curvature, cells)
-    return total
-
-
-def penalty_if_free(
-    checker: Checker, driving: Driving, start: Pose, curve: Curve, bound: float
-) -> float:
-    """Return the penalty of a curve, or infinity if it is blocked or reaches `bound`."""
-    penalty = penalty_of(checker, driving, start, curve, bound)
-    is_usable = penalty < bound and is_free(checker, driving.radius, start, curve)
-    return penalty if is_usable else math.inf
 
 
 def end_of(start: Pose, radius: float, curve: Curve) -> Pose:

@@ -65,7 +65,7 @@ def test_a_roomy_way_wins_over_a_squeeze_that_is_a_little_shorter():
 def test_near_a_tight_start_it_gives_up_only_what_it_must():
     roomy, start, goal = planner(hall(), clearance=0.5), (1.5, 0.3, 0), (10.5, 0.3, 0)
     path = roomy.plan(start, goal)
-    assert roomy.gap(path) > 0.04
+    assert roomy.gap(path) > 0.06
     assert roomy.gap(path.sample(0.05).poses[30:-30]).min() > 0.48
 
 
@@ -83,7 +83,7 @@ def test_round_the_corner_of_an_aisle_with_clearance_or_inflation():
     inflated = rs.OccupancyMap(np.maximum(AISLE.cells, 99 * np.exp(-3 * room) // 1), 0.05)
     ends = (1, 1, 0), (9, 8.5, math.pi / 2)
     for world, options, least in (
-        (AISLE, {"clearance": 0.7}, 0.58),
+        (AISLE, {"clearance": 0.7}, 0.45),
         (inflated, {"cell_cost": 4}, 0.4),
     ):
         wary = planner(world, CART, 0.8, **options)

@@ -39,7 +39,7 @@ def gears_after(path, distance):
 def test_on_the_path_the_answer_is_the_rest_of_it(shift):
     x, y = complex(shift).real, complex(shift).imag
     planner = small_car(rs.OccupancyMap(PILLAR.cells, 0.05, (x, y, 0)), clearance=0.3)
-    goal = (x + 10, y + 4, 3)
+    goal = (x + 7.6, y + 4, 0)
     path = planner.plan((x + 2, y + 4, 2), goal, costs=USUAL)
     assert cusps(path)
     while path.length > 0.2:
