@@ -18,7 +18,7 @@ ARRIVED_METRES, ARRIVED_RADIANS = 0.25, 0.25
 STEERING_RESERVE = 1.25  # The planned radius over the tightest, which leaves the controller room
 
 # The settings of docs/tuning.md.
-ROOM = {"padding": 0.1, "clearance": 0.4}
+ROOM: dict[str, Any] = {"padding": 0.1, "clearance": 0.4}
 OPTIONS: dict[str, Any] = {
     "costs": rs.Costs(reverse=2.0, cusp=1.0),
     "position_tolerance": 0.15,

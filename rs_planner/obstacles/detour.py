@@ -7,43 +7,29 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from rs_planner.backends.native import native
-from rs_planner.errors import (
-    NoRouteError,
-)
+from rs_planner.errors import NoRouteError
 from rs_planner.obstacles.collision.checker import gap
-from rs_planner.obstacles.collision.penalties import (
-    between_ends,
-    has_wishes,
-)
+from rs_planner.obstacles.collision.penalties import between_ends, has_wishes
 from rs_planner.obstacles.search.attempts import ATTEMPTS, find_leg
 from rs_planner.obstacles.search.state import Attempt
 from rs_planner.obstacles.shortening.rounds import shorten
 from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.knots import price_knots
 from rs_planner.obstacles.space.leg import Leg
-from rs_planner.obstacles.space.motions import (
-    AT_REST,
-    Stroke,
-    continued,
-    motion_of,
-)
+from rs_planner.obstacles.space.motions import AT_REST, Stroke, continued, motion_of
 from rs_planner.obstacles.space.paths import (
     driving_for,
     end_in_metres,
     legs_of,
     price_of,
-    strokes_of,
 )
 from rs_planner.obstacles.space.space import Space
 from rs_planner.obstacles.space.steering import Driving
-from rs_planner.obstacles.space.waypoints import (
-    Departure,
-    Waypoint,
-    free_pose_at,
-)
+from rs_planner.obstacles.space.waypoints import Departure, Waypoint, free_pose_at
 from rs_planner.path import Path, Segment, make_path
 from rs_planner.planning import plan
 from rs_planner.preferences.options import Costs, Preferences
+from rs_planner.preferences.tally import lengths_of, strokes_of
 
 _BRIEF = 1 << 13
 """Nodes of a search that is only to beat a path at hand: a few milliseconds."""
@@ -152,7 +138,7 @@ class _Detour:
             price = price_of(space, driving, start.free.pose, start.before, segments)
             is_short = driving.min_stroke and price.cost >= driving.short_stroke
             turning = sum(abs(curvature * length) for curvature, length in segments)
-            may_be_spared = len(strokes_of(segments)) > 1 or turning > math.pi
+            may_be_spared = len(strokes_of(lengths_of([path]))) > 1 or turning > math.pi
             if price.penalty or is_short or (end.ends.position_tolerance and may_be_spared):
                 return None
         return path if space.is_free(start.free.pose, segments) else None

@@ -12,26 +12,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, native
-from rs_planner.errors import (
-    StartBlockedError,
-)
+from rs_planner.errors import StartBlockedError
 from rs_planner.obstacles.collision.checker import Checker, gap, reach
 from rs_planner.obstacles.collision.poses import Pose, drive
 from rs_planner.obstacles.space.blocked import describe, is_clear, overlap, shrunk_checker
 from rs_planner.obstacles.space.deadline import Deadline
-from rs_planner.obstacles.space.motions import (
-    Stroke,
-    motion_of,
-)
+from rs_planner.obstacles.space.motions import Stroke, motion_of
 from rs_planner.obstacles.space.space import Space
-from rs_planner.obstacles.space.steering import (
-    Driving,
-    travel_cost,
-)
-from rs_planner.obstacles.space.waypoints import (
-    Departure,
-    free_pose_at,
-)
+from rs_planner.obstacles.space.steering import Driving, travel_cost
+from rs_planner.obstacles.space.waypoints import Departure, free_pose_at
 from rs_planner.path import Path
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION

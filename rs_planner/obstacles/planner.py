@@ -9,8 +9,9 @@ from rs_planner import checks
 from rs_planner.backends.native import require_numba
 from rs_planner.errors import InvalidInputError, NoMapError
 from rs_planner.obstacles import inspection
+from rs_planner.obstacles.answers.answer import answer
+from rs_planner.obstacles.answers.query import Query
 from rs_planner.obstacles.collision.footprint import checked_outline
-from rs_planner.obstacles.query import Query
 from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.space import Robot, Space
 from rs_planner.obstacles.warming_up import warm_up_planner
@@ -154,7 +155,7 @@ class Planner:
         )
         pose, places = checks.pose("start", start), {"goal": checks.goal("goal", goal)}
         query = Query(self._space, places, False, preferences, _checked_path(previous), deadline)
-        return query.answer(pose, _not_negative("start_tolerance", start_tolerance))
+        return answer(query, pose, _not_negative("start_tolerance", start_tolerance))
 
     def plan_through(
         self,
@@ -191,7 +192,7 @@ class Planner:
         pose, rows = checks.pose("start", start), checked_waypoints(waypoints, deadline.check)
         places = {f"waypoints[{index}]": row for index, row in enumerate(rows)}
         query = Query(self._space, places, True, preferences, _checked_path(previous), deadline)
-        return query.answer(pose, _not_negative("start_tolerance", start_tolerance))
+        return answer(query, pose, _not_negative("start_tolerance", start_tolerance))
 
 
 def _check_world(world: object) -> None:

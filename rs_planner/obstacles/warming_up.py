@@ -10,11 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from rs_planner.backends.native import native
-from rs_planner.errors import (
-    GoalBlockedError,
-)
+from rs_planner.errors import GoalBlockedError
 from rs_planner.obstacles import inspection
-from rs_planner.obstacles.query import Query
+from rs_planner.obstacles.answers.answer import answer
+from rs_planner.obstacles.answers.query import Query
 from rs_planner.obstacles.replanning.reviewing import is_needlessly_tight, least_cost
 from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.knots import split_straights, written
@@ -37,8 +36,8 @@ def warm_up_planner() -> None:
     preferences, deadline = Preferences(position_tolerance=0.5), Deadline(math.inf, None)
     query = Query(space, {"goal": (35.0, 20.0, 0.0)}, False, preferences, None, deadline)
     overlapping = 1.2, 20.0, 0.0
-    path = query.answer(overlapping, 1.0)
-    replace(query, previous=path).answer(overlapping, 1.0)
+    path = answer(query, overlapping, 1.0)
+    answer(replace(query, previous=path), overlapping, 1.0)
     start, end = space.to_cells(*path.start), space.to_cells(*path.end)
     driving = driving_for(space, preferences.costs, 0.0)
     knots = price_of(space, driving, start, AT_REST, path.segments).knots
@@ -47,4 +46,4 @@ def warm_up_planner() -> None:
     least_cost(space, driving, end, end)
     inspection.least_gap(space, path)
     with contextlib.suppress(GoalBlockedError):
-        replace(query, preferences=Preferences(approach=20.0)).answer(overlapping, 1.0)
+        answer(replace(query, preferences=Preferences(approach=20.0)), overlapping, 1.0)

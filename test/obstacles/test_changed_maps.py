@@ -9,12 +9,7 @@ pytest.importorskip("shapely")
 import pickle
 
 import rs_planner as rs
-from support.scenes import (
-    ROBOT,
-    ROBOT_RADIUS,
-    box,
-    hall,
-)
+from support.scenes import ROBOT, ROBOT_RADIUS, box, hall
 
 
 def prepared(planner):

@@ -11,13 +11,7 @@ pytest.importorskip("shapely")
 import rs_planner as rs
 from support.clearance import Obstacles
 from support.promises import check_path
-from support.scenes import (
-    ROBOT,
-    SMALL_CAR,
-    SMALL_CAR_RADIUS,
-    box,
-    world_of,
-)
+from support.scenes import ROBOT, SMALL_CAR, SMALL_CAR_RADIUS, box, world_of
 from support.strokes import FORWARD, cusps
 
 BLOCK = world_of((10, 6), (4, 0, 6, 3))
@@ -70,7 +64,7 @@ def test_a_body_that_itself_overlaps_a_wall_goes_no_deeper_than_it_must(footprin
 
 def test_a_body_that_touched_nothing_still_touches_nothing():
     planner = rs.Planner(WALL, box(-1, -0.4, 0.2, 0.4), 0.4, padding=0.1)
-    path = planner.plan((5, 1.42, 0), (9, 4, 0), start_tolerance=1, costs=FORWARD)
+    path = planner.plan((2, 1.42, 0), (9, 4, 0), start_tolerance=1, costs=FORWARD)
     assert Obstacles(WALL).touched_at(box(-1, -0.4, 0.2, 0.4), path.start, path.segments) is None
 
 

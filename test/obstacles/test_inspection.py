@@ -11,9 +11,7 @@ pytest.importorskip("shapely")
 import rs_planner as rs
 from support import scenes
 from support.clearance import Obstacles
-from support.scenes import (
-    SMALL_CAR,
-)
+from support.scenes import SMALL_CAR
 
 WORLD = rs.OccupancyMap(scenes.clutter(1).cells, 0.05, (3, -2, 0.4))
 

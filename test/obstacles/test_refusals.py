@@ -2,11 +2,13 @@
 
 import math
 import os
+import re
 import signal
 import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -205,16 +207,6 @@ def test_no_query_compiles_anything():
         "    for goal, cost in [(goal, cost) for goal in ((9, 4), (9, 4, 1)) for cost in costs]:\n"
         "        planner.plan((2, 4, 0), goal, costs=cost, timeout=60, **loose)\n"
         "        planner.plan_through((2, 4, 0), [(3, 4), goal], costs=cost, timeout=60, **loose)\n"
-        "roomy = rs.Planner(hall(box(5, 4.3, 7, 5)), 0.3, 0.5, clearance=0.3, cell_cost=1)\n"
-        "loose = {'position_tolerance': 0.3, 'start_tolerance': 0.1, 'min_stroke': 0.3}\n"
-        "path = roomy.plan((0.25, 4, 0), (11.8, 4, 0), **loose)\n"
-        "for previous in path, rs.plan((1, 3.98, 0), (11.6, 3.98, 0), 0.5):\n"
-        "    roomy.plan((1, 4, 0), (11.8, 4, 0), previous=previous, **loose)\n"
-        "    roomy.with_world(hall()).plan_through((1, 4, 0), [(9, 4)], previous=previous)\n"
-        "roomy.gap(path), roomy.is_free(path), roomy.gap([path.end])\n"
-        "for start, approach in ((6, 4.5, 0), 0), ((2, 4, 0), 4):\n"
-        "    try: roomy.plan(start, (9, 4.5, 0), approach=approach)\n"
-        "    except (rs.StartBlockedError, rs.GoalBlockedError): pass"
     )
     assert result.returncode == 0, result.stderr
 
@@ -234,3 +226,17 @@ def test_the_time_out_covers_the_choice_of_headings():
     waypoints = [(x, math.sin(x / 4)) for x in np.arange(0.04, 120, 0.04)]
     with pytest.raises(rs.PlanningTimeoutError):
         empty.plan_through((0, 0, 0), waypoints, costs=rs.Costs(reverse=2, cusp=0.5), timeout=0.1)
+
+
+def test_a_new_planner_has_run_every_compiled_function():
+    sources = (Path(rs.__file__).parent / "obstacles").rglob("*.py")
+    pattern = r"\b(?:native|written)\(\s*(\w+)[,)]"
+    used = {name for file in sources for name in re.findall(pattern, file.read_text())} - {"write"}
+    result = run(
+        "import rs_planner as rs\n"
+        "from rs_planner.backends import native\n"
+        "real = native._compiled_for\n"
+        "native._compiled_for = lambda f, a: print(f.__name__) or real(f, a)\n"
+        "rs.Planner(rs.OccupancyMap([[0, 100]], 1.0), 0.1, 1.0)"
+    )
+    assert set(result.stdout.split()) == used

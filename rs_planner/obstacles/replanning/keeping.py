@@ -14,29 +14,13 @@ from rs_planner.obstacles.collision.poses import Pose
 from rs_planner.obstacles.replanning.rejoining import BESIDE, MOST_KNOTS, Rejoining, rejoin
 from rs_planner.obstacles.shortening.rounds import with_best_ending
 from rs_planner.obstacles.space.deadline import Deadline
-from rs_planner.obstacles.space.ends import (
-    Ends,
-    allowed_heading,
-)
+from rs_planner.obstacles.space.ends import Ends, allowed_heading
 from rs_planner.obstacles.space.knots import KNOT
-from rs_planner.obstacles.space.motions import (
-    OPEN_ENDED,
-    Stroke,
-    motion_of,
-)
-from rs_planner.obstacles.space.paths import (
-    end_in_metres,
-    knots_of,
-    legs_of,
-    split_at_waypoints,
-)
+from rs_planner.obstacles.space.motions import OPEN_ENDED, Stroke, motion_of
+from rs_planner.obstacles.space.paths import end_in_metres, knots_of, legs_of, split_at_waypoints
 from rs_planner.obstacles.space.space import Space
-from rs_planner.obstacles.space.steering import (
-    Driving,
-)
-from rs_planner.obstacles.space.waypoints import (
-    Departure,
-)
+from rs_planner.obstacles.space.steering import Driving
+from rs_planner.obstacles.space.waypoints import Departure
 from rs_planner.path import Path, Segment, join, make_path
 
 _LITTLE = 0.1

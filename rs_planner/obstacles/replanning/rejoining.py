@@ -31,20 +31,10 @@ from rs_planner.obstacles.replanning.progress import (
     stroke_end,
 )
 from rs_planner.obstacles.space.beside import end_beside
-from rs_planner.obstacles.space.ends import (
-    Ends,
-)
+from rs_planner.obstacles.space.ends import Ends
 from rs_planner.obstacles.space.knots import tie
-from rs_planner.obstacles.space.motions import (
-    Stroke,
-    motion_of,
-)
-from rs_planner.obstacles.space.steering import (
-    Driving,
-    end_of,
-    is_free,
-    single,
-)
+from rs_planner.obstacles.space.motions import Stroke, motion_of
+from rs_planner.obstacles.space.steering import Driving, end_of, is_free, single
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -60,6 +50,8 @@ _LITTLE = 0.15
 """The most that counts as a little, along the path or in radians."""
 _STUB = 0.3
 """A first stroke under this, or under `min_stroke`, is what a replan just before a cusp leaves."""
+_SKIPPED = 2.0
+"""The longest stub that a controller skips, in multiples of a little."""
 _REGAINED, _SOON = 0.15, 2.0
 """The offset and the heading that a controller regains in a radius, with the steering that it has
 in reserve, and how far ahead that is counted on."""
@@ -109,7 +101,8 @@ def rejoin(work: Rejoining, start: Pose, noise: float) -> tuple[int, float, floa
         count, joins = _way_back(work, after, beyond, off_after)
         if joins >= 0.0 and (joins != BESIDE or was_skipped or left < little):
             return count, joins, -gear
-        if was_skipped:
+        # A longer stub is no controller's doing: the vehicle may merely be slow, or standing.
+        if was_skipped and cusp < _SKIPPED * little:
             return 0, beyond if joins == LOST and _is_near(work, after, beyond) else LOST, -gear
     count, joins = _way_back(work, k, along, off)
     if joins == LOST and _is_near(work, k, along):

@@ -9,10 +9,7 @@ from numpy.typing import NDArray
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, native
 from rs_planner.obstacles.collision.checker import Checker
-from rs_planner.obstacles.collision.penalties import (
-    penalty_along,
-    penalty_at_end,
-)
+from rs_planner.obstacles.collision.penalties import penalty_along, penalty_at_end
 from rs_planner.obstacles.collision.poses import Pose, body_point, drive, pose_of
 from rs_planner.obstacles.regions.graph import Regions, region_at
 from rs_planner.obstacles.replanning.progress import segment_of
@@ -24,13 +21,9 @@ from rs_planner.obstacles.search.heuristic import (
     offer,
     way,
 )
-from rs_planner.obstacles.space.paths import (
-    Price,
-)
+from rs_planner.obstacles.space.paths import Price
 from rs_planner.obstacles.space.space import Space
-from rs_planner.obstacles.space.steering import (
-    Driving,
-)
+from rs_planner.obstacles.space.steering import Driving
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 

@@ -13,21 +13,11 @@ from rs_planner.obstacles.search.estimate import root_for
 from rs_planner.obstacles.search.open_list import NONE, slot_of
 from rs_planner.obstacles.search.state import MEETING_LEVEL, Search
 from rs_planner.obstacles.space.beside import MISS_RATE, end_beside
-from rs_planner.obstacles.space.ends import (
-    miss_of,
-)
+from rs_planner.obstacles.space.ends import miss_of
 from rs_planner.obstacles.space.knots import tie
-from rs_planner.obstacles.space.motions import (
-    OPEN_ENDED,
-    STANDING,
-    stroke_of,
-)
+from rs_planner.obstacles.space.motions import OPEN_ENDED, STANDING, stroke_of
 from rs_planner.obstacles.space.pricing import penalty_if_free
-from rs_planner.obstacles.space.steering import (
-    Driving,
-    end_of,
-    steer,
-)
+from rs_planner.obstacles.space.steering import Driving, end_of, steer
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 

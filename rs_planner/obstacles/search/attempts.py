@@ -8,20 +8,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rs_planner.backends.native import native
-from rs_planner.backends.ops import wrap
 from rs_planner.errors import NoRouteError
-from rs_planner.obstacles.collision.penalties import (
-    NO_WISHES,
-)
+from rs_planner.obstacles.collision.penalties import NO_WISHES
 from rs_planner.obstacles.collision.poses import Pose, body_point, pose_of
 from rs_planner.obstacles.search.hybrid_a_star import EXHAUSTED, FOUND, FULL, RUNNING, advance
 from rs_planner.obstacles.search.state import Attempt, Search, make_search
 from rs_planner.obstacles.search.tracing import trace
 from rs_planner.obstacles.space.knots import written
 from rs_planner.obstacles.space.leg import Leg
-from rs_planner.obstacles.space.motions import (
-    Stroke,
-)
+from rs_planner.obstacles.space.motions import Stroke
 from rs_planner.obstacles.space.waypoints import FreePose, free_pose_at
 
 if TYPE_CHECKING:
@@ -44,8 +39,8 @@ _BODY_SHARE = 0.15
 """Of the body's radius. For a body of a few cells, margins are shares of this, not of a cell."""
 _END_SHARE = 0.5
 """Of the gap at the tighter end. The margin leaves the rest, to move in."""
-_OVER_LEAST, _OVER_MARGIN = 1.5, 1.2
-"""A margin exceeds the final check's, and a goal's gap the margin, by factors beyond rounding."""
+_OVER_MARGIN = 1.2
+"""A goal's gap must exceed the margin by a factor beyond rounding."""
 _SEARCH_SLICE = 64
 """Expansions that take well under a millisecond, with which the slices begin."""
 _IMPASSE_BLOCKS = 1.5
@@ -68,9 +63,9 @@ def find_leg(
     state = EXHAUSTED
     for attempt in attempts:
         margin = min(attempt.margin * cell, _END_SHARE * room)
-        margin = max(margin, _OVER_LEAST * space.checker.margin)
-        goals = [goal.pose for goal in waypoint.poses if goal.gap > _OVER_MARGIN * margin]
-        roots = [(start.pose, before)] + [(goal, ends.after) for goal in goals]
+        margin = max(margin, space.search_margin)
+        goals = [goal for goal in waypoint.poses if goal.gap > _OVER_MARGIN * margin]
+        roots = [(start.pose, before)] + [(goal.pose, ends.after) for goal in goals]
         checker, closed = space.checker._replace(margin=margin), list[int]()
         costs = driving if attempt.heeds_wishes else driving._replace(wishes=NO_WISHES)
         for restarts_left in range(attempt.restarts, -1, -1):
@@ -80,7 +75,7 @@ def find_leg(
                 if state != RUNNING:
                     break
             if state == FOUND:
-                return _leg(space, search, waypoint, margin)
+                return _leg(space, search, goals, margin)
             impasse = _impasse(space, search) if state == FULL and restarts_left else []
             if not impasse:
                 break
@@ -89,18 +84,19 @@ def find_leg(
     raise NoRouteError(f"no route to {waypoint.name} {waypoint.given} was found: the search {why}")
 
 
-def _leg(space: Space, search: Search, waypoint: Waypoint, margin: float) -> Leg:
-    tally = search.tally[0]
-    joined = int(tally["tail"]), int(tally["head"]), search.connection
-    knots = written(trace, search.nodes, *joined, space.radius)
-    end = Pose(*knots[-1].item()[:3])
-    known = (goal for goal in waypoint.poses if goal.pose._replace(yaw=wrap(goal.pose.yaw)) == end)
-    goal = (
-        next(known, None)
-        or free_pose_at(space, end)
-        or FreePose(end, margin, waypoint.poses[0].island)
+def _leg(space: Space, search: Search, goals: list[FreePose], margin: float) -> Leg:
+    _, _, _, _, expansions, _, tail, head = search.tally.item()
+    knots = written(trace, search.nodes, tail, head, search.connection, space.radius)
+    x, y, yaw, *_, root, _ = knots.item(-1)
+    if root < search.roots:
+        return Leg(knots, goals[root - 1], margin, expansions)
+    beside = Pose(x, y, yaw)
+    return Leg(
+        knots,
+        free_pose_at(space, beside) or FreePose(beside, margin, goals[0].island),
+        margin,
+        expansions,
     )
-    return Leg(knots, goal, margin, int(tally["expansions"]))
 
 
 def _impasse(space: Space, search: Search) -> list[int]:

@@ -11,12 +11,8 @@ from rs_planner.obstacles.collision.distances import room_at_least
 from rs_planner.obstacles.collision.poses import Pose
 from rs_planner.obstacles.search.open_list import slot_of
 from rs_planner.obstacles.search.state import HEADINGS, MEETING_LEVEL, Search
-from rs_planner.obstacles.space.motions import (
-    Stroke,
-)
-from rs_planner.obstacles.space.steering import (
-    Driving,
-)
+from rs_planner.obstacles.space.motions import Stroke
+from rs_planner.obstacles.space.steering import Driving
 
 NUMBA_OPTIONS = INLINED
 

@@ -11,15 +11,8 @@ from rs_planner.obstacles.collision.poses import Pose, body_point, pose_of
 from rs_planner.obstacles.regions.graph import Regions, region_at
 from rs_planner.obstacles.search.heuristic import way
 from rs_planner.obstacles.search.state import Search
-from rs_planner.obstacles.space.motions import (
-    OPEN_ENDED,
-    stroke_of,
-)
-from rs_planner.obstacles.space.steering import (
-    Driving,
-    aim,
-    steer,
-)
+from rs_planner.obstacles.space.motions import OPEN_ENDED, stroke_of
+from rs_planner.obstacles.space.steering import Driving, aim, steer
 
 NUMBA_OPTIONS = INLINED
 

@@ -14,10 +14,7 @@ import math
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.backends.ops import wrap
 from rs_planner.obstacles.collision.checker import Checker, reach
-from rs_planner.obstacles.collision.penalties import (
-    has_wishes,
-    penalty_at_end,
-)
+from rs_planner.obstacles.collision.penalties import has_wishes, penalty_at_end
 from rs_planner.obstacles.collision.poses import Pose, body_point, drive, pose_of
 from rs_planner.obstacles.regions.graph import Regions, region_at
 from rs_planner.obstacles.search.analytic import expand_analytically
@@ -27,19 +24,9 @@ from rs_planner.obstacles.search.heuristic import distance_to, offer, settle
 from rs_planner.obstacles.search.open_list import NONE, merge, slot_of, without_top
 from rs_planner.obstacles.search.state import TURN, Search
 from rs_planner.obstacles.search.tracing import step_to
-from rs_planner.obstacles.space.motions import (
-    Stroke,
-    continued,
-    motion_of,
-    set_stroke,
-    stroke_of,
-)
+from rs_planner.obstacles.space.motions import Stroke, continued, motion_of, set_stroke, stroke_of
 from rs_planner.obstacles.space.pricing import penalty_of
-from rs_planner.obstacles.space.steering import (
-    Driving,
-    joint_cost,
-    travel_cost,
-)
+from rs_planner.obstacles.space.steering import Driving, joint_cost, travel_cost
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 

@@ -13,16 +13,10 @@ from rs_planner.obstacles.collision.poses import Pose, body_point
 from rs_planner.obstacles.regions.graph import Regions
 from rs_planner.obstacles.search.heuristic import NO_GATE, Gate, Heuristic, make_heuristic
 from rs_planner.obstacles.search.open_list import CLAIM, NODE, NONE
-from rs_planner.obstacles.space.ends import (
-    Ends,
-)
+from rs_planner.obstacles.space.ends import Ends
 from rs_planner.obstacles.space.knots import KNOT
-from rs_planner.obstacles.space.motions import (
-    Stroke,
-)
-from rs_planner.obstacles.space.steering import (
-    Driving,
-)
+from rs_planner.obstacles.space.motions import Stroke
+from rs_planner.obstacles.space.steering import Driving
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -12,12 +12,8 @@ from rs_planner.kernel.geometry.curve import Curve
 from rs_planner.obstacles.collision.poses import pose_of
 from rs_planner.obstacles.search.open_list import NONE
 from rs_planner.obstacles.space.knots import curve_of, tie
-from rs_planner.obstacles.space.motions import (
-    turn_of,
-)
-from rs_planner.obstacles.space.steering import (
-    single,
-)
+from rs_planner.obstacles.space.motions import turn_of
+from rs_planner.obstacles.space.steering import single
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -30,7 +26,10 @@ def trace(
     radius: float,
     knots: NDArray[np.void],
 ) -> int:
-    """Return the number of knots in the path that joins two trees, and write them if they fit."""
+    """Return the number of knots in the path that joins two trees, and write them if they fit.
+
+    The last knot's `previous` tells at which root the path ends.
+    """
     lead = _depth(nodes, tail)
     count = lead + _depth(nodes, head)
     if count > len(knots):
@@ -41,6 +40,7 @@ def trace(
         tail = as_index(nodes[tail]["parent"])
     for i in range(lead, count):
         tie(knots[i], pose_of(nodes[head]), curve)
+        knots[i]["previous"] = head
         curve, head = step_to(nodes[head], radius), nodes[head]["parent"]
     knots[0]["pinned"], knots[count - 1]["pinned"] = 1, 1
     return count

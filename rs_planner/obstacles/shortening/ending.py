@@ -16,19 +16,9 @@ from rs_planner.kernel.geometry.curve import Curve, curve_length
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import pose_of
 from rs_planner.obstacles.space.beside import NEAR, end_beside
-from rs_planner.obstacles.space.ends import (
-    Ends,
-    arrival,
-    can_approach,
-    miss_of,
-)
+from rs_planner.obstacles.space.ends import Ends, arrival, can_approach, miss_of
 from rs_planner.obstacles.space.knots import curve_of, tie
-from rs_planner.obstacles.space.motions import (
-    STANDING,
-    is_cusp,
-    motion_of,
-    stroke_of,
-)
+from rs_planner.obstacles.space.motions import STANDING, is_cusp, motion_of, stroke_of
 from rs_planner.obstacles.space.pricing import penalty_if_free
 from rs_planner.obstacles.space.steering import (
     PIECES,

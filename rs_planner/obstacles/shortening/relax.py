@@ -11,26 +11,11 @@ from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.kernel.geometry.curve import curve_length
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, body_point, drive, pose_of
-from rs_planner.obstacles.space.ends import (
-    Ends,
-    arrival,
-    can_approach,
-    stroke_after,
-)
+from rs_planner.obstacles.space.ends import Ends, arrival, can_approach, stroke_after
 from rs_planner.obstacles.space.knots import curve_of, tie
-from rs_planner.obstacles.space.motions import (
-    OPEN_ENDED,
-    set_stroke,
-    stroke_of,
-)
+from rs_planner.obstacles.space.motions import OPEN_ENDED, set_stroke, stroke_of
 from rs_planner.obstacles.space.pricing import penalty_of
-from rs_planner.obstacles.space.steering import (
-    Driving,
-    closing_cost,
-    curve_cost,
-    is_free,
-    steer,
-)
+from rs_planner.obstacles.space.steering import Driving, closing_cost, curve_cost, is_free, steer
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 

@@ -19,9 +19,7 @@ from rs_planner.obstacles.space.ends import Ends
 from rs_planner.obstacles.space.knots import price_knots, split_straights, subdivide, written
 from rs_planner.obstacles.space.leg import Leg
 from rs_planner.obstacles.space.space import Space
-from rs_planner.obstacles.space.steering import (
-    Driving,
-)
+from rs_planner.obstacles.space.steering import Driving
 
 _FIRST_KNOTS, _WIDEST_STRIDE = 14, 10
 """The first round takes only about so many of the search's many knots."""
@@ -73,7 +71,7 @@ def shorten(
         knots = parts[native(keep_chosen)(parts) :]
         for begin, end in deadline.ranges(len(knots), space.first_slice(_RELAX_SLICE)):
             native(relax)(knots, checker, costs, fixed, begin, end)
-    if knots["penalty"].sum() > _WORTH_SWINGING * driving.radius:
+    if has_wishes(driving.wishes) and knots["penalty"].sum() > _WORTH_SWINGING * driving.radius:
         knots = _swung_out(space, checker, driving, knots, fixed, deadline)
     return with_best_ending(checker, driving, knots, ends)
 

@@ -8,26 +8,11 @@ from typing import TYPE_CHECKING
 from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, pose_of
-from rs_planner.obstacles.space.ends import (
-    Ends,
-    arrival,
-    can_approach,
-    stroke_after,
-)
+from rs_planner.obstacles.space.ends import Ends, arrival, can_approach, stroke_after
 from rs_planner.obstacles.space.knots import curve_of, price_knot, tie
-from rs_planner.obstacles.space.motions import (
-    Stroke,
-    set_stroke,
-    stroke_of,
-)
+from rs_planner.obstacles.space.motions import Stroke, set_stroke, stroke_of
 from rs_planner.obstacles.space.pricing import penalty_if_free
-from rs_planner.obstacles.space.steering import (
-    Driving,
-    aim,
-    closing_cost,
-    curve_cost,
-    steer,
-)
+from rs_planner.obstacles.space.steering import Driving, aim, closing_cost, curve_cost, steer
 
 if TYPE_CHECKING:
     import numpy as np

@@ -10,14 +10,8 @@ from rs_planner.kernel.geometry.curve import Curve, mirror_back
 from rs_planner.kernel.weighted.near_miss import NEAR_SHAPES, TWO_ARCS, near_miss
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, frame_at, to_body
-from rs_planner.obstacles.space.ends import (
-    Ends,
-    allowed_heading,
-    can_approach,
-)
-from rs_planner.obstacles.space.motions import (
-    Stroke,
-)
+from rs_planner.obstacles.space.ends import Ends, allowed_heading, can_approach
+from rs_planner.obstacles.space.motions import Stroke
 from rs_planner.obstacles.space.pricing import penalty_if_free
 from rs_planner.obstacles.space.steering import (
     Driving,

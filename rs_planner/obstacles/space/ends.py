@@ -13,19 +13,8 @@ from rs_planner.backends.ops import wrap
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, drive
 from rs_planner.obstacles.space.knots import curve_of
-from rs_planner.obstacles.space.motions import (
-    STANDING,
-    Stroke,
-    continued,
-    motion_of,
-)
-from rs_planner.obstacles.space.steering import (
-    PIECES,
-    Driving,
-    is_free,
-    piece,
-    single,
-)
+from rs_planner.obstacles.space.motions import STANDING, Stroke, continued, motion_of
+from rs_planner.obstacles.space.steering import PIECES, Driving, is_free, piece, single
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 

@@ -13,20 +13,9 @@ from rs_planner.backends.ops import wrap
 from rs_planner.kernel.geometry.curve import Curve
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, drive, pose_of
-from rs_planner.obstacles.space.motions import (
-    Stroke,
-    set_stroke,
-    stroke_of,
-)
+from rs_planner.obstacles.space.motions import Stroke, set_stroke, stroke_of
 from rs_planner.obstacles.space.pricing import penalty_of
-from rs_planner.obstacles.space.steering import (
-    PIECES,
-    Driving,
-    curve_cost,
-    end_of,
-    piece,
-    single,
-)
+from rs_planner.obstacles.space.steering import PIECES, Driving, curve_cost, end_of, piece, single
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

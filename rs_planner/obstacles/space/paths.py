@@ -12,22 +12,11 @@ from numpy.typing import NDArray
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, native
 from rs_planner.obstacles.collision.poses import Pose, drive
-from rs_planner.obstacles.space.ends import (
-    Ends,
-    miss_of,
-)
+from rs_planner.obstacles.space.ends import Ends, miss_of
 from rs_planner.obstacles.space.knots import KNOT, price_knots, tie
-from rs_planner.obstacles.space.motions import (
-    AT_REST,
-    Stroke,
-    stroke_of,
-)
+from rs_planner.obstacles.space.motions import AT_REST, Stroke, stroke_of
 from rs_planner.obstacles.space.space import Space
-from rs_planner.obstacles.space.steering import (
-    Driving,
-    closing_cost,
-    single,
-)
+from rs_planner.obstacles.space.steering import Driving, closing_cost, single
 from rs_planner.path import Path, Segment, make_path
 from rs_planner.preferences.options import Costs
 
@@ -64,12 +53,6 @@ def driving_for(space: Space, costs: Costs, min_stroke: float) -> Driving:
     return Driving(
         radius, forward, reverse, cusp * radius, _CHANGE * radius, least, short, space.wishes
     )
-
-
-def strokes_of(segments: Sequence[Segment]) -> list[float]:
-    """Return the metres from each cusp to the next, negative in reverse."""
-    runs = itertools.groupby((length for _, length in segments), lambda length: length > 0.0)
-    return [sum(run) for _, run in runs]
 
 
 def split_at_waypoints(path: Path) -> list[Path]:

@@ -7,18 +7,9 @@ import math
 from rs_planner.backends.native import INLINED
 from rs_planner.kernel.geometry.curve import Curve
 from rs_planner.obstacles.collision.checker import Checker
-from rs_planner.obstacles.collision.penalties import (
-    has_wishes,
-    penalty_along,
-)
+from rs_planner.obstacles.collision.penalties import has_wishes, penalty_along
 from rs_planner.obstacles.collision.poses import Pose, drive
-from rs_planner.obstacles.space.steering import (
-    PIECES,
-    Driving,
-    is_free,
-    piece,
-    travel_cost,
-)
+from rs_planner.obstacles.space.steering import PIECES, Driving, is_free, piece, travel_cost
 
 NUMBA_OPTIONS = INLINED
 

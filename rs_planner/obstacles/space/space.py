@@ -11,17 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, native
-from rs_planner.errors import (
-    LimitError,
-    OutsideMapError,
-)
+from rs_planner.errors import LimitError, OutsideMapError
 from rs_planner.obstacles.collision.body import make_body
 from rs_planner.obstacles.collision.checker import Checker, reach
 from rs_planner.obstacles.collision.distances import FARTHEST, FRAME, IN_SIGHT, Blocking
 from rs_planner.obstacles.collision.obstacles import changed_obstacles, make_obstacles
-from rs_planner.obstacles.collision.penalties import (
-    Wishes,
-)
+from rs_planner.obstacles.collision.penalties import Wishes
 from rs_planner.obstacles.collision.poses import Pose, drive
 from rs_planner.obstacles.regions.building import changed_regions, make_regions
 from rs_planner.obstacles.regions.graph import Core, Regions
@@ -34,6 +29,8 @@ _MOST_CELLS, _FEWEST_CELLS = 1e6, 1e-6
 """Lengths in cells between which rounding stays far below a cell."""
 _SKIN = 1e-6
 """Cells. Coming this close counts as touching, so that rounding cannot hide a contact."""
+_OVER_SKIN = 1.5
+"""A search keeps more than the final check asks for, by a factor beyond rounding."""
 _DEAREST_CELL = 1e4
 """`cell_cost` is held under this, so that length always counts."""
 _FLATTEST, _SAG = 1e-9, 1e-7
@@ -60,6 +57,7 @@ class Space:
     Attributes:
         checker: The body among the obstacles, with the least margin that rounding allows.
         bare: The same without the robot's padding.
+        search_margin: The least margin with which paths are sought.
         radius: The turning radius in cells.
         noise: The cells by which rounding may move a pose that a caller gives.
     """
@@ -98,6 +96,7 @@ class Space:
             obstacles = make_obstacles(world.cells, self.blocking)
             self.regions = make_regions(obstacles, self.core)
         self.checker = Checker(obstacles, body, skin)
+        self.search_margin = _OVER_SKIN * skin
         self.bare = Checker(
             obstacles, body._replace(padding=robot.rounding / grid.resolution), skin
         )

@@ -12,17 +12,9 @@ from rs_planner.kernel.geometry.frame import to_local
 from rs_planner.kernel.paper.fixed_heading import shortest_path
 from rs_planner.kernel.weighted.one_way import forward_free_path, forward_path
 from rs_planner.obstacles.collision.checker import Checker, reach, surely_hits
-from rs_planner.obstacles.collision.penalties import (
-    Wishes,
-)
+from rs_planner.obstacles.collision.penalties import Wishes
 from rs_planner.obstacles.collision.poses import Pose, drive
-from rs_planner.obstacles.space.motions import (
-    STANDING,
-    Stroke,
-    continued,
-    is_cusp,
-    motion_of,
-)
+from rs_planner.obstacles.space.motions import STANDING, Stroke, continued, is_cusp, motion_of
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 

@@ -10,26 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, native
-from rs_planner.errors import (
-    GoalBlockedError,
-    NoRouteError,
-)
+from rs_planner.errors import GoalBlockedError, NoRouteError
 from rs_planner.obstacles.collision.checker import Checker, gap, reach
 from rs_planner.obstacles.collision.poses import Pose, body_point, drive
 from rs_planner.obstacles.regions.graph import Regions, region_at
 from rs_planner.obstacles.space.beside import INSIDE
 from rs_planner.obstacles.space.blocked import describe
 from rs_planner.obstacles.space.deadline import Deadline
-from rs_planner.obstacles.space.ends import (
-    Ends,
-    allowed_heading,
-)
-from rs_planner.obstacles.space.motions import (
-    AT_REST,
-    OPEN_ENDED,
-    Stroke,
-    motion_of,
-)
+from rs_planner.obstacles.space.ends import Ends, allowed_heading
+from rs_planner.obstacles.space.motions import AT_REST, OPEN_ENDED, Stroke, motion_of
 from rs_planner.obstacles.space.space import Space
 from rs_planner.preferences.options import Preferences
 

@@ -1,0 +1,97 @@
+"""Answers a query from its start, which may first have to be driven out of an overlap."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+from rs_planner.errors import NoRouteError
+from rs_planner.obstacles.answers.fresh import fresh_path
+from rs_planner.obstacles.answers.kept import kept_path, reviewed
+from rs_planner.obstacles.answers.query import Query
+from rs_planner.obstacles.escape import Escape, find_escapes
+from rs_planner.obstacles.space.motions import Stroke, motion_of
+from rs_planner.obstacles.space.paths import split_at_waypoints
+from rs_planner.obstacles.space.waypoints import Departure
+from rs_planner.path import Path, join
+from rs_planner.preferences.options import Costs
+
+
+class _WayOut(NamedTuple):
+    """An escape, the query for the rest of the way, and what that can keep of the previous path."""
+
+    escape: Escape
+    query: Query
+    kept: Path | None
+
+    @property
+    def goes_on(self) -> bool:
+        """Whether the kept path follows without a cusp."""
+        motion = self.escape.departure.before.motion
+        return self.kept is not None and all(
+            s.length * motion > 0.0 for s in self.kept.segments[:1]
+        )
+
+
+def answer(query: Query, given: tuple[float, ...], start_tolerance: float) -> Path:
+    for name, place in ("start", given), *query.places.items():
+        query.deadline.check()
+        query.space.locate(name, place)
+    start = query.departure(given)
+    if start is None:
+        escapes = find_escapes(query.space, given, start_tolerance, query.driving, query.deadline)
+        return _after_escape(query, escapes)
+    kept, gear = kept_path(query, start)
+    if kept and kept.segments:
+        start = start._replace(before=Stroke(motion_of(*kept.segments[0]), math.inf))
+    elif gear:
+        start = start._replace(before=Stroke(motion_of(0.0, gear), math.inf))
+    return _from(query, start, kept, math.inf)
+
+
+def _from(query: Query, start: Departure, kept: Path | None, bound: float) -> Path:
+    if kept is None:
+        return fresh_path(query, start, query.direct(start), bound)
+    return reviewed(query, start, kept)
+
+
+def _after_escape(query: Query, escapes: list[Escape]) -> Path:
+    """Return the cheapest whole path. One that keeps to the previous path in its gear wins."""
+    ways, beside = [], None
+    for escape in escapes:
+        if rest := _in_gear(query, escape.departure.before.motion):
+            kept, _ = kept_path(rest, escape.departure)
+            if kept and kept.start != escape.departure.given:
+                beside, kept = kept, None
+            ways.append(_WayOut(escape, rest, kept))
+    going_on = [way for way in ways if way.goes_on][:1]
+    if beside and not going_on:
+        return beside
+
+    best, least, failures = None, math.inf, []
+    for escape, rest, kept in going_on or ways:
+        try:
+            path = _from(rest, escape.departure, kept, least)
+        except NoRouteError as error:
+            failures.append(error)
+            continue
+        cost = escape.cost + query.price(escape.departure, path).cost
+        if best is None or cost < least:
+            first, *others = split_at_waypoints(path) if query.has_waypoints else [path]
+            best, least = query.joined([join([escape.path, first]), *others]), cost
+    if best is None:
+        why = "the way out of the start and the approach differ in gear, with costs.cusp=inf"
+        raise failures[0] if failures else NoRouteError(why)
+    return best
+
+
+def _in_gear(query: Query, motion: int) -> Query | None:
+    """Return the query for the rest of a path begun in a motion, if there can be one."""
+    preferences = query.preferences
+    if preferences.costs.cusp < math.inf:
+        return query
+    if preferences.approach * motion < 0.0:
+        return None
+    costs = Costs(reverse=math.inf) if motion > 0 else Costs(forward=math.inf)
+    return replace(query, preferences=replace(preferences, costs=costs))

@@ -1,0 +1,101 @@
+"""One call of the planner, and what each way of answering it needs to know."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+
+from rs_planner.obstacles.collision.poses import Pose
+from rs_planner.obstacles.shortening.rounds import shorten
+from rs_planner.obstacles.space.deadline import Deadline
+from rs_planner.obstacles.space.ends import Ends
+from rs_planner.obstacles.space.leg import Leg
+from rs_planner.obstacles.space.motions import AT_REST, OPEN_ENDED, Stroke
+from rs_planner.obstacles.space.paths import (
+    Price,
+    driving_for,
+    end_in_metres,
+    knots_of,
+    legs_of,
+    price_of,
+)
+from rs_planner.obstacles.space.space import Space
+from rs_planner.obstacles.space.steering import Driving
+from rs_planner.obstacles.space.waypoints import Departure, ends_at, free_pose_at
+from rs_planner.path import Path, Segment, join, make_path
+from rs_planner.preferences.goal import plan_preferred
+from rs_planner.preferences.options import Preferences
+from rs_planner.preferences.tally import lengths_of, strokes_of
+from rs_planner.preferences.waypoints import plan_preferred_through
+
+
+@dataclass(frozen=True)
+class Query:
+    """The checked arguments of a call, but for its start. `places` end with the goal."""
+
+    space: Space
+    places: dict[str, tuple[float, ...]]
+    has_waypoints: bool
+    preferences: Preferences
+    previous: Path | None
+    deadline: Deadline
+
+    @functools.cached_property
+    def driving(self) -> Driving:
+        return driving_for(self.space, self.preferences.costs, self.preferences.min_stroke)
+
+    @functools.cached_property
+    def ends(self) -> list[Ends]:
+        *between, goal = self.places.items()
+        ends = []
+        for place in between:
+            self.deadline.check()
+            passing = Preferences(position_tolerance=self.preferences.waypoint_tolerance)
+            ends.append(ends_at(self.space, *place, passing)._replace(after=OPEN_ENDED))
+        return [*ends, ends_at(self.space, *goal, self.preferences)]
+
+    def direct(self, start: Departure) -> Path:
+        """Return the path that there would be without obstacles."""
+        radius, places = self.space.turning_radius, list(self.places.values())
+        if self.has_waypoints:
+            check = self.deadline.check
+            return plan_preferred_through(start.given, places, radius, self.preferences, check)
+        return plan_preferred(start.given, places[0], radius, self.preferences)
+
+    def departure(self, given: tuple[float, ...], before: Stroke = AT_REST) -> Departure | None:
+        """Return the departure from a pose, if that is free."""
+        free = free_pose_at(self.space, self.space.to_cells(*given))
+        return free and Departure(given, free, before)
+
+    def joined(self, legs: list[Path]) -> Path:
+        return join(legs, waypoints=True) if self.has_waypoints else legs[0]
+
+    def is_free(self, start: Departure, path: Path) -> bool:
+        return self.space.is_free(start.free.pose, path.segments)
+
+    def price(self, start: Departure, path: Path) -> Price:
+        return price_of(self.space, self.driving, start.free.pose, start.before, path.segments)
+
+    def eased(self, start: Departure, path: Path) -> Path:
+        """Return a free path shortened under the penalties, if it keeps its gears and gains."""
+        space, segments, approach = self.space, list(path.segments), self.preferences.approach
+        if self.has_waypoints or not segments:
+            return path
+        if approach:
+            curvature, length = segments.pop()
+            if curvature or length / approach < 1.0:
+                return path
+            segments.append(Segment(0.0, length - approach))
+        (given,), ends = self.places.values(), self.ends[0]._replace(before=start.before)
+        knots = knots_of(space, start.free.pose, segments)
+        last = start.free._replace(pose=Pose(*knots[-1].item()[:3]))
+        leg = Leg(knots, last, space.search_margin, 0)
+        segments, pose = next(
+            legs_of(space, shorten(space, self.driving, [leg], ends, self.deadline))
+        )
+        end = end_in_metres(space, given, ends, pose)
+        eased = make_path(path.start, end, [*segments, Segment(0.0, approach)])
+        old, new = strokes_of(lengths_of([path])), strokes_of(lengths_of([eased]))
+        keeps_gears = 0 < len(new) <= len(old) and new[0] * old[0] > 0.0
+        is_better = keeps_gears and self.price(start, eased).cost < self.price(start, path).cost
+        return eased if is_better and self.is_free(start, eased) else path
