@@ -15,7 +15,6 @@ from rs_planner.obstacles.replanning.reviewing import (
     is_needlessly_tight,
     least_cost,
 )
-from rs_planner.obstacles.space.paths import strokes_of
 from rs_planner.obstacles.space.waypoints import Departure
 from rs_planner.path import Path
 from rs_planner.preferences.tally import lengths_of, strokes_of
