@@ -14,17 +14,18 @@ from rs_planner.errors import InvalidInputError
 from rs_planner.ros.configuration.settings import SPECS, Settings, coerce, unknown_names
 from rs_planner.ros.conversion.geometry import PlanarPose
 
+# Those of docs/tuning.md, but for what the costmap decides and what Nav2's own planners allow.
 DEFAULTS: dict[str, Any] = {
     "rear_axle_x": 0.0,
     "step": 0.05,
     "costs.forward": 1.0,
     "costs.reverse": 2.0,
-    "costs.cusp": 2.0,
-    "position_tolerance": 0.1,
-    "heading_tolerance": 0.1,
+    "costs.cusp": 1.0,
+    "position_tolerance": 0.15,
+    "heading_tolerance": 0.05,
     "either_heading": False,
     "approach": 0.0,
-    "min_stroke": 0.6,
+    "min_stroke": 0.8,
     "start_tolerance": 0.15,
     "clearance": 0.4,
     "cell_cost": 1.0,

@@ -38,6 +38,9 @@ class PreviousPaths:
         """Call `plan` with the previous path to this goal, or None, and remember its answer."""
         route, begin, last = self._find(start, goal)
         path = plan(None if last is None else _as_one(route[begin : last + 1]))
+        # A kept path may begin beside its start. A vehicle closes that gap, but a leg cannot.
+        if begin and not _is_near(path.start, start, _SAME_POSE):
+            path = plan(None)
         route[begin : begin if last is None else last + 1] = [_Leg(goal, path)]
         others = [other for other in self._routes if other is not route]
         self._routes = [route, *others][:_ROUTES]

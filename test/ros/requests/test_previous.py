@@ -52,3 +52,13 @@ def test_a_failure_loses_nothing():
     with pytest.raises(ZeroDivisionError):
         memory.replan(C, A, lambda _: 1 / 0)
     assert through(memory, C, A, B) == [(C, A), (A, B)]
+
+
+def test_only_the_first_leg_may_begin_beside_its_start():
+    memory = PreviousPaths()
+    through(memory, C, A, B)
+    moved, beside = (0.0, 6.1, 3.0), (4.0, 0.02, 0.0)
+    assert memory.replan(moved, A, lambda previous: previous).start == C
+    memory.replan(moved, A, lambda _: rs.plan(moved, beside, 1.0))
+    leg = memory.replan(beside, B, lambda previous: previous or rs.plan(beside, B, 1.0))
+    assert leg.start == beside
