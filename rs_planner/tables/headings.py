@@ -43,8 +43,13 @@ def yaws_of(values: Mapping[str, Floats], prefix: str, place: Callable[[int], st
     for fault, rows in faults.items():
         if rows.any():
             raise InvalidInputError(f"{place(int(rows.argmax()))}: the quaternion {fault}")
-    yaws: Floats = np.arctan2(2.0 * (w * z + x * y), w * w + x * x - y * y - z * z)
+    yaws: Floats = np.arctan2(*heading_of(x, y, z, w))
     return yaws
+
+
+def heading_of(x: Any, y: Any, z: Any, w: Any) -> tuple[Any, Any]:
+    """The y and the x of where a quaternion turns the x axis: the arguments of atan2."""
+    return 2.0 * (w * z + x * y), w * w + x * x - y * y - z * z
 
 
 def seem_degrees(angles: Any) -> NDArray[np.bool_]:

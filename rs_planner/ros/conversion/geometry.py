@@ -8,15 +8,13 @@ from typing import NamedTuple
 from geometry_msgs import msg
 
 from rs_planner.errors import InvalidInputError
+from rs_planner.tables.headings import MAX_TILT, heading_of
 
 Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
 PlanarPose = tuple[float, float, float]
 Position = tuple[float, float]
 Goal = PlanarPose | Position
-
-# Radians from upright. Steeper than any ramp, and far short of a robot on its side.
-MAX_TILT = math.radians(30.0)
 
 
 class Transform(NamedTuple):
@@ -55,7 +53,7 @@ def planar_pose(name: str, pose: msg.Pose, transform: Transform | None = None) -
             f"{name}.orientation is tilted {math.degrees(tilt):.0f} degrees from upright; "
             f"roll and pitch may come to {math.degrees(MAX_TILT):.0f} at most"
         )
-    return (*position, math.atan2(2.0 * (w * z + x * y), w * w + x * x - y * y - z * z))
+    return (*position, math.atan2(*heading_of(x, y, z, w)))
 
 
 def write_pose(message: msg.Pose, x: float, y: float, yaw: float) -> None:

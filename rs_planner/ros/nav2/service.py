@@ -85,9 +85,9 @@ class Nav2Service:
         block = read_block(given, request.footprint.tolist())
         start = block.at_axle(planar_pose("start", request.start))
         goal = block.at_axle(planar_pose("goal", request.goal))
-        with self._supervision.working(request.id, block.settings.timeout) as cancel:
+        world, timeout = client.costmap.world(), block.settings.timeout
+        with self._supervision.working(request.id, timeout, world.cells.size) as cancel:
             try:
-                world = client.costmap.world()
                 path = client.avoider.plan(world, block.settings, start, goal, cancel)
             except rs.OutsideMapError as error:
                 if client.costmap.contains(start):

@@ -19,9 +19,9 @@ from rs_planner.ros.threads import LatestJob
 
 # Seconds between two signs of life. The plugin gives up after two seconds without one.
 _HEARTBEAT = 0.25
-# Seconds beyond its timeout that a request may take, to prepare the largest map. After that the
-# node falls silent, so that a fault here cannot hang the planner server.
-_PREPARING = 60.0
+# Seconds beyond its timeout that a request may take, and more for each cell to be prepared. After
+# that the node falls silent, so that a fault here cannot hang the planner server.
+_SLACK, _SLACK_PER_CELL = 2.0, 1e-6
 # Seconds that a request waits for the compiler: enough for it to read its cache.
 _COMPILER_PATIENCE = 2.0
 # A cancel may overtake its request, which waits behind at most one of each client.
@@ -58,9 +58,10 @@ class Supervision:
         node.create_timer(_HEARTBEAT, self._beat, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     @contextlib.contextmanager
-    def working(self, request_id: int, timeout: float) -> Iterator[Cancel]:
+    def working(self, request_id: int, timeout: float, cells: int) -> Iterator[Cancel]:
         """Give signs of life during a request, once the search is compiled."""
-        self._busy_until = time.monotonic() + timeout + _PREPARING
+        longest = _COMPILER_PATIENCE + timeout + _SLACK + _SLACK_PER_CELL * cells
+        self._busy_until = time.monotonic() + longest
         try:
             self._want_compiled()
             if not self._compiled.wait(_COMPILER_PATIENCE):

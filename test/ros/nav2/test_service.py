@@ -186,6 +186,16 @@ def test_the_previous_path_is_kept_for_each_goal(plugin):
     assert side_at(plugin.poses((2, 3.9, 0), GOAL), 8) == -1
 
 
+def test_a_kept_path_makes_room_and_gives_way_to_a_clearly_better_one(plugin):
+    plugin.costs = hall(LETHAL, high=7)
+    goal = (11, 2, 0)
+    detour = plugin.poses((5, 2, 0), goal)
+    plugin.costs = hall(LETHAL, high=7.25)
+    assert plugin.poses((5, 2.02, 0), goal)[:, 1].max() > detour[:, 1].max()
+    plugin.costs = hall()
+    assert plugin.poses((5, 2.01, 0), goal)[:, 1].max() < 2.5
+
+
 @pytest.mark.parametrize("keep_path", [True, False])
 def test_it_is_kept_leg_by_leg_and_when_a_pose_is_dropped(plugin, keep_path):
     def through(start, *goals):

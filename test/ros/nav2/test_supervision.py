@@ -1,6 +1,7 @@
 """What the Nav2 plugin sees of a node that searches, compiles, lacks Numba or stops."""
 
 import signal
+import time
 from pathlib import Path
 
 import numpy as np
@@ -95,3 +96,18 @@ def test_without_numba_the_answer_says_so():
         assert response.error_code == Code.INVALID_PLANNER
         assert "needs Numba" in response.message
         assert "Ready for Nav2" not in peer.program.output()
+
+
+def test_a_stuck_search_falls_silent():
+    stuck = "import time, rs_planner; rs_planner.Planner.plan = lambda *_, **__: time.sleep(600)"
+    with running_node(backend="numba", prelude=stuck) as peer:
+        beats = []
+        peer.node.create_subscription(
+            Empty, "rs_planner/heartbeat", lambda _: beats.append(time.monotonic()), 1
+        )
+        peer.program.wait_for("Ready for Nav2", START_PATIENCE)
+        plugin = on_open_floor(peer)
+        plugin.block["timeout"] = 0.01
+        future = plugin.send(*ENDS)
+        peer.until(lambda: len(beats) > 4 and time.monotonic() > beats[-1] + 1.0)
+        assert not future.done()
