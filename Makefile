@@ -44,6 +44,7 @@ bench:
 	$(TOOLS) python3 -m benchmarks.command_line
 	$(ROS) sh -c '[ -z "$$AMENT_PREFIX_PATH" ] || python3 -m benchmarks.node'
 	$(if $(DATA),$(TOOLS) python3 -m benchmarks.obstacles "$(DATA)")
+	$(if $(DATA),$(TOOLS) python3 -m benchmarks.driving "$(DATA)")
 
 validate:
 	$(TOOLS) python3 -m benchmarks.validation $(if $(filter-out 0,$(FULL)),--full)

@@ -31,9 +31,9 @@ from rs_planner.planning import plan
 from rs_planner.preferences.options import Costs, Preferences
 from rs_planner.preferences.tally import lengths_of, strokes_of
 
-_BRIEF = 1 << 13
+_BRIEF = 1 << 12
 """Nodes of a search that is only to beat a path at hand: a few milliseconds."""
-_UNSHORTENED = 1.25
+_UNSHORTENED = 1.1
 """A search's path may cost this many times what is left of it after shortening."""
 
 

@@ -33,6 +33,10 @@ class Obstacles:
         """The distance from the padded body at a pose to the obstacles: 0 or less if it touches."""
         return self._clearances(footprint, np.array([self._local(pose)]), padding)[0]
 
+    def clearances(self, footprint, poses):
+        """The same for many poses."""
+        return self._clearances(footprint, np.array([self._local(pose) for pose in poses]), 0.0)
+
     def touched_at(self, footprint, start, segments, padding=0.0):
         """A distance along the segments at which the body touches, or None if it never does.
 

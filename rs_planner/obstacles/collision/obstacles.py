@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from rs_planner.backends.native import native
 from rs_planner.obstacles.collision.distances import FRAME, Blocking, measure
 from rs_planner.obstacles.collision.walls import TILE, WALL, trace_walls
-from rs_planner.obstacles.collision.windows import Window, squares_near, whole, windows_around
+from rs_planner.obstacles.collision.windows import Window, differences, squares_near, whole
 
 
 class Obstacles(NamedTuple):
@@ -39,7 +39,7 @@ def changed_obstacles(
 ) -> tuple[Obstacles, list[Window]]:
     """Return what `make_obstacles` would for as many cells, and the windows in which it differs."""
     shape, reach = old.distances.shape, blocking.farthest
-    changes = [w.moved(FRAME, FRAME) for w in windows_around(cells != old.cells, 2 * reach)]
+    changes = [w.moved(FRAME, FRAME) for w in differences(cells, old.cells, 2 * reach)]
     if not changes:
         return old, []
     if sum(change.grown(2 * reach, shape).area for change in changes) >= old.distances.size:
@@ -48,7 +48,7 @@ def changed_obstacles(
     for change in changes:
         window = change.grown(reach, shape)
         distances[window.cells] = measure(cells, blocking, window)
-        moved = windows_around(distances[window.cells] != old.distances[window.cells], reach)
+        moved = differences(distances[window.cells], old.distances[window.cells], reach)
         differing += [part.moved(window.bottom, window.left) for part in moved]
     return _with_walls(old._replace(cells=cells, distances=distances), changes), differing
 

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+_AT_ONCE = 100_000
+"""Cells that are compared at a time. Fresh memory for all would take longer than comparing."""
 
 
 class Window(NamedTuple):
@@ -37,12 +40,17 @@ def whole(shape: tuple[int, ...]) -> Window:
     return Window(0, shape[0], 0, shape[1])
 
 
-def windows_around(marked: NDArray[np.bool_], apart: int) -> list[Window]:
-    """Return tight windows that hold all marked cells. Those far `apart` get their own."""
+def differences(one: NDArray[Any], other: NDArray[Any], apart: int) -> list[Window]:
+    """Return tight windows around all cells that differ. Those far `apart` get their own."""
+    step = max(_AT_ONCE // one.shape[1], 1)
+    bands = (slice(row, row + step) for row in range(0, len(one), step))
     found = []
-    for bottom, top in _runs(marked.any(axis=1), apart):
-        for left, right in _runs(marked[bottom:top].any(axis=0), apart):
-            rows = np.flatnonzero(marked[bottom:top, left:right].any(axis=1))
+    for bottom, top in _runs(
+        np.concatenate([(one[b] != other[b]).any(axis=1) for b in bands]), apart
+    ):
+        marked = one[bottom:top] != other[bottom:top]
+        for left, right in _runs(marked.any(axis=0), apart):
+            rows = np.flatnonzero(marked[:, left:right].any(axis=1))
             found.append(Window(bottom + int(rows[0]), bottom + int(rows[-1]) + 1, left, right))
     return found
 

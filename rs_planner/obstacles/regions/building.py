@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from rs_planner.backends.native import WITHOUT_ALLOCATION, native
+from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index, native
 from rs_planner.obstacles.collision.distances import room_at_most
 from rs_planner.obstacles.collision.obstacles import Obstacles
 from rs_planner.obstacles.collision.penalties import has_wishes
@@ -20,6 +20,8 @@ NUMBA_OPTIONS = WITHOUT_ALLOCATION
 _SMALLEST_BLOCK, _LARGEST_BLOCK = 4, 32
 _BLOCKS_ACROSS = 128
 """A large map gets larger blocks, so that a search of the whole graph stays quick."""
+_MOST_LABELS = 255
+"""In a block of mere noise the last region takes in all the rest, which walls nothing off."""
 _CORES_PER_BLOCK = 1.5
 """Core radii to a block's side. Finer blocks would tell the body nothing more."""
 _AMPLE_RADII, _AMPLE_CELLS = 1.5, 2.0
@@ -33,7 +35,7 @@ def make_regions(obstacles: Obstacles, core: Core) -> Regions:
     block = round(max(_CORES_PER_BLOCK * core.radius, math.sqrt(math.prod(shape)) / _BLOCKS_ACROSS))
     block = min(max(block, _SMALLEST_BLOCK), _LARGEST_BLOCK)
     nothing = np.empty((0, 0), np.int64), np.empty(0, REGION), np.empty(0, LINK)
-    empty = Regions(block, np.empty(shape, np.uint16), *nothing)
+    empty = Regions(block, np.empty(shape, np.uint8), *nothing)
     return _renewed(empty, empty.labels, obstacles, core, [whole(shape)])
 
 
@@ -46,7 +48,7 @@ def changed_regions(
 
 def _renewed(
     old: Regions,
-    labels: NDArray[np.uint16],
+    labels: NDArray[np.uint8],
     obstacles: Obstacles,
     core: Core,
     changes: list[Window],
@@ -115,7 +117,7 @@ def _label(
 
 
 def _flood(
-    labels: NDArray[np.uint16],
+    labels: NDArray[np.uint8],
     distances: NDArray[np.uint16],
     radius: float,
     left: int,
@@ -132,7 +134,7 @@ def _flood(
         for column in range(left, right):
             if labels[row, column] or not _may_fit(distances, column, row, radius):
                 continue
-            label += 1
+            label = min(label + 1, _MOST_LABELS)
             labels[row, column], stack[0, 0], stack[0, 1], size = label, column, row, 1
             while size:
                 size -= 1
@@ -187,7 +189,7 @@ def _place_in_block(
     for row in range(bottom, min(bottom + block, labels.shape[0])):
         rise = abs(row - bottom - 0.5 * block)
         for column in range(left, min(left + block, labels.shape[1])):
-            label = labels[row, column] - 1
+            label = as_index(labels[row, column]) - 1
             if label < 0:
                 continue
             node, room = (

@@ -36,7 +36,7 @@ class Regions(NamedTuple):
     """
 
     block: int
-    labels: NDArray[np.uint16]
+    labels: NDArray[np.uint8]
     first_region: NDArray[np.int64]
     nodes: NDArray[np.void]
     links: NDArray[np.void]

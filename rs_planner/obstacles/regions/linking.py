@@ -41,7 +41,7 @@ def link(
     core: Core,
     renumbered: NDArray[np.int32],
 ) -> int:
-    """Write as many links as fit, and return how many there are. Only stale blocks get new ones."""
+    """Return how many links there are, and write them if given room. Stale blocks get new ones."""
     nodes, first, count = regions.nodes, regions.first_region, as_index(0)
     for row in range(stale.shape[0]):
         for column in range(stale.shape[1]):
@@ -57,14 +57,12 @@ def link(
                 nodes[region]["first_touching"] = (
                     count + old.nodes[before]["first_touching"] - begin
                 )
-                for i in range(min(end - begin, len(regions.links) - count)):
-                    kept = old.links[begin + i]
-                    _add_link(
-                        regions.links,
-                        count + i,
-                        as_index(renumbered[kept["to"]]),
-                        kept["cost"] + 0.0,
+                for i in range(end - begin if len(regions.links) else 0):
+                    kept, renewed = (
+                        old.links[np.uint64(begin + i)],
+                        regions.links[np.uint64(count + i)],
                     )
+                    renewed["to"], renewed["cost"] = renumbered[np.uint32(kept["to"])], kept["cost"]
                 count += end - begin
     nodes[len(nodes) - 1]["first_link"] = count
     return count

@@ -1,0 +1,112 @@
+"""Trips between random poses on Nav2's maps, and how they end. Shapely looks for touches."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+import rs_planner as rs
+from benchmarks.driving.trips import (
+    DROP_AHEAD,
+    OPTIONS,
+    STEERING_RESERVE,
+    Trip,
+    drive,
+    planner_for,
+    with_box,
+)
+from benchmarks.driving.vehicle import FORKLIFT, SMALL_CAR, Model, Vehicle
+from benchmarks.timing import report
+from support.clearance import Obstacles
+
+MAPS = "depot", "100by100_10", "100by100_20"
+END_GAP = 0.3  # Metres around the body at the start and the goal
+FARTHEST = 30.0  # Metres between them
+
+
+class Outcome(NamedTuple):
+    trip: Trip
+    least_gap: float
+
+
+def outcomes(file: Path, model: Model, drops: bool, hasty: bool) -> Iterator[Outcome]:
+    """Drive every query that has a path, also once its box has fallen."""
+    world = rs.OccupancyMap.load(file)
+    planner, reference, grid = planner_for(model, world), Obstacles(world), world.grid
+    size = np.array([grid.width, grid.height]) * grid.resolution
+    random = np.random.default_rng(2)
+    for seed in itertools.count():
+        poses = random.uniform((0, 0, -math.pi), (*size, math.pi), (2, 3))
+        poses[:, :2] += grid.origin[:2]
+        start, goal = map(tuple, poses.tolist())
+        if math.dist(start[:2], goal[:2]) > FARTHEST or planner.gap(poses).min() < END_GAP:
+            continue
+        try:
+            path = planner.plan(start, goal, timeout=60, **OPTIONS)
+            drop = path.pose_at(path.length / 2)[:2] if drops else None
+            if drop:
+                warning = DROP_AHEAD * STEERING_RESERVE * model.turning_radius
+                if min(math.dist(drop, start[:2]), math.dist(drop, goal[:2])) < warning:
+                    continue
+                planner.with_world(with_box(world, *drop)).plan(start, goal, timeout=60, **OPTIONS)
+        except rs.NoRouteError:
+            continue
+        trip = drive(planner, world, Vehicle(model, start, seed, hasty), goal, drop)
+        gaps = reference.clearances(model.footprint, trip.poses[: trip.dropped_at]).tolist()
+        if trip.dropped_at is not None:
+            after = trip.poses[trip.dropped_at :]
+            gaps += Obstacles(trip.world).clearances(model.footprint, after).tolist()
+        yield Outcome(trip, min(gaps))
+
+
+def some(
+    maps: list[Path], models: list[Model], count: int, drops: bool = False, hasty: bool = False
+) -> list[Outcome]:
+    """As many trips for each map and vehicle, in turns."""
+    sources = [outcomes(file, model, drops, hasty) for file in maps for model in models]
+    return [next(source) for source in itertools.islice(itertools.cycle(sources), count)]
+
+
+def summarise(work: str, found: list[Outcome], has_target: bool, counts_gears: bool = True) -> None:
+    def line(what: str, figure: str, target: str, met: bool) -> None:
+        report(f"{work}: {what}", figure, target * has_target, met if has_target else None)
+
+    count, trips = len(found), [outcome.trip for outcome in found]
+    arrived, gaps = sum(trip.has_arrived for trip in trips), [gap for _, gap in found]
+    metres, radians = np.max([trip.miss for trip in trips], axis=0)
+    line(
+        "arrived",
+        f"{arrived} of {count}, {metres:.2f} m, {radians:.2f} rad",
+        "all",
+        arrived == count,
+    )
+    touched = sum(gap <= 0.0 for gap in gaps)
+    line(
+        "touched",
+        f"{touched}; gap {min(gaps):.2f}, median {np.median(gaps):.2f} m",
+        "none",
+        not touched,
+    )
+    if counts_gears:
+        extra = sum(trip.gear_changes > trip.first_cusps for trip in trips)
+        line("more gear changes than planned", f"{extra}", "1 in 20", 20 * extra <= count)
+
+
+def run(data: Path, count: int) -> None:
+    maps, models = [data / "maps" / f"{name}.yaml" for name in MAPS], [FORKLIFT, SMALL_CAR]
+    found = some(maps, models, count)
+    summarise("Closed loop", found, has_target=True)
+    seconds = np.concatenate([outcome.trip.replan_seconds for outcome in found])
+    median, most, nearly_all = np.percentile(seconds, (50, 90, 99)) * 1e3
+    report("  A replan: median", f"{median:.2f} ms", "under 1 ms", bool(median < 1.0))
+    report("  A replan: 90th and 99th percentile", f"{most:.2f} and {nearly_all:.1f} ms")
+    summarise("A box falls", some(maps, models, count, drops=True), True, counts_gears=False)
+    summarise("No stop at cusps", some(maps, models, count // 2, hasty=True), False)
+    summarise(
+        "tb3_sandbox", some([data / "maps" / "tb3_sandbox.yaml"], [SMALL_CAR], count // 5), False
+    )
