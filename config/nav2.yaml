@@ -1,6 +1,6 @@
 # Nav2's parameters for a car-like robot. Put each block in place of its namesake in your
 # nav2_params.yaml. They were driven with a car of 0.58 x 0.31 m whose tightest circle has a radius
-# of 0.75 m, and which steers from lock to lock in 1.5 s. docs/robot.md says how to scale them.
+# of 0.75 m, and which steers from lock to lock in 1.5 s. docs/robot.md has every option.
 
 planner_server:
   ros__parameters:
