@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 from rs_planner.backends.native import native
 from rs_planner.errors import NoRouteError
-from rs_planner.obstacles.collision.checker import gap
-from rs_planner.obstacles.collision.penalties import between_ends, has_wishes
+from rs_planner.obstacles.collision.penalties import has_wishes
 from rs_planner.obstacles.search.attempts import ATTEMPTS, find_leg
 from rs_planner.obstacles.search.state import Attempt
 from rs_planner.obstacles.shortening.rounds import shorten
@@ -22,6 +21,7 @@ from rs_planner.obstacles.space.paths import (
     end_in_metres,
     legs_of,
     price_of,
+    wishes_between,
 )
 from rs_planner.obstacles.space.space import Space
 from rs_planner.obstacles.space.steering import Driving
@@ -145,13 +145,7 @@ class _Detour:
 
     def _searched(self, start: Departure, stretch: list[Waypoint]) -> list[Path]:
         space, ends = self._space, stretch[-1].ends._replace(before=start.before)
-        wishes = space.wishes
-        if wishes.clearance:
-            goals = max(
-                native(gap)(space.checker, goal.pose, wishes.clearance)
-                for goal in stretch[-1].poses
-            )
-            wishes = between_ends(wishes, native(gap)(space.checker, start.free.pose, goals))
+        wishes = wishes_between(space, start.free.pose, [goal.pose for goal in stretch[-1].poses])
         legs = self._legs(start, stretch, self._searching._replace(wishes=wishes))
         knots = shorten(space, self._driving._replace(wishes=wishes), legs, ends, self._deadline)
         paths, begin = [], start.given

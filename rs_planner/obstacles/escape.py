@@ -21,7 +21,7 @@ from rs_planner.obstacles.space.motions import Stroke, motion_of
 from rs_planner.obstacles.space.space import Space
 from rs_planner.obstacles.space.steering import Driving, travel_cost
 from rs_planner.obstacles.space.waypoints import Departure, free_pose_at
-from rs_planner.path import Path
+from rs_planner.path import Path, Segment
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -31,6 +31,8 @@ _FIRST_DEEPER = 0.02
 """Cells by which a way out may first overlap more than the start. Each later try doubles this."""
 _DEEPER = 200.0
 """Lengths in overlap that are worth avoiding one more of depth: two metres for a centimetre."""
+_HARDLY, _HARDLY_LONGER = 0.2, 2.0
+"""A path that gets out by itself may overlap by so many cells more, and so many times as far."""
 _SOON = 3.0
 """The longest way out, in radii of the body and of its turns together: a whole manoeuvre."""
 _STEPS_PER_BODY, _SHORTEST_STEP = 100.0, 0.1
@@ -49,11 +51,15 @@ Opening = list[tuple[float, float]]
 
 
 class Escape(NamedTuple):
-    """A way out in metres, where it leads, and its cost in cells, with that of its depth."""
+    """A way out in metres, where it leads, and its cost in cells, with that of its depth.
+
+    `lenient` checks for an overlap that is hardly deeper.
+    """
 
     path: Path
     departure: Departure
     cost: float
+    lenient: Checker
 
 
 def find_escapes(
@@ -78,9 +84,27 @@ def find_escapes(
     if not escapes:
         raise StartBlockedError(
             f"{blocked}, and no way out keeps within start_tolerance={tolerance:g}: "
-            f"{describe(space, start, 'start_tolerance')}"
+            f"{describe(space, start, None)}"
         )
     return sorted(escapes, key=lambda escape: escape.cost)
+
+
+def gets_out(space: Space, path: Path, escape: Escape) -> bool:
+    """Return whether a path is about as good a way out as one that was found, and then free."""
+    pose, resolution, body = space.to_cells(*path.start), space.grid.resolution, space.checker.body
+    left = _HARDLY_LONGER * escape.departure.before.length + body.outer_radius + body.padding
+    for index, (curvature, metres) in enumerate(path.segments):
+        bend, length = curvature * resolution, metres / resolution
+        clear = native(_drive_clear)(space.checker, escape.lenient, pose, bend, length)
+        if clear <= left:
+            driven = math.copysign(clear, length)
+            rest = [Segment(curvature, metres - driven * resolution), *path.segments[index + 1 :]]
+            return space.is_free(drive(pose, bend, driven), rest)
+        left -= abs(length)
+        if left < 0.0 or native(reach)(escape.lenient, pose, bend, length) < abs(length):
+            break
+        pose = drive(pose, bend, length)
+    return False
 
 
 def _best_escape(
@@ -99,7 +123,7 @@ def _best_escape(
     while allowed < limit and _DEEPER * (min(depth + deeper, limit) - depth) < least:
         allowed, deeper = min(depth + deeper, limit), 2.0 * deeper
         lenient, charge = shrunk_checker(space, allowed), _DEEPER * max(allowed - depth, 0.0)
-        if lenient is None:
+        if lenient is None or not is_clear(lenient, start):
             break
         for opening, pose in _openings(space.checker, lenient, start, space.radius, gear, size):
             deadline.check()
@@ -116,6 +140,7 @@ def _best_escape(
                 cost += _DEAD_END * (size - native(reach)(space.checker, end, 0.0, gear * size))
                 if cost < least:
                     least, best = cost, [*opening, (turn, gear * more)]
+                    hardly_deeper = shrunk_checker(space, min(allowed + _HARDLY, limit)) or lenient
     if best is None:
         return None
     radius, resolution = space.turning_radius, space.grid.resolution
@@ -123,7 +148,7 @@ def _best_escape(
     free = free_pose_at(space, space.to_cells(*path.end))
     stroke = Stroke(motion_of(*best[-1]), path.length / resolution)
     cost = least + travel_cost(driving, gear * stroke.length)
-    return free and Escape(path, Departure(path.end, free, stroke), cost)
+    return free and Escape(path, Departure(path.end, free, stroke), cost, hardly_deeper)
 
 
 def _openings(
@@ -133,6 +158,10 @@ def _openings(
     yield [], start
     quarter = 0.5 * math.pi * radius
     free = {turn: native(reach)(lenient, start, turn / radius, gear * quarter) for turn in _TURNS}
+    for turn in _TURNS:  # Once it is clear, it is out.
+        free[turn] = min(
+            free[turn], native(_drive_clear)(checker, lenient, start, turn / radius, gear * quarter)
+        )
     for halvings, turn in itertools.product(reversed(range(_FIRST_PARTS)), _TURNS):
         if (length := _OF_FREE * quarter / 2**halvings) < free[turn]:
             yield [(turn, gear * length)], drive(start, turn / radius, gear * length)

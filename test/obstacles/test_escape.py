@@ -107,3 +107,19 @@ def test_a_blocked_end_says_what_it_touches_and_what_helps(value, place, words):
     with pytest.raises(rs.GoalBlockedError, match="waypoint_tolerance"):
         planner.plan_through((5, 5, 0), [place, (5, 4, 0)])
     assert "position_tolerance" in str(goal.value)
+
+
+@pytest.mark.parametrize("tolerance", [0.03, 0.1, 0.2, 0.5])
+def test_thin_forks_get_out_under_any_larger_tolerance(tolerance):
+    half = [(-0.4, 0.5), (0.4, 0.5), (0.4, 0.35), (1.6, 0.35), (1.6, 0.25), (0.4, 0.25)]
+    forks = half + [(x, -y) for x, y in reversed(half)]
+    planner = rs.Planner(world_of((20, 8), (0, 0, 0.99, 8)), forks, 1.5)
+    assert planner.plan((2.58, 4, math.pi), (10, 4, 0), start_tolerance=tolerance).word[1] == "-"
+
+
+@pytest.mark.parametrize("costs", [None, FORWARD])
+def test_the_way_out_does_not_overshoot_a_near_waypoint(costs):
+    planner = rs.Planner(WALL, SMALL_CAR, SMALL_CAR_RADIUS, padding=0.1)
+    waypoints = [(2 + 0.4 * i, 1.3) for i in range(1, 10)]
+    loose = {"start_tolerance": 0.1, "waypoint_tolerance": 0.1, "costs": costs}
+    assert planner.plan_through((2, 1.245, 0), waypoints, **loose).length < 3.7

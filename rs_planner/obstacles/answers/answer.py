@@ -10,8 +10,8 @@ from rs_planner.errors import NoRouteError
 from rs_planner.obstacles.answers.fresh import fresh_path
 from rs_planner.obstacles.answers.kept import kept_path, reviewed
 from rs_planner.obstacles.answers.query import Query
-from rs_planner.obstacles.escape import Escape, find_escapes
-from rs_planner.obstacles.space.motions import Stroke, motion_of
+from rs_planner.obstacles.escape import Escape, find_escapes, gets_out
+from rs_planner.obstacles.space.motions import AT_REST, Stroke, motion_of
 from rs_planner.obstacles.space.paths import split_at_waypoints
 from rs_planner.obstacles.space.waypoints import Departure
 from rs_planner.path import Path, join
@@ -78,12 +78,26 @@ def _after_escape(query: Query, escapes: list[Escape]) -> Path:
             continue
         cost = escape.cost + query.price(escape.departure, path).cost
         if best is None or cost < least:
-            first, *others = split_at_waypoints(path) if query.has_waypoints else [path]
-            best, least = query.joined([join([escape.path, first]), *others]), cost
+            leg, *others = split_at_waypoints(path) if query.has_waypoints else [path]
+            best, least = query.joined([join([escape.path, leg]), *others]), cost
+    if not going_on:
+        best = _direct_unless_dearer(query, escapes[0], best)
     if best is None:
         why = "the way out of the start and the approach differ in gear, with costs.cusp=inf"
         raise failures[0] if failures else NoRouteError(why)
     return best
+
+
+def _direct_unless_dearer(query: Query, escape: Escape, found: Path | None) -> Path | None:
+    """Only the direct path knows of a waypoint or a goal that a way out would overshoot."""
+    given = escape.path.start
+    start = Departure(
+        given, escape.departure.free._replace(pose=query.space.to_cells(*given)), AT_REST
+    )
+    direct = query.direct(start)
+    if not gets_out(query.space, direct, escape):
+        return found
+    return min(filter(None, (direct, found)), key=lambda path: query.price(start, path).cost)
 
 
 def _in_gear(query: Query, motion: int) -> Query | None:

@@ -13,11 +13,13 @@ from rs_planner.obstacles.space.leg import Leg
 from rs_planner.obstacles.space.motions import AT_REST, OPEN_ENDED, Stroke
 from rs_planner.obstacles.space.paths import (
     Price,
+    before_approach,
     driving_for,
     end_in_metres,
     knots_of,
     legs_of,
     price_of,
+    wishes_between,
 )
 from rs_planner.obstacles.space.space import Space
 from rs_planner.obstacles.space.steering import Driving
@@ -78,21 +80,16 @@ class Query:
 
     def eased(self, start: Departure, path: Path) -> Path:
         """Return a free path shortened under the penalties, if it keeps its gears and gains."""
-        space, segments, approach = self.space, list(path.segments), self.preferences.approach
+        space, approach = self.space, self.preferences.approach
+        segments = before_approach(path.segments, approach)
         if self.has_waypoints or not segments:
             return path
-        if approach:
-            curvature, length = segments.pop()
-            if curvature or length / approach < 1.0:
-                return path
-            segments.append(Segment(0.0, length - approach))
         (given,), ends = self.places.values(), self.ends[0]._replace(before=start.before)
         knots = knots_of(space, start.free.pose, segments)
         last = start.free._replace(pose=Pose(*knots[-1].item()[:3]))
+        driving = self.driving._replace(wishes=wishes_between(space, start.free.pose, [last.pose]))
         leg = Leg(knots, last, space.search_margin, 0)
-        segments, pose = next(
-            legs_of(space, shorten(space, self.driving, [leg], ends, self.deadline))
-        )
+        segments, pose = next(legs_of(space, shorten(space, driving, [leg], ends, self.deadline)))
         end = end_in_metres(space, given, ends, pose)
         eased = make_path(path.start, end, [*segments, Segment(0.0, approach)])
         old, new = strokes_of(lengths_of([path])), strokes_of(lengths_of([eased]))

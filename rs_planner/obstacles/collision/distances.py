@@ -22,6 +22,8 @@ FARTHEST = 8_000
 IN_SIGHT = 80
 """Cells beyond a body and its clearance to which distances are measured. Longer leaps than that
 gain nothing, and a changed cell bears on no distance that lies farther off."""
+WITHIN = -0.5
+"""The estimated room of a point that is surely inside an obstacle."""
 
 _STEPS_PER_CELL = 8
 _CELL_DIAGONAL = math.sqrt(2.0)
@@ -67,12 +69,12 @@ def room_about(distances: NDArray[np.uint16], x: float, y: float) -> float:
     """Return a smooth estimate of the distance from a point, good to a quarter of a cell."""
     x, y = x - 0.5, y - 0.5
     if not (0.0 <= x < distances.shape[1] - 1 and 0.0 <= y < distances.shape[0] - 1):
-        return 0.0
+        return WITHIN
     column, row = int(x), int(y)
     across, up = x - column, y - row
     below = (1.0 - across) * distances[row, column] + across * distances[row, column + 1]
     above = (1.0 - across) * distances[row + 1, column] + across * distances[row + 1, column + 1]
-    return float((below + up * (above - below)) / _STEPS_PER_CELL - 0.5)
+    return float((below + up * (above - below)) / _STEPS_PER_CELL + WITHIN)
 
 
 def is_blocked(distances: NDArray[np.uint16], column: int, row: int) -> bool:

@@ -15,7 +15,7 @@ from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.backends.ops import sincos
 from rs_planner.obstacles.collision.body import top_speed
 from rs_planner.obstacles.collision.checker import Checker
-from rs_planner.obstacles.collision.distances import FRAME, room_about
+from rs_planner.obstacles.collision.distances import FRAME, WITHIN, room_about
 from rs_planner.obstacles.collision.poses import Frame, Pose, frame_after, frame_at, to_map
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
@@ -92,7 +92,10 @@ def penalty_at_end(checker: Checker, wishes: Wishes, pose: Pose) -> float:
 def penalty_along(
     checker: Checker, wishes: Wishes, pose: Pose, curvature: float, length: float, bound: float
 ) -> float:
-    """Return the penalty of a segment. Once it exceeds `bound`, the rest may be left out."""
+    """Return the penalty of a segment. Once it exceeds `bound`, the rest may be left out.
+
+    Under a finite bound, a segment that is seen to be blocked is given up as infinite.
+    """
     total = 0.0
     if wishes.cell_cost > 0.0:
         total += _cell_penalty(checker.obstacles.cells, wishes, pose, curvature, length)
@@ -111,6 +114,8 @@ def penalty_along(
             sample += min((spare - aim) / (speed * abs(step)), count) // 1.0
         else:
             gap = _gap_about(checker, frame, aim)
+            if gap <= WITHIN - body.padding and bound < math.inf:
+                return math.inf
             rate = gap_rate(wishes, gap)
             if gap < _TIGHT * aim:
                 for third in (-1.0 / 3.0, 1.0 / 3.0):
@@ -132,7 +137,7 @@ def _gap_about(checker: Checker, frame: Frame, enough: float) -> float:
     least = enough + body.padding
     for i in range(len(body.edges)):
         done = 0.0
-        while done == 0.0 or done < body.edges[i, 4]:
+        while least > WITHIN and (done == 0.0 or done < body.edges[i, 4]):
             x, y = to_map(
                 frame,
                 body.edges[i, 0] + done * body.edges[i, 2],

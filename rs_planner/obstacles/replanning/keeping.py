@@ -10,14 +10,20 @@ import numpy as np
 
 from rs_planner.backends.native import native
 from rs_planner.backends.ops import wrap
-from rs_planner.obstacles.collision.poses import Pose
+from rs_planner.obstacles.collision.poses import Pose, frame_at, to_body
 from rs_planner.obstacles.replanning.rejoining import BESIDE, MOST_KNOTS, Rejoining, rejoin
 from rs_planner.obstacles.shortening.rounds import with_best_ending
 from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.ends import Ends, allowed_heading
 from rs_planner.obstacles.space.knots import KNOT
 from rs_planner.obstacles.space.motions import OPEN_ENDED, Stroke, motion_of
-from rs_planner.obstacles.space.paths import end_in_metres, knots_of, legs_of, split_at_waypoints
+from rs_planner.obstacles.space.paths import (
+    before_approach,
+    end_in_metres,
+    knots_of,
+    legs_of,
+    split_at_waypoints,
+)
 from rs_planner.obstacles.space.space import Space
 from rs_planner.obstacles.space.steering import Driving
 from rs_planner.obstacles.space.waypoints import Departure
@@ -27,9 +33,11 @@ _LITTLE = 0.1
 """Metres by which controllers stray from a path, or change gear early, as a matter of course."""
 _SAME = 1e-9
 """Radians, and shares of a curvature or a length, that rounding may account for."""
-_ON_APPROACH, _NEARLY_STRAIGHT = 2.0, 0.5
-"""A path that is at most so many radii longer than the approach, and turns less than so many
-radians on it, was itself a way back onto the approach."""
+_ON_APPROACH, _ALIGNED = 2.0, 0.2
+"""A path that is at most so many radii longer than the approach, and keeps a little off its line
+and within so many radians of it, was itself a way back onto the approach."""
+_PASSING = 1.0
+"""Metres, beyond a turning radius, before a waypoint at which callers may take it to be passed."""
 
 
 class Kept(NamedTuple):
@@ -65,16 +73,19 @@ def keep(
     legs, begin, gears = list[Path](), start.given, []
     for part, (given, ends) in zip(parts, goals, strict=True):
         deadline.check()
-        if ends.approach:
-            leg, gear = _rejoined_to_approach(space, begin, part, given, ends, driving)
-        else:
-            leg, gear = _rejoined(space, begin, part, given, ends, driving, part is parts[-1])
+        rejoined = _rejoined_to_approach if ends.approach else _rejoined
+        leg, gear = rejoined(space, begin, part, given, ends, driving)
         gears.append(gear)
         if leg is None or (legs and leg.start != begin):
             return Kept([], gears[0])
         legs.append(leg)
         begin = leg.end
-    return Kept(legs, gears[0])
+    passed = previous.waypoint_distances[: -len(parts)]
+    if passed:
+        own = previous.waypoint_distances[len(passed)] - passed[-1]
+        if legs[0].length - own > space.turning_radius + _PASSING:
+            return Kept([], gears[0])  # It leads to a waypoint that is no longer asked for.
+    return Kept([*legs[:-1], _ending_nearer(space, legs[-1], *goals[-1], driving)], gears[0])
 
 
 def _parts(previous: Path, count: int) -> list[Path]:
@@ -92,15 +103,14 @@ def _meets(space: Space, end: Pose, ends: Ends) -> bool:
 
 
 def _has_approach(space: Space, previous: Path, approach: float) -> bool:
-    last = (
-        _after(previous.segments, previous.length - abs(approach) * (1.0 - _SAME))
-        if approach
-        else []
-    )
-    turning = sum(abs(curvature * length) for curvature, length in last)
-    is_on_it = previous.length <= abs(approach) + _ON_APPROACH * space.turning_radius
-    in_gear = all(length * approach > 0.0 for _, length in last)
-    return in_gear and turning <= (_NEARLY_STRAIGHT if is_on_it else 0.0)
+    if before_approach(previous.segments, approach) is not None:
+        return True
+    begins = max(previous.length - abs(approach), 0.0)
+    x, y, yaw = previous.pose_at(begins)
+    aside = to_body(frame_at(Pose(*previous.end)), x, y)[1]
+    is_aligned = abs(aside) <= _LITTLE and abs(wrap(yaw - previous.end[2])) <= _ALIGNED
+    in_gear = all(length * approach > 0.0 for _, length in _after(previous.segments, begins, _SAME))
+    return is_aligned and in_gear and begins <= _ON_APPROACH * space.turning_radius
 
 
 def _after(segments: Sequence[Segment], metres: float, slack: float = 0.0) -> list[Segment]:
@@ -122,20 +132,22 @@ def _rejoined_to_approach(
     driving: Driving,
 ) -> tuple[Path | None, float]:
     """Keep the whole approach if that can be done, and else join it on the way."""
-    approach, segments = ends.approach * space.grid.resolution, list(part.segments)
-    if segments and not segments[-1].curvature and segments[-1].length / approach >= 1.0 - _SAME:
-        spare = segments.pop().length - approach
-        segments += [Segment(0.0, spare)] if spare / approach > _SAME else []
+    approach, bare = (
+        ends.approach * space.grid.resolution,
+        ends._replace(approach=0.0, after=OPEN_ENDED),
+    )
+    joined, gear = _rejoined(space, start, part, given, bare, driving)
+    segments = before_approach(part.segments, approach)
+    is_on_it = joined is not None and joined.length <= abs(approach) + _LITTLE
+    if segments and not is_on_it and not (joined and before_approach(joined.segments, approach)):
         before = make_path(
             part.start, part.pose_at(max(part.length - abs(approach), 0.0)), segments
         )
-        leg, gear = _rejoined(space, start, before, given, ends, driving, False)
+        leg, its_gear = _rejoined(space, start, before, given, ends, driving)
         if leg and leg.start == start and leg.length > _LITTLE:
             end = part.end if leg.end == before.end else leg.end
-            return make_path(start, end, [*leg.segments, Segment(0.0, approach)]), gear
-    return _rejoined(
-        space, start, part, given, ends._replace(approach=0.0, after=OPEN_ENDED), driving, False
-    )
+            return make_path(start, end, [*leg.segments, Segment(0.0, approach)]), its_gear
+    return joined, gear
 
 
 def _rejoined(
@@ -145,7 +157,6 @@ def _rejoined(
     given: tuple[float, ...],
     ends: Ends,
     driving: Driving,
-    may_end_nearer: bool,
 ) -> tuple[Path | None, float]:
     """Return one leg from a start near it, if there is a way back, and the gear there."""
     pose, segments = space.to_cells(*start), part.segments
@@ -167,13 +178,24 @@ def _rejoined(
     back, last = next(legs_of(space, way[:count]), ([], pose))
     if joins == BESIDE:
         return make_path(start, end_in_metres(space, given, ends, last), back), gear
-    path = make_path(start, part.end, back + _after(segments, joins * space.turning_radius, slack))
-    if may_end_nearer and path.end[:2] != given[:2] and path.segments:
-        knots, under_way = (
-            knots_of(space, pose, path.segments),
-            Stroke(motion_of(*path.segments[0]), math.inf),
-        )
-        knots = with_best_ending(space.checker, driving, knots, ends._replace(before=under_way))
-        segments_now, last = next(legs_of(space, knots))
-        path = make_path(start, end_in_metres(space, given, ends, last), segments_now)
-    return path, gear
+    rest = _after(segments, joins * space.turning_radius, slack)
+    return make_path(start, part.end, back + rest), gear
+
+
+def _ending_nearer(
+    space: Space, path: Path, given: tuple[float, ...], ends: Ends, driving: Driving
+) -> Path:
+    """Return a path that ends beside its goal with the best end that there is by now."""
+    if path.end[:2] == given[:2]:
+        return path
+    approach = ends.approach * space.grid.resolution
+    segments = before_approach(path.segments, approach)
+    if not segments:
+        return path
+    knots = knots_of(space, space.to_cells(*path.start), segments)
+    under_way = ends._replace(before=Stroke(motion_of(*segments[0]), math.inf))
+    segments, last = next(
+        legs_of(space, with_best_ending(space.checker, driving, knots, under_way))
+    )
+    end = end_in_metres(space, given, ends, last)
+    return make_path(path.start, end, [*segments, Segment(0.0, approach)])

@@ -11,8 +11,8 @@ from rs_planner.obstacles.collision.distances import FRAME
 from rs_planner.obstacles.collision.poses import Pose
 from rs_planner.obstacles.space.space import Space
 
-_HALVINGS = 12
-"""Of the search for an overlap's depth, which is then known to a four-thousandth of the body."""
+_HALVINGS = 10
+"""Of the core's radius for the first depth that is tried, and of the step to a free one."""
 
 
 def shrunk_checker(space: Space, depth: float) -> Checker | None:
@@ -36,17 +36,23 @@ def overlap(space: Space, pose: Pose) -> float:
     room = native(gap)(point, pose, body.padding + 1.0)
     if room > 0.0:
         return max(body.padding - room, 0.0)
+    # From shallow to deep, since a body with thin parts falls apart when it shrinks past them.
     low, high = body.padding, math.inf
-    for _ in range(_HALVINGS):
-        middle = 0.5 * (low + min(high, body.padding + body.core_radius))
-        low, high = (
-            (low, middle) if is_clear(shrunk_checker(space, middle), pose) else (middle, high)
-        )
+    for share in [2.0**-n for n in range(_HALVINGS, 0, -1)] + [1.0 - 2.0**-_HALVINGS]:
+        depth = body.padding + share * body.core_radius
+        if is_clear(shrunk_checker(space, depth), pose):
+            high = depth
+            break
+        low = depth
+    for _ in range(_HALVINGS if high < math.inf else 0):
+        middle = 0.5 * (low + high)
+        is_free = is_clear(shrunk_checker(space, middle), pose)
+        low, high = (low, middle) if is_free else (middle, high)
     return high
 
 
-def describe(space: Space, pose: Pose, tolerance: str) -> str:
-    """Return what the body touches at a pose. `tolerance` names the option that forgives it."""
+def describe(space: Space, pose: Pose, tolerance: str | None) -> str:
+    """Return what the body touches at a pose. `tolerance` names an option that may help."""
     robot, grid, checker = space.robot, space.grid, space.checker
     only_padding = robot.padding > 0.0 and is_clear(space.bare, pose)
     column, row = native(nearest_cell)(space.bare, pose, checker.body.padding + 1.0)
@@ -65,8 +71,10 @@ def describe(space: Space, pose: Pose, tolerance: str) -> str:
     text = f"{part} touches {what} at ({x:.3f}, {y:.3f})"
     if depth < math.inf:
         text += f", by {depth:.3f} m"
-        remedies.append(f"a {tolerance} above that")
-    elif tolerance != "start_tolerance":
+        remedies += [f"a {tolerance} above that"] if tolerance else []
+    elif tolerance == "start_tolerance":
+        text += ", more deeply than start_tolerance can forgive"
+    else:
         remedies.append(f"a {tolerance} that reaches free floor")
     if only_padding:
         remedies.append("less padding")

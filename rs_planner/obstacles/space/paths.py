@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, native
+from rs_planner.obstacles.collision.checker import gap
+from rs_planner.obstacles.collision.penalties import Wishes, between_ends
 from rs_planner.obstacles.collision.poses import Pose, drive
 from rs_planner.obstacles.space.ends import Ends, miss_of
 from rs_planner.obstacles.space.knots import KNOT, price_knots, tie
@@ -29,7 +31,7 @@ _DEAREST = 1e4
 _SHORT_STROKE = 1e3
 """Cusps that a stroke under `min_stroke` costs: more than any way of avoiding it."""
 _ROUNDING = 1e-10
-"""Of `min_stroke`. A stroke of just that length stays long enough when it is put into cells."""
+"""Of `min_stroke` or `approach`. A part of just that length stays long enough when rounded."""
 _SUMMING = 1e-13
 """Of a path's length: what rounding leaves when its segments are added up."""
 
@@ -53,6 +55,25 @@ def driving_for(space: Space, costs: Costs, min_stroke: float) -> Driving:
     return Driving(
         radius, forward, reverse, cusp * radius, _CHANGE * radius, least, short, space.wishes
     )
+
+
+def before_approach(segments: Sequence[Segment], approach: float) -> list[Segment] | None:
+    """Return the segments up to a final straight of so many metres, or None if they lack it."""
+    if not approach:
+        return list(segments)
+    if not segments or segments[-1].curvature or segments[-1].length / approach < 1.0 - _ROUNDING:
+        return None
+    spare = segments[-1].length - approach
+    return [*segments[:-1], *([Segment(0.0, spare)] if spare / approach > _ROUNDING else [])]
+
+
+def wishes_between(space: Space, start: Pose, goals: list[Pose]) -> Wishes:
+    """Return the wishes for a path from a pose to any of some others."""
+    wishes = space.wishes
+    if not wishes.clearance:
+        return wishes
+    roomiest = max(native(gap)(space.checker, goal, wishes.clearance) for goal in goals)
+    return between_ends(wishes, native(gap)(space.checker, start, roomiest))
 
 
 def split_at_waypoints(path: Path) -> list[Path]:

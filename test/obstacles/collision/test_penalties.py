@@ -65,7 +65,7 @@ def test_a_roomy_way_wins_over_a_squeeze_that_is_a_little_shorter():
 def test_near_a_tight_start_it_gives_up_only_what_it_must():
     roomy, start, goal = planner(hall(), clearance=0.5), (1.5, 0.3, 0), (10.5, 0.3, 0)
     path = roomy.plan(start, goal)
-    assert roomy.gap(path) > 0.06
+    assert roomy.gap(path) > 0.5 * roomy.gap(start)
     assert roomy.gap(path.sample(0.05).poses[30:-30]).min() > 0.48
 
 

@@ -159,3 +159,38 @@ def test_through_the_waypoints_that_are_left():
     assert np.array(path.segments[-2:]) == pytest.approx(np.array(previous.segments[-2:]))
     for waypoint, distance in zip(waypoints[1:], path.waypoint_distances, strict=True):
         assert path.pose_at(distance)[: len(waypoint)] == pytest.approx(waypoint, abs=1e-8)
+
+
+@pytest.mark.parametrize("options", [{}, {**LOOSE, "min_stroke": 0.4}])
+@pytest.mark.parametrize("approach", [1, -1])
+def test_a_vehicle_that_replans_on_its_approach_arrives(approach, options):
+    planner, random = small_car(hall()), np.random.default_rng(0)
+    for start in random.uniform((4.5, 3, -math.pi), (7.5, 5, math.pi), (30, 3)):
+        path = first = planner.plan(start, (6, 4, 0), approach=approach, costs=USUAL, **options)
+        driven = 0.0
+        while path.length > 0.25:
+            pose, driven = path.pose_at(0.25), driven + 0.25
+            path = planner.plan(
+                pose, (6, 4, 0), approach=approach, costs=USUAL, previous=path, **options
+            )
+            assert driven + path.length < first.length + 0.5
+
+
+def test_a_short_path_without_the_approach_is_not_kept():
+    planner, ends = small_car(hall()), ((1, 1, 0), (3, 1.6, 0))
+    path = planner.plan(*ends, approach=1, previous=planner.plan(*ends))
+    assert path == planner.plan(*ends, approach=1)
+
+
+def test_an_approach_moves_with_its_goal():
+    planner, previous = small_car(hall()), rs.plan(START, GOAL, 0.75)
+    path = planner.plan(START, (10, 4.1, 0), approach=1, previous=previous, position_tolerance=0.2)
+    assert path.end == (10, 4.1, 0)
+    assert path.segments[-1].length >= 1
+
+
+def test_a_waypoint_that_is_withdrawn_is_not_visited():
+    planner, waypoints = small_car(hall()), [(3, 6), (1, 6), (3, 1, 0)]
+    previous = planner.plan_through((1, 1, 0), waypoints)
+    path = planner.plan_through((1, 1, 0), waypoints[1:], previous=previous)
+    assert path.length < previous.length - 1.5
