@@ -20,13 +20,14 @@ from benchmarks.driving.trips import (
     planner_for,
     with_box,
 )
-from benchmarks.driving.vehicle import FORKLIFT, SMALL_CAR, Model, Vehicle
+from benchmarks.driving.vehicle import FORKLIFT, SMALL_CAR, Model, Pose, Vehicle
 from benchmarks.timing import report
 from support.clearance import Obstacles
 
 MAPS = "depot", "100by100_10", "100by100_20"
 END_GAP = 0.3  # Metres around the body at the start and the goal
 FARTHEST = 30.0  # Metres between them
+DRAWN = 10_000
 
 
 class Outcome(NamedTuple):
@@ -34,18 +35,24 @@ class Outcome(NamedTuple):
     least_gap: float
 
 
+def queries(planner: rs.Planner, grid: rs.Grid) -> Iterator[tuple[int, Pose, Pose]]:
+    """Yield a seed, a start and a goal. Most random pairs are of no use, so many are drawn."""
+    size = np.array([grid.width, grid.height]) * grid.resolution
+    random = np.random.default_rng(2)
+    for first in itertools.count(0, DRAWN):
+        pairs = random.uniform((0, 0, -math.pi), (*size, math.pi), (DRAWN, 2, 3))
+        pairs[..., :2] += grid.origin[:2]
+        is_near = np.hypot(*(pairs[:, 0, :2] - pairs[:, 1, :2]).T) <= FARTHEST
+        for index in np.flatnonzero(is_near & (planner.gap(pairs).min(axis=1) >= END_GAP)).tolist():
+            start, goal = map(tuple, pairs[index].tolist())
+            yield first + index, start, goal
+
+
 def outcomes(file: Path, model: Model, drops: bool, hasty: bool) -> Iterator[Outcome]:
     """Drive every query that has a path, also once its box has fallen."""
     world = rs.OccupancyMap.load(file)
-    planner, reference, grid = planner_for(model, world), Obstacles(world), world.grid
-    size = np.array([grid.width, grid.height]) * grid.resolution
-    random = np.random.default_rng(2)
-    for seed in itertools.count():
-        poses = random.uniform((0, 0, -math.pi), (*size, math.pi), (2, 3))
-        poses[:, :2] += grid.origin[:2]
-        start, goal = map(tuple, poses.tolist())
-        if math.dist(start[:2], goal[:2]) > FARTHEST or planner.gap(poses).min() < END_GAP:
-            continue
+    planner, reference = planner_for(model, world), Obstacles(world)
+    for seed, start, goal in queries(planner, world.grid):
         try:
             path = planner.plan(start, goal, timeout=60, **OPTIONS)
             drop = path.pose_at(path.length / 2)[:2] if drops else None

@@ -42,7 +42,10 @@ def _choose() -> None:
         raise InvalidInputError(f"{BACKEND_VARIABLE} must be 'numba' or 'numpy', got {wanted!r}")
     try:
         if wanted == "numpy":
-            _choice.why_not = f"it is switched off by {BACKEND_VARIABLE}=numpy. Unset that"
+            _choice.why_not = (
+                f"it is switched off by {BACKEND_VARIABLE}=numpy. Unset that, and if Numba is "
+                f"missing run: {install_command(replace=False)}"
+            )
         else:
             import numba
 

@@ -81,7 +81,7 @@ def test_maps_delay_no_path_and_a_signal_ends_them():
     ("name", "value", "words"),
     [
         ("turning_radius", "-1", "turning_radius must be from"),
-        ("avoid_obstacles", "true", "needs Numba"),
+        ("avoid_obstacles", "true", "pip install"),
         ("footprint", "[[1,1],[1,-1],[-1,0]]", "quote a polygon"),
     ],
 )

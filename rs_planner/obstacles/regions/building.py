@@ -192,13 +192,12 @@ def _place_in_block(
             label = as_index(labels[row, column]) - 1
             if label < 0:
                 continue
-            node, room = (
-                regions.nodes[first + label],
-                room_at_most(obstacles.distances, column, row),
-            )
-            node["room"], room = max(node["room"], room), min(room, ample)
+            node = regions.nodes[first + label]
+            room = room_at_most(obstacles.distances, column, row)
+            if room > node["room"]:
+                node["room"] = room
             rate = rate_at(obstacles, core, column + 0.5, row + 0.5) if is_priced else 1.0
-            score = _ROOM_WEIGHT * (room - (rate - 1.0) * block)
+            score = _ROOM_WEIGHT * (min(room, ample) - (rate - 1.0) * block)
             score = score - rise - abs(column - left - 0.5 * block)
             if score > scores[label]:
                 scores[label] = score
