@@ -7,6 +7,8 @@ which sends the call down the library's general path. Importing this module impo
 
 import functools
 import math
+import zlib
+from pathlib import Path
 from typing import Any
 
 from llvmlite import ir
@@ -18,7 +20,8 @@ from rs_planner.tables.labelled import goes_by_position
 
 DOUBLE = ir.DoubleType()
 NAN = DOUBLE(math.nan)
-EDITION = 2  # Counts the changes to this file: the cache knows these types only by their names.
+# The cache's digest knows these types only by their `repr`, so that must change with this file.
+EDITION = zlib.crc32(Path(__file__).read_bytes())
 
 
 class LooseRow(types.UniTuple):
@@ -27,6 +30,9 @@ class LooseRow(types.UniTuple):
     def __init__(self, dtype: Any, count: int) -> None:
         super().__init__(dtype, count)
         self.name = f"LooseRow{count}_{EDITION}"
+
+    def __repr__(self) -> str:
+        return self.name
 
 
 class LooseNumber(LooseRow):

@@ -26,8 +26,9 @@ def street() -> rs.OccupancyMap:
 
 
 def park() -> rs.Path:
-    planner = rs.Planner(street(), CAR, CAR_TURNING_RADIUS, padding=0.05)
-    return planner.plan(IN_THE_LANE, IN_THE_SLOT, timeout=30.0)
+    planner = rs.Planner(street(), CAR, CAR_TURNING_RADIUS, padding=0.05, clearance=0.3)
+    usual = rs.Costs(reverse=2.0, cusp=1.0)
+    return planner.plan(IN_THE_LANE, IN_THE_SLOT, costs=usual, min_stroke=0.4, timeout=30.0)
 
 
 def _box(xmin: float, ymin: float, xmax: float, ymax: float) -> list[tuple[float, float]]:

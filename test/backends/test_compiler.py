@@ -59,3 +59,10 @@ def test_no_folder_is_writable(sources):
     blocked = sources / "__pycache__"
     blocked.write_text("A file where the folder would be stops the superuser too.")
     assert run(CALL, sources, HOME=str(blocked), XDG_CACHE_HOME=str(blocked)) == "2.0 0"
+
+
+def test_the_cache_tells_editions_of_the_argument_types_apart():
+    pytest.importorskip("numba")
+    from rs_planner.backends import unboxing
+
+    assert all(str(unboxing.EDITION) in repr(kind) for kind in unboxing.QUERY)
