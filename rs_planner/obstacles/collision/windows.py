@@ -43,11 +43,12 @@ def whole(shape: tuple[int, ...]) -> Window:
 def differences(one: NDArray[Any], other: NDArray[Any], apart: int) -> list[Window]:
     """Return tight windows around all cells that differ. Those far `apart` get their own."""
     step = max(_AT_ONCE // one.shape[1], 1)
-    bands = (slice(row, row + step) for row in range(0, len(one), step))
+    changed = np.zeros(len(one), bool)
+    for band in (slice(row, row + step) for row in range(0, len(one), step)):
+        if (unequal := one[band] != other[band]).any():
+            changed[band] = unequal.any(axis=1)
     found = []
-    for bottom, top in _runs(
-        np.concatenate([(one[b] != other[b]).any(axis=1) for b in bands]), apart
-    ):
+    for bottom, top in _runs(changed, apart):
         marked = one[bottom:top] != other[bottom:top]
         for left, right in _runs(marked.any(axis=0), apart):
             rows = np.flatnonzero(marked[:, left:right].any(axis=1))

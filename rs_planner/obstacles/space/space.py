@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, native
 from rs_planner.errors import LimitError, OutsideMapError
+from rs_planner.grid import Grid
 from rs_planner.obstacles.collision.body import make_body
 from rs_planner.obstacles.collision.checker import Checker, reach
 from rs_planner.obstacles.collision.distances import FARTHEST, FRAME, IN_SIGHT, Blocking
@@ -62,6 +63,7 @@ class Space:
         noise: The cells by which rounding may move a pose that a caller gives.
     """
 
+    grid: Grid
     checker: Checker
     regions: Regions
     core: Core
@@ -73,7 +75,10 @@ class Space:
         grid, padding = world.grid, robot.rounding + robot.padding
         self.radius = self._in_cells("turning_radius", robot.turning_radius)
         self._in_cells("footprint with its padding", float(np.abs(robot.vertices).max()) + padding)
-        body = make_body(robot.vertices / grid.resolution, padding / grid.resolution)
+        if old and old.grid.resolution == grid.resolution:
+            body = old.checker.body
+        else:
+            body = make_body(robot.vertices / grid.resolution, padding / grid.resolution)
         farthest = max(map(abs, grid.origin[:2])) + (grid.width + grid.height) * grid.resolution
         rounding = 4.0 * math.ulp(farthest) / grid.resolution
         skin, self.noise = _SKIN + 1e-9 * self.radius + rounding, 1e-10 * self.radius + rounding
