@@ -53,7 +53,7 @@ DEPARTURE = 1e-4
 REJOIN_MARGIN = 1e-6
 
 SIGHT = 1.95  # Radii. A bend of the turning radius leads no farther away than 2.
-MOST_IN_SIGHT = 256  # Stops
+MOST_IN_SIGHT = 256  # Targets
 LOOKED_AT = 8  # Of those
 OUT_OF_REACH = 1.0  # Radii, for each of them that will take a cusp or a loop
 
@@ -64,7 +64,7 @@ SIDESTEPS = np.array([0.4j, -0.4j, 0.9j, -0.9j])
 AROUND = np.append(0.0, np.outer([0.3, 0.9], np.exp(1j * np.arange(8) * PI / 4)))
 
 
-class Course(NamedTuple):
+class Stretch(NamedTuple):
     """Waypoints, of which the first is the start, and the exact path's arrival at each."""
 
     place: Any
@@ -96,96 +96,96 @@ class Front(NamedTuple):
     trails: list[Trail]
 
 
-def best_trail(course: Course) -> Trail:
+def best_trail(stretch: Stretch) -> Trail:
     """The cheapest found to the last waypoint."""
-    first = course.exact[:, :1].copy()
+    first = stretch.exact[:, :1].copy()
     first[COST] = 0.0
     fronts = [Front(0, first, [Trail(None, 0, first[:, 0].tolist(), True)])]
-    longest = LONGEST_HOP * math.sqrt(course.reach[:-1].max())
-    stops = _stops(course)
-    for number, stop in enumerate(stops):
-        ahead = _in_sight(course, stops[number : number + MOST_IN_SIGHT])
-        is_last = stop == len(course.place) - 1
+    longest = LONGEST_HOP * math.sqrt(stretch.reach[:-1].max())
+    targets = _targets(stretch)
+    for number, target in enumerate(targets):
+        ahead = _in_sight(stretch, targets[number : number + MOST_IN_SIGHT])
+        is_last = target == len(stretch.place) - 1
         here = fronts[-1]
-        front = _advance(course, fronts if is_last else [here], stop, ahead)
-        if stop > here.waypoint + 1 and _is_stuck(course, here, front):
-            for waypoint in range(here.waypoint + 1, stop):
-                fronts.append(_advance(course, fronts[-1:], waypoint, [stop, *ahead]))
+        front = _advance(stretch, fronts if is_last else [here], target, ahead)
+        if target > here.waypoint + 1 and _is_stuck(stretch, here, front):
+            for waypoint in range(here.waypoint + 1, target):
+                fronts.append(_advance(stretch, fronts[-1:], waypoint, [target, *ahead]))
                 del fronts[:-WIDTH]
-            front = _advance(course, [here, fronts[-1]] if not is_last else fronts, stop, ahead)
-        near = abs(course.place[[f.waypoint for f in fronts]] - course.place[stop]) <= longest
+            front = _advance(stretch, [here, fronts[-1]] if not is_last else fronts, target, ahead)
+        near = abs(stretch.place[[f.waypoint for f in fronts]] - stretch.place[target]) <= longest
         fronts = [*itertools.compress(fronts[-PASSED_AT_ONCE:], near[-PASSED_AT_ONCE:]), front]
-    tolls = np.where(front.hops[GEAR] * course.after < 0.0, course.weights.cusp, 0.0)
+    tolls = np.where(front.hops[GEAR] * stretch.after < 0.0, stretch.weights.cusp, 0.0)
     return front.trails[int(np.argmin(front.hops[COST] + tolls))]
 
 
-def _is_stuck(course: Course, here: Front, front: Front) -> bool:
+def _is_stuck(stretch: Stretch, here: Front, front: Front) -> bool:
     """Whether passing the waypoints between took a cusp or a loop. Stopping at each may not."""
     best = int(np.argmin(front.hops[COST]))
-    price = course.weights.forward if front.hops[GEAR, best] > 0.0 else course.weights.reverse
-    way = abs(course.place[front.waypoint] - course.place[here.waypoint])
+    price = stretch.weights.forward if front.hops[GEAR, best] > 0.0 else stretch.weights.reverse
+    way = abs(stretch.place[front.waypoint] - stretch.place[here.waypoint])
     gain = front.hops[COST, best] - here.hops[COST].min()
-    return bool(gain > 2.0 * price * way + min(course.weights.cusp, PI))
+    return bool(gain > 2.0 * price * way + min(stretch.weights.cusp, PI))
 
 
-def _stops(course: Course) -> list[int]:
+def _targets(stretch: Stretch) -> list[int]:
     """The waypoints at which hops end: at least a hop apart, unless the way turns back."""
-    places, reach = course.place.tolist(), float(course.reach[:-1].max())
-    hop, stops = HOP * math.sqrt(min(reach, 1.0)), [len(places) - 1]
-    farthest, distance = stops[0], 0.0
-    for index in paced(range(len(places) - 2, 0, -1), course.check):
-        away = abs(places[index] - places[stops[-1]])
+    places, reach = stretch.place.tolist(), float(stretch.reach[:-1].max())
+    hop, targets = HOP * math.sqrt(min(reach, 1.0)), [len(places) - 1]
+    farthest, distance = targets[0], 0.0
+    for index in paced(range(len(places) - 2, 0, -1), stretch.check):
+        away = abs(places[index] - places[targets[-1]])
         if away < distance - reach:
-            stops.append(farthest)
+            targets.append(farthest)
             away, distance = abs(places[index] - places[farthest]), 0.0
         if away >= distance:
             farthest, distance = index, away
         before_gap = abs(places[index] - places[index - 1]) >= hop
-        if away >= hop or before_gap or not math.isnan(course.yaw[index]):
-            stops.append(index)
+        if away >= hop or before_gap or not math.isnan(stretch.yaw[index]):
+            targets.append(index)
             distance = 0.0
-    return stops[::-1]
+    return targets[::-1]
 
 
-def _in_sight(course: Course, stops: list[int]) -> list[int]:
-    """A few of the stops that follow the first, for as long as they lead away from it."""
-    away = abs(course.place[stops] - course.place[stops[0]])
+def _in_sight(stretch: Stretch, targets: list[int]) -> list[int]:
+    """A few of the targets that follow the first, for as long as they lead away from it."""
+    away = abs(stretch.place[targets] - stretch.place[targets[0]])
     count = int(np.argmin(np.append((np.diff(away) > 0.0) & (away[1:] < SIGHT), False)))
-    return stops[count : 0 : -max(math.ceil(count / LOOKED_AT), 1)]
+    return targets[count : 0 : -max(math.ceil(count / LOOKED_AT), 1)]
 
 
-def _advance(course: Course, fronts: list[Front], stop: int, ahead: list[int]) -> Front:
+def _advance(stretch: Stretch, fronts: list[Front], target: int, ahead: list[int]) -> Front:
     """The poses to keep at a waypoint, from those at earlier ones."""
-    found = [_hops_from(course, front, stop) for front in fronts]
+    found = [_hops_from(stretch, front, target) for front in fronts]
     origins = np.repeat(np.arange(len(fronts)), [hops.shape[1] for hops in found])
     hops = np.concatenate(found, axis=1)
 
     latest = fronts[-1]
-    exact = course.exact[:, stop].copy()
-    exact[COST] = latest.hops[COST, 0] + course.exact[COST, latest.waypoint + 1 : stop + 1].sum()
-    trails = [Trail(latest.trails[0], stop, exact.tolist(), True)]
-    kept = _kept(course, hops, stop, ahead).tolist()
+    exact = stretch.exact[:, target].copy()
+    exact[COST] = latest.hops[COST, 0] + stretch.exact[COST, latest.waypoint + 1 : target + 1].sum()
+    trails = [Trail(latest.trails[0], target, exact.tolist(), True)]
+    kept = _kept(stretch, hops, target, ahead).tolist()
     rejoins = (hops[AIM] == 0.0) & (hops[SIDE] == 0.0) & (hops[GEAR] == exact[GEAR])
     costs = np.where(rejoins, hops[COST], math.inf)
     if len(costs) and costs.min() < exact[COST] - REJOIN_MARGIN:
         kept, trails = [int(costs.argmin()), *kept], []
     for origin, hop in zip(origins[kept].tolist(), hops[:, kept].T.tolist(), strict=True):
-        trails.append(Trail(fronts[origin].trails[int(hop[SOURCE])], stop, hop, False))
-    return Front(stop, np.array([trail.hop for trail in trails]).reshape(-1, HOP_ROWS).T, trails)
+        trails.append(Trail(fronts[origin].trails[int(hop[SOURCE])], target, hop, False))
+    return Front(target, np.array([trail.hop for trail in trails]).reshape(-1, HOP_ROWS).T, trails)
 
 
-def _hops_from(course: Course, front: Front, stop: int) -> Any:
-    """Those that pass all waypoints up to `stop` within reach, with the misses in their cost."""
-    course.check()
-    passes, reach = stop > front.waypoint + 1, course.reach[stop]
-    if not np.isnan(course.yaw[front.waypoint + 1 : stop]).all():
+def _hops_from(stretch: Stretch, front: Front, target: int) -> Any:
+    """Those that pass all waypoints up to `target` within reach, with the misses in their cost."""
+    stretch.check()
+    passes, reach = target > front.waypoint + 1, stretch.reach[target]
+    if not np.isnan(stretch.yaw[front.waypoint + 1 : target]).all():
         return np.empty((HOP_ROWS, 0))
-    aims = _aims(course, front.hops, stop)
-    hops = hops_between(front.hops, aims, reach, course.weights, passes, course.check)
-    course.check()
+    aims = _aims(stretch, front.hops, target)
+    hops = hops_between(front.hops, aims, reach, stretch.weights, passes, stretch.check)
+    stretch.check()
     end = hops[X] + 1j * hops[Y]
-    miss = abs(end - course.place[stop])
-    is_near, penalty = miss <= reach, course.miss_price[stop] * miss
+    miss = abs(end - stretch.place[target])
+    is_near, penalty = miss <= reach, stretch.miss_price[target] * miss
     if passes:
         chord = abs(end - (front.hops[X] + 1j * front.hops[Y])[hops[SOURCE].astype(int)])
         is_near &= length_of(hops) <= LONGEST_BOW * chord
@@ -193,11 +193,11 @@ def _hops_from(course: Course, front: Front, stop: int) -> Any:
     if passes:
         sources = front.hops[:, hops[SOURCE].astype(int)]
         stray, is_near = STRAY * length_of(hops) ** 2, np.ones(len(penalty), bool)
-        for rows, _, misses in passings(course, sources, hops, front.waypoint, stop):
-            is_near &= (misses + stray <= course.reach[rows, None]).all(axis=0)
-            penalty += (course.miss_price[rows, None] * misses).sum(axis=0)
+        for rows, _, misses in passings(stretch, sources, hops, front.waypoint, target):
+            is_near &= (misses + stray <= stretch.reach[rows, None]).all(axis=0)
+            penalty += (stretch.miss_price[rows, None] * misses).sum(axis=0)
         hops, penalty = hops[:, is_near], penalty[is_near]
-    hops[COST] += (penalty + DEPARTURE * (hops[AIM] != 0.0)) * _prices(course, hops)
+    hops[COST] += (penalty + DEPARTURE * (hops[AIM] != 0.0)) * _prices(stretch, hops)
     return hops
 
 
@@ -207,7 +207,7 @@ def length_of(hops: Any) -> Any:
 
 
 def passings(
-    course: Course, sources: Any, hops: Any, first: int, stop: int
+    stretch: Stretch, sources: Any, hops: Any, first: int, target: int
 ) -> Iterator[tuple[slice, Any, Any]]:
     """For a few waypoints between at a time: how far along each hop passes them, and how near."""
     begin = sources[X] + 1j * sources[Y]
@@ -215,35 +215,35 @@ def passings(
     out, back = (pace * np.exp(1j * yaw) - chord for yaw in (sources[YAW], hops[YAW]))
     inverse = chord.conjugate() / np.maximum(abs(chord) ** 2, np.finfo(float).tiny)
     passed = np.zeros(len(chord))
-    for index in range(first + 1, stop, PASSED_AT_ONCE):
-        course.check()
-        rows = slice(index, min(index + PASSED_AT_ONCE, stop))
-        seen = course.place[rows, None] - begin
+    for index in range(first + 1, target, PASSED_AT_ONCE):
+        stretch.check()
+        rows = slice(index, min(index + PASSED_AT_ONCE, target))
+        seen = stretch.place[rows, None] - begin
         share = np.maximum.accumulate(np.clip((seen * inverse).real, passed, 1.0))
         rest, passed = 1.0 - share, share[-1]
         yield rows, share, abs(share * (chord + rest * (rest * out - share * back)) - seen)
 
 
-def _prices(course: Course, hops: Any) -> Any:
-    forward, reverse, _ = course.weights
+def _prices(stretch: Stretch, hops: Any) -> Any:
+    forward, reverse, _ = stretch.weights
     return np.where(hops[GEAR] > 0.0, forward, np.where(hops[GEAR] < 0.0, reverse, 1.0))
 
 
-def _aims(course: Course, sources: Any, stop: int) -> Poses:
+def _aims(stretch: Stretch, sources: Any, target: int) -> Poses:
     """A row of poses at and around a waypoint for each source. The first is the exact path's."""
-    place, reach, count = course.place[stop], course.reach[stop], sources.shape[1]
-    is_last = stop == len(course.place) - 1
-    if is_last and (course.heading_tolerance or course.either):
-        yaws, offsets = _headings(course, sources, stop)
-        yaws = nearest_allowed(yaws, course.yaw[stop], course.heading_tolerance, course.either)
-    elif math.isnan(course.yaw[stop]):
-        yaws, offsets = _headings(course, sources, stop)
+    place, reach, count = stretch.place[target], stretch.reach[target], sources.shape[1]
+    is_last = target == len(stretch.place) - 1
+    if is_last and (stretch.heading_tolerance or stretch.either):
+        yaws, offsets = _headings(stretch, sources, target)
+        yaws = nearest_allowed(yaws, stretch.yaw[target], stretch.heading_tolerance, stretch.either)
+    elif math.isnan(stretch.yaw[target]):
+        yaws, offsets = _headings(stretch, sources, target)
     else:
         offsets = AROUND[1:] if reach and not is_last else AROUND[:0]
-        yaws = np.full((count, len(offsets)), course.yaw[stop])
+        yaws = np.full((count, len(offsets)), stretch.yaw[target])
     if is_last:
         offsets = np.zeros_like(offsets)
-    exact = course.exact[:, stop]
+    exact = stretch.exact[:, target]
     places = place + reach * offsets * np.exp(1j * yaws)
     return Poses(
         np.column_stack([np.full(count, place), places]),
@@ -251,16 +251,16 @@ def _aims(course: Course, sources: Any, stop: int) -> Poses:
     )
 
 
-def _headings(course: Course, sources: Any, stop: int) -> tuple[Any, Any]:
+def _headings(stretch: Stretch, sources: Any, target: int) -> tuple[Any, Any]:
     """The headings to try at a free waypoint, and for each column where to aim beside it."""
-    place, yaw = course.place[stop], sources[YAW, :, None]
+    place, yaw = stretch.place[target], sources[YAW, :, None]
     step = place - (sources[X] + 1j * sources[Y])[:, None]
     seen = step * np.exp(-1j * yaw)
     way, backs = abs(seen), PI * (sources[GEAR, :, None] < 0.0)
     steered = np.where(way < FAR, yaw + way * STEERINGS, np.angle(step) + backs + FAR * STEERINGS)
     on_one_arc = 2.0 * np.angle(seen)
     nearest_on_circles = np.angle(1.0 + 1j * seen), np.angle(1.0 - 1j * seen)
-    onward = np.angle(_onward(course, stop))
+    onward = np.angle(_onward(stretch, target))
     between = np.angle(np.exp(1j * onward) + np.exp(1j * np.angle(step))) + backs
     columns = [
         steered,
@@ -272,16 +272,16 @@ def _headings(course: Course, sources: Any, stop: int) -> tuple[Any, Any]:
     return yaws, np.append(np.zeros(yaws.shape[1] - len(SIDESTEPS)), SIDESTEPS)
 
 
-def _onward(course: Course, stop: int) -> complex:
+def _onward(stretch: Stretch, target: int) -> complex:
     """The step to a waypoint about a hop further on. From the last, that step is the one to it."""
-    steps = course.place[stop + 1 : stop + WIDTH] - course.place[stop]
+    steps = stretch.place[target + 1 : target + WIDTH] - stretch.place[target]
     if not len(steps):
-        return complex(course.place[stop] - course.place[stop - 1])
-    is_far = abs(steps) >= HOP * math.sqrt(course.reach[stop])
+        return complex(stretch.place[target] - stretch.place[target - 1])
+    is_far = abs(steps) >= HOP * math.sqrt(stretch.reach[target])
     return complex(steps[is_far.argmax() if is_far.any() else -1])
 
 
-def _trouble_ahead(course: Course, hops: Any, ahead: list[int]) -> Any:
+def _trouble_ahead(stretch: Stretch, hops: Any, ahead: list[int]) -> Any:
     """What later waypoints will cost that lie inside the turning circles.
 
     On a bend of the turning radius, a pose that has fallen behind never catches up. This shows long
@@ -290,27 +290,27 @@ def _trouble_ahead(course: Course, hops: Any, ahead: list[int]) -> Any:
     end, left = hops[X] + 1j * hops[Y], 1j * np.exp(1j * hops[YAW])
     total = np.zeros(len(end))
     for index in ahead:
-        course.check()
-        place, yaw, reach = course.place[index], course.yaw[index], course.reach[index]
-        if index == len(course.place) - 1 and (course.heading_tolerance or course.either):
+        stretch.check()
+        place, yaw, reach = stretch.place[index], stretch.yaw[index], stretch.reach[index]
+        if index == len(stretch.place) - 1 and (stretch.heading_tolerance or stretch.either):
             yaw = math.nan
         # With a heading, the waypoint's circle to the other side must keep clear as well.
         across, clear = (left, 1.0) if math.isnan(yaw) else (left + 1j * np.exp(1j * yaw), 2.0)
         depth = (clear - np.minimum(abs(end - place + across), abs(end - place - across))).clip(0.0)
-        total += course.miss_price[index] * depth + OUT_OF_REACH * (depth > reach + LOOP_SLACK)
+        total += stretch.miss_price[index] * depth + OUT_OF_REACH * (depth > reach + LOOP_SLACK)
     return total
 
 
-def _kept(course: Course, hops: Any, stop: int, ahead: list[int]) -> Any:
+def _kept(stretch: Stretch, hops: Any, target: int, ahead: list[int]) -> Any:
     """The cheapest hop in each bin of gear, heading and offset, and of those the cheapest few."""
     end, rank = hops[X] + 1j * hops[Y], hops[COST]
-    if stop < len(course.place) - 1:  # Else a pose that lags would seem cheaper than it is.
-        onward = abs(course.place[stop] + _onward(course, stop) - end)
-        rank = rank + _prices(course, hops) * (onward + _trouble_ahead(course, hops, ahead))
-    reach = float(max(course.reach[0], course.reach[-1]))
-    offset = (end - course.place[stop]) * np.exp(-1j * hops[YAW]) / (OFFSET_BIN * reach)
+    if target < len(stretch.place) - 1:  # Else a pose that lags would seem cheaper than it is.
+        onward = abs(stretch.place[target] + _onward(stretch, target) - end)
+        rank = rank + _prices(stretch, hops) * (onward + _trouble_ahead(stretch, hops, ahead))
+    reach = float(max(stretch.reach[0], stretch.reach[-1]))
+    offset = (end - stretch.place[target]) * np.exp(-1j * hops[YAW]) / (OFFSET_BIN * reach)
     turned = hops[YAW] / (HEADING_BIN * math.sqrt(min(reach, 1.0)))
-    bins = np.rint(turned if math.isnan(course.yaw[stop]) else offset.real)
+    bins = np.rint(turned if math.isnan(stretch.yaw[target]) else offset.real)
     bins = bins + 1j * (np.rint(offset.imag) + hops[GEAR] / 4.0)
     order = np.argsort(rank, kind="stable")
     firsts = np.unique(bins[order], return_index=True)[1]

@@ -22,7 +22,7 @@ from rs_planner.preferences.pacing import paced
 from rs_planner.preferences.strokes import Piece, in_radii
 from rs_planner.preferences.tally import EVEN, LOOP, gear_of, lengths_of, tally_of
 from rs_planner.preferences.target import tolerance_at
-from rs_planner.preferences.through.beam import Course, Trail, best_trail, passings
+from rs_planner.preferences.through.beam import Stretch, Trail, best_trail, passings
 from rs_planner.preferences.through.hops import (
     AIM,
     COST,
@@ -99,11 +99,11 @@ def _search(
     query: Query, legs: list[Path], first: int, end: int, after: float, prices: Prices
 ) -> bool:
     """Replace those of a range of legs that a detour betters. False if one came out too dear."""
-    course = _course(query, legs, first, end, after, prices)
-    if not (course.reach[0] or course.reach[-1]):
+    stretch = _stretch(query, legs, first, end, after, prices)
+    if not (stretch.reach[0] or stretch.reach[-1]):
         return True
     trails: list[Trail] = []
-    trail: Trail | None = best_trail(course)
+    trail: Trail | None = best_trail(stretch)
     while trail:
         trails.append(trail)
         trail = trail.earlier
@@ -113,22 +113,22 @@ def _search(
     for source, trail in itertools.pairwise(paced(trails[::-1], query.check)):
         if trail.is_exact:
             continue
-        detour += _legs_of_hop(query, course, origin, source, trail)
+        detour += _legs_of_hop(query, stretch, origin, source, trail)
         stop, hop = first + trail.waypoint, trail.hop
-        rejoins = not (hop[AIM] or hop[SIDE]) and hop[GEAR] == course.exact[GEAR, trail.waypoint]
+        rejoins = not (hop[AIM] or hop[SIDE]) and hop[GEAR] == stretch.exact[GEAR, trail.waypoint]
         if rejoins or stop == end:
-            is_settled &= _replace(query, legs, stop, detour, after, hit=_hits(course, trail))
+            is_settled &= _replace(query, legs, stop, detour, after, hit=_hits(stretch, trail))
             detour = []
     return is_settled
 
 
-def _hits(course: Course, trail: Trail) -> bool:
-    return bool(complex(trail.hop[X], trail.hop[Y]) == course.place[trail.waypoint])
+def _hits(stretch: Stretch, trail: Trail) -> bool:
+    return bool(complex(trail.hop[X], trail.hop[Y]) == stretch.place[trail.waypoint])
 
 
-def _course(
+def _stretch(
     query: Query, legs: list[Path], first: int, end: int, after: float, prices: Prices
-) -> Course:
+) -> Stretch:
     """As seen from where the first leg begins. It ends where an approach begins."""
     radius, preferences, is_last = query.radius, query.preferences, end == len(legs)
     forward, reverse, cusp = query.weights or EVEN
@@ -166,7 +166,7 @@ def _course(
     gaps = abs(np.diff(place, prepend=0.0, append=place[-1]))
     miss_price = prices.miss * np.minimum(0.5 * (gaps[1:] + gaps[:-1]), 1.0)
     miss_price[-1] = GOAL_MISS_PRICE
-    return Course(
+    return Stretch(
         place,
         yaw,
         reach,
@@ -197,13 +197,13 @@ def _gear_after(query: Query, legs: list[Path], index: int, beyond: float) -> fl
 
 
 def _legs_of_hop(
-    query: Query, course: Course, origin: Pose, source: Trail, trail: Trail
+    query: Query, stretch: Stretch, origin: Pose, source: Trail, trail: Trail
 ) -> Iterator[Path]:
     """One for each waypoint that the hop passes, and for the one where it ends."""
-    radius, pieces = query.radius, pieces_of(source.hop, trail.hop, course.weights)
+    radius, pieces = query.radius, pieces_of(source.hop, trail.hop, stretch.weights)
     total = sum(abs(length) for _, length in pieces)
     columns = np.array(source.hop)[:, None], np.array(trail.hop)[:, None]
-    passed = passings(course, *columns, source.waypoint, trail.waypoint)
+    passed = passings(stretch, *columns, source.waypoint, trail.waypoint)
     cuts = itertools.chain.from_iterable((total * share[:, 0]).tolist() for _, share, _ in passed)
 
     def in_world(x: float, y: float, yaw: float, *_: float) -> Pose:
