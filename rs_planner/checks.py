@@ -75,6 +75,12 @@ def not_negative(name: str, value: object) -> float:
     return real + 0.0
 
 
+def finite_not_negative(name: str, value: object) -> float:
+    if type(value) is float and 0.0 <= value < math.inf:
+        return value + 0.0
+    return not_negative(name, number(name, value))
+
+
 def switch(name: str, value: object) -> bool:
     plain = _unwrapped(value)
     if not isinstance(plain, int) or plain not in (0, 1):

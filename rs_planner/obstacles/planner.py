@@ -65,7 +65,7 @@ class Planner:
         _check_world(world)
         vertices, rounding = checked_outline(footprint)
         turning_radius = checks.positive("turning_radius", turning_radius)
-        padding = _not_negative("padding", padding)
+        padding = checks.finite_not_negative("padding", padding)
         threshold = checks.number("occupied_threshold", occupied_threshold)
         if not (threshold.is_integer() and 1 <= threshold <= OCCUPIED):
             raise InvalidInputError(
@@ -73,7 +73,10 @@ class Planner:
                 f"got {occupied_threshold}"
             )
         allow_unknown = checks.switch("allow_unknown", allow_unknown)
-        wishes = _not_negative("clearance", clearance), _not_negative("cell_cost", cell_cost)
+        wishes = (
+            checks.finite_not_negative("clearance", clearance),
+            checks.finite_not_negative("cell_cost", cell_cost),
+        )
         require_numba()
         warn_if_marks_are_idle(world.cells, int(threshold), wishes[1])
         blocking = int(threshold), allow_unknown
@@ -155,7 +158,7 @@ class Planner:
         )
         pose, places = checks.pose("start", start), {"goal": checks.goal("goal", goal)}
         query = Query(self._space, places, False, preferences, _checked_path(previous), deadline)
-        return answer(query, pose, _not_negative("start_tolerance", start_tolerance))
+        return answer(query, pose, checks.finite_not_negative("start_tolerance", start_tolerance))
 
     def plan_through(
         self,
@@ -192,7 +195,7 @@ class Planner:
         pose, rows = checks.pose("start", start), checked_waypoints(waypoints, deadline.check)
         places = {f"waypoints[{index}]": row for index, row in enumerate(rows)}
         query = Query(self._space, places, True, preferences, _checked_path(previous), deadline)
-        return answer(query, pose, _not_negative("start_tolerance", start_tolerance))
+        return answer(query, pose, checks.finite_not_negative("start_tolerance", start_tolerance))
 
 
 def _check_world(world: object) -> None:
@@ -200,10 +203,6 @@ def _check_world(world: object) -> None:
         raise NoMapError("there is no map yet: world is None")
     if not isinstance(world, OccupancyMap):
         raise InvalidInputError(f"world must be an OccupancyMap, got {type(world).__name__}")
-
-
-def _not_negative(name: str, value: object) -> float:
-    return checks.not_negative(name, checks.number(name, value))
 
 
 def _checked_path(previous: object) -> Path | None:

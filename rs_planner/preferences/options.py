@@ -86,16 +86,10 @@ class Preferences:
             either_heading=either_heading,
             approach=approach,
             costs=costs,
-            position_tolerance=_metres("position_tolerance", position_tolerance),
-            min_stroke=_metres("min_stroke", min_stroke),
-            waypoint_tolerance=_metres("waypoint_tolerance", waypoint_tolerance),
+            position_tolerance=checks.finite_not_negative("position_tolerance", position_tolerance),
+            min_stroke=checks.finite_not_negative("min_stroke", min_stroke),
+            waypoint_tolerance=checks.finite_not_negative("waypoint_tolerance", waypoint_tolerance),
         )
-
-
-def _metres(name: str, value: object) -> float:
-    if type(value) is float and 0.0 <= value < math.inf:
-        return value + 0.0
-    return checks.not_negative(name, checks.number(name, value))
 
 
 @functools.lru_cache(maxsize=16)
