@@ -55,6 +55,8 @@ class Preferences:
     position_tolerance: float
     min_stroke: float
     waypoint_tolerance: float
+    sharpness: float | None
+    start_curvature: float | None
 
     def __init__(
         self,
@@ -65,6 +67,8 @@ class Preferences:
         position_tolerance: float = 0.0,
         min_stroke: float = 0.0,
         waypoint_tolerance: float = 0.0,
+        sharpness: float | None = None,
+        start_curvature: float | None = None,
     ) -> None:
         if costs is None:
             costs = PLAIN_COSTS
@@ -81,7 +85,21 @@ class Preferences:
             raise InvalidInputError(
                 f"approach={approach} backs in, which costs.reverse=inf forbids"
             )
+        if start_curvature is not None:
+            start_curvature = checks.number("start_curvature", start_curvature)
+            if sharpness is None:
+                raise InvalidInputError(
+                    f"start_curvature={start_curvature} needs a sharpness:"
+                    " without one, the curvature jumps anywhere"
+                )
+        if sharpness is not None:
+            if checks.not_negative("sharpness", sharpness) == math.inf:
+                sharpness = start_curvature = None
+            else:
+                sharpness = checks.positive("sharpness", sharpness)
         vars(self).update(
+            sharpness=sharpness,
+            start_curvature=start_curvature,
             heading_tolerance=checks.not_negative("heading_tolerance", heading_tolerance),
             either_heading=either_heading,
             approach=approach,

@@ -7,7 +7,8 @@ a length for each segment. Segments of length zero mean nothing.
 import math
 from typing import Any
 
-from rs_planner.backends.ops import sincos, where, wrap
+from rs_planner.backends.ops import sincos, some, where, wrap
+from rs_planner.kernel.geometry.clothoid import short_clothoid
 from rs_planner.kernel.geometry.frame import last_place
 from rs_planner.kernel.geometry.tolerances import EPSILON
 
@@ -55,6 +56,16 @@ def next_stretch(state: Any, curvature: float, length: float) -> tuple[float, fl
     sin, cos = sincos(yaw)
     dx, dy = advance(sin, cos, curvature, length)
     return x + dx, y + dy, wrap(yaw + curvature * length), distance + abs(length)
+
+
+def next_part(state: Any, curvature: Any, sharpness: Any, length: Any) -> Any:
+    """As `next_stretch`, on what may be a short clothoid that begins with this curvature."""
+    change = sharpness * abs(length)
+    x, y, yaw, distance = next_stretch(state, curvature + 0.5 * change, length)
+    if some(sharpness != 0.0):
+        dx, dy = short_clothoid(state[2], curvature + 0.5 * change, change, length)
+        x, y = where(sharpness != 0.0, state[0] + dx, x), where(sharpness != 0.0, state[1] + dy, y)
+    return x, y, yaw, distance
 
 
 def sample_at(record: Any, state: Any, curvature: Any, length: Any) -> Any:

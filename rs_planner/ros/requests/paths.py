@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from nav_msgs.msg import Path as PathMessage
 
 import rs_planner as rs
-from rs_planner.path import Samples
 from rs_planner.ros import failures, limits
 from rs_planner.ros.conversion.geometry import Goal, PlanarPose
 from rs_planner.ros.conversion.messages import PathWriter
@@ -16,6 +15,7 @@ from rs_planner.ros.requests.avoidance import Avoider
 from rs_planner.ros.topics.frames import Frames
 from rs_planner.ros.topics.map_input import MapInput
 from rs_planner.ros.topics.outputs import Outputs
+from rs_planner.samples import Samples
 
 
 class Answer(NamedTuple):
