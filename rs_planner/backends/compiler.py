@@ -4,16 +4,19 @@ Both work by copying a function together with all that it calls, with the primit
 swapped for their twins.
 """
 
+import contextlib
 import functools
 import hashlib
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar
 
 import numpy as np
 
-from rs_planner.backends import array_ops, ops, vector_ops
+from rs_planner.backends import array_ops, ops, vector_ops, waiting
+from rs_planner.backends.marks import APART
+from rs_planner.backends.selection import or_refusal
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -21,8 +24,14 @@ F = TypeVar("F", bound=Callable[..., Any])
 COMPILER_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract"}}
 _INLINED = ("rs_planner.kernel", "rs_planner.backends")  # So that their loops vectorise
 
+COMPILED: list[tuple[Callable[..., Any], Any]] = []
+"""The entries that this process has compiled or loaded, with their signatures."""
+UNSAVED: list[Exception] = []
+"""Why some of them are not on disk."""
+COMPILED_PLAINLY: dict[Callable[..., Any], Exception] = {}
+"""Those for which `lowering` failed, and how."""
+
 _compiling = threading.RLock()
-_kept_alive: list[Any] = []  # A dispatcher owns the machine code behind its entry points.
 _not_inlined: set[Callable[..., Any]] = set()
 
 
@@ -49,27 +58,72 @@ def compiled(function: Callable[..., Any], signature: Any, *, brief: bool = Fals
     It releases the GIL, unless it is `brief`: then it keeps it, and skips Numba's look at the
     types of its arguments as well. Arrays must then be of exactly the signature's type.
     """
-    with _compiling:
-        return _compiled(function, signature, brief)
+    with waiting.off_the_clock(), _compiling:
+        dispatcher = _compiled(function, signature, brief)
+    return dispatcher.get_overload(dispatcher.signatures[0]) if brief else dispatcher
+
+
+def compiled_for(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    """The function compiled for arguments like these, which it then takes without a look."""
+    import numba
+
+    with waiting.off_the_clock():
+        signature = tuple(map(numba.typeof, arguments))
+        with contextlib.suppress(Exception):  # As in `_compiled`, which then notes it
+            from rs_planner.backends.lowering.references import with_references
+
+            referring = tuple(map(with_references, signature))
+            return compiled(function, referring).get_overload(referring)
+        return compiled(function, signature).get_overload(signature)
+
+
+def _address_of(function: Callable[..., Any], signature: tuple[Any, ...]) -> int:
+    """Machine code asks this when it first reaches a function that is compiled apart."""
+    from rs_planner.backends.lowering.late_calls import address_in
+
+    return or_refusal(lambda: address_in(compiled(function, signature), function))
 
 
 @functools.cache
 def _compiled(function: FunctionType, signature: Any, brief: bool) -> Any:
+    """Its dispatcher, which owns the machine code and so must stay."""
+    options = {"nogil": not brief, **_options_for(function)}
+    try:
+        dispatcher = _compiled_quickly(function, signature, options)
+    except (
+        Exception
+    ) as error:  # This Numba's internals differ. A fault in the code is raised again.
+        with waiting.compiling(function.__module__):
+            dispatcher = _compiled_plainly(function, signature, options)
+        COMPILED_PLAINLY[function] = error
+    dispatcher.disable_compile()
+    COMPILED.append((function, signature))
+    return dispatcher
+
+
+def _compiled_quickly(function: FunctionType, signature: Any, options: dict[str, Any]) -> Any:
+    from rs_planner.backends.lowering import cache, linking
+
+    twin = _linkable_copy(function)
+    twin.__qualname__ += "_" + _digest(function, APART, signature, options, cache.EDITION)
+    dispatcher = linking.Entry(twin, options, UNSAVED.append)
+    dispatcher.compile(signature)
+    return dispatcher
+
+
+def _compiled_plainly(function: FunctionType, signature: Any, options: dict[str, Any]) -> Any:
+    """By Numba's public interface alone, which takes about three times as long."""
     import numba
 
     twin = _copy(function, vector_ops.PRIMITIVES, _compiled_callee)
     # Numba names a cache file after the function, and checks only the file that holds it. With a
     # digest of all that goes into the machine code in the name, a stale one is never found.
-    twin.__qualname__ += "_" + _digest(function, signature, brief)
-    options = {"nogil": not brief, **_options_for(function)}
+    twin.__qualname__ += "_" + _digest(function, (), signature, options)
     try:
-        dispatcher = _through_cache(numba.njit(cache=True, **options)(twin), signature)
-    except (RuntimeError, OSError):  # No folder is writable, or the disk is full.
-        dispatcher = numba.njit(signature, **options)(twin)
-    if not brief:
-        return dispatcher
-    _kept_alive.append(dispatcher)
-    return dispatcher.get_overload(dispatcher.signatures[0])
+        return _through_cache(numba.njit(cache=True, **options)(twin), signature)
+    except (RuntimeError, OSError) as error:  # No folder is writable, or the disk is full.
+        UNSAVED.append(error)
+        return numba.njit(signature, **options)(twin)
 
 
 def _through_cache(dispatcher: Any, signature: Any) -> Any:
@@ -78,18 +132,38 @@ def _through_cache(dispatcher: Any, signature: Any) -> Any:
     except Exception:  # A damaged file can raise anything. A fault in the code is raised again.
         dispatcher.recompile()  # Empties the cache
         dispatcher.compile(signature)
-    dispatcher.disable_compile()
     return dispatcher
 
 
 @functools.cache
 def _compiled_callee(function: FunctionType) -> Any:
+    """The function as an ordinary one of Numba's, which any compiled code can call."""
     import numba
 
-    inline = function.__module__.startswith(_INLINED) and function not in _not_inlined
-    options = {"forceinline": inline, **_options_for(function)}
-    compiler = numba.njit(no_cpython_wrapper=True, **options)
+    compiler = numba.njit(**_callee_options(function))
     return compiler(_copy(function, vector_ops.PRIMITIVES, _compiled_callee))
+
+
+@functools.cache
+def _linked_callee(function: FunctionType) -> Any:
+    from rs_planner.backends.lowering import late_calls, linking
+
+    if function in APART:
+        return late_calls.late_call(function, _address_of)
+    return linking.Callee(_linkable_copy(function), _callee_options(function))
+
+
+def _linkable_copy(function: FunctionType) -> FunctionType:
+    from rs_planner.backends.lowering.instructions import BUILTINS
+
+    twin = _copy(function, vector_ops.PRIMITIVES, _linked_callee)
+    twin.__globals__.update({**BUILTINS, **twin.__globals__})
+    return twin
+
+
+def _callee_options(function: FunctionType) -> dict[str, Any]:
+    inline = function.__module__.startswith(_INLINED) and function not in _not_inlined
+    return {"forceinline": inline, "no_cpython_wrapper": True, **_options_for(function)}
 
 
 def _options_for(function: FunctionType) -> dict[str, Any]:
@@ -135,8 +209,11 @@ def _is_plain(value: object) -> bool:
     return isinstance(value, FunctionType) and not value.__module__.startswith(("numpy", "numba"))
 
 
-def _digest(function: FunctionType, *settings: object) -> str:
-    """A hash of the code and constants that the function reaches, as they were imported."""
+def _digest(function: FunctionType, apart: Container[Any], *settings: object) -> str:
+    """A hash of the code and constants that the function reaches, as they were imported.
+
+    Of the functions that are compiled `apart`, only the name and the type of the result count.
+    """
     facts: list[object] = [settings, np.__version__]
     reached = [function]
     for caller in reached:
@@ -150,10 +227,18 @@ def _digest(function: FunctionType, *settings: object) -> str:
             constants = [c for c in code.co_consts if not isinstance(c, CodeType)]
             facts += [code.co_code, code.co_names, constants]
         for _, value in _globals_of(caller, vector_ops.PRIMITIVES):
-            if _is_plain(value) and value not in reached:
+            if _is_plain(value) and value in apart:
+                facts += [value.__module__, _describe_result(value)]
+            elif _is_plain(value) and value not in reached:
                 reached.append(value)
             facts.append(_describe(value))
     return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
+
+
+def _describe_result(function: FunctionType) -> str:
+    from rs_planner.backends.lowering.late_calls import result_type
+
+    return repr(result_type(function))
 
 
 def _describe(value: Any) -> object:

@@ -8,8 +8,8 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from rs_planner.backends.compiler import compiled
-from rs_planner.backends.selection import give_up, numba_error, uses_numba
+from rs_planner.backends.compiler import compiled_for
+from rs_planner.backends.selection import numba_error, or_refusal, uses_numba
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -43,19 +43,8 @@ def _native(function: Callable[..., Any]) -> Callable[..., Any]:
     def call(*arguments: Any) -> Any:
         nonlocal machine_code
         if machine_code is None:
-            machine_code = _compiled_for(function, arguments)
+            require_numba()
+            machine_code = or_refusal(lambda: compiled_for(function, arguments))
         return machine_code(*arguments)
 
     return call
-
-
-def _compiled_for(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-    require_numba()
-    import numba
-
-    try:
-        signature = tuple(map(numba.typeof, arguments))
-        return compiled(function, signature).get_overload(signature)
-    except Exception as error:
-        give_up("compiling", error)
-        raise numba_error() from error

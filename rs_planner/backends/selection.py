@@ -81,6 +81,19 @@ def if_numba_works(build: Callable[[], T]) -> T | None:
         return None
 
 
+def or_refusal(build: Callable[[], T]) -> T:
+    """What `build` makes with Numba, for a caller who cannot do without."""
+    try:
+        return build()
+    except Exception as error:
+        give_up("compiling", error)
+        raise numba_error() from error
+
+
+def why_not_numba() -> str | None:
+    return _choice.why_not
+
+
 def numba_error() -> MissingDependencyError:
     """For what cannot do without Numba, once `uses_numba` is false."""
     error = MissingDependencyError(f"planning around obstacles needs Numba, but {_choice.why_not}")

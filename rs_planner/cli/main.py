@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from rs_planner._version import __version__
 from rs_planner.cli import batch, distance_map, plan
+from rs_planner.cli import compile as compile_all
 from rs_planner.cli.arguments import Parser, UsageError
 from rs_planner.cli.streams import tell
 from rs_planner.errors import InvalidInputError, PlanningError, PlanningWarning
@@ -39,7 +40,8 @@ def build_parser() -> Parser:
     )
     parser.add_argument("--version", action="version", version=f"rs-planner {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", dest="command")
-    for name, module in (("plan", plan), ("batch", batch), ("map", distance_map)):
+    modules = {"plan": plan, "batch": batch, "map": distance_map, "compile": compile_all}
+    for name, module in modules.items():
         command = commands.add_parser(
             name, help=module.SUMMARY, description=module.DESCRIPTION, epilog=module.EXAMPLES
         )
@@ -88,5 +90,5 @@ def _leave(number: int, _: object) -> None:
 def _run(argv: Sequence[str]) -> None:
     arguments = build_parser().read(argv)
     if arguments.command is None:
-        raise UsageError("give a command: plan, batch or map (see 'rs-planner --help')")
+        raise UsageError("give a command: plan, batch, map or compile (see 'rs-planner --help')")
     arguments.run(arguments)

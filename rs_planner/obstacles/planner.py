@@ -7,14 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 from rs_planner import checks
 from rs_planner.backends.native import require_numba
+from rs_planner.backends.waiting import announced_as
 from rs_planner.errors import InvalidInputError, NoMapError
 from rs_planner.obstacles import inspection
 from rs_planner.obstacles.answers.answer import answer
 from rs_planner.obstacles.answers.query import Query
 from rs_planner.obstacles.collision.footprint import checked_outline
+from rs_planner.obstacles.collision.penalties import has_wishes
 from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.space import Robot, Space
-from rs_planner.obstacles.warming_up import warm_up_planner
+from rs_planner.obstacles.warming_up import warm_up_search
 from rs_planner.occupancy.cells import OCCUPIED, warn_if_marks_are_idle
 from rs_planner.occupancy.occupancy_map import OccupancyMap
 from rs_planner.path import Path
@@ -80,10 +82,9 @@ class Planner:
         require_numba()
         warn_if_marks_are_idle(world.cells, int(threshold), wishes[1])
         blocking = int(threshold), allow_unknown
-        self._space = Space(
+        self._space = _ready(
             world, Robot(vertices, rounding, turning_radius, padding, *blocking, *wishes)
         )
-        warm_up_planner()
 
     def with_world(self, world: OccupancyMap) -> Planner:
         """Return a planner for another map, which answers just as a new one would.
@@ -104,8 +105,7 @@ class Planner:
         return {**vars(self), "_space": (world, space.robot)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _space=Space(*state["_space"]))
-        warm_up_planner()
+        vars(self).update(state, _space=_ready(*state["_space"]))
 
     def is_free(self, subject: ArrayLike | Path, /) -> Any:
         """Return whether the padded footprint touches nothing at a pose, or anywhere on a `Path`.
@@ -143,7 +143,8 @@ class Planner:
         keeps the clearance and crosses no cell that costs.
 
         Args:
-            timeout: Seconds after which the search gives up.
+            timeout: Seconds after which the search gives up. Compiling, at the first use of an
+                option, does not count.
             cancel: An event that another thread may set to end the search as a time-out does.
             start_tolerance: Metres by which the padded footprint may overlap at the start.
             previous: An earlier answer, which is kept to for as long as it is good.
@@ -196,6 +197,13 @@ class Planner:
         places = {f"waypoints[{index}]": row for index, row in enumerate(rows)}
         query = Query(self._space, places, True, preferences, _checked_path(previous), deadline)
         return answer(query, pose, checks.finite_not_negative("start_tolerance", start_tolerance))
+
+
+def _ready(world: OccupancyMap, robot: Robot) -> Space:
+    with announced_as("the obstacle planner"):
+        space = Space(world, robot)
+        warm_up_search(has_wishes(space.wishes))
+    return space
 
 
 def _check_world(world: object) -> None:

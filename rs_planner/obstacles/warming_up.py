@@ -1,4 +1,4 @@
-"""Runs every compiled function once, so that no query has to wait for the compiler."""
+"""Runs the planner on a small map, so that what it reaches there is compiled."""
 
 from __future__ import annotations
 
@@ -8,9 +8,10 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rs_planner.backends.native import native
-from rs_planner.errors import GoalBlockedError
+from rs_planner.errors import GoalBlockedError, StartBlockedError
 from rs_planner.obstacles import inspection
 from rs_planner.obstacles.answers.answer import answer
 from rs_planner.obstacles.answers.query import Query
@@ -18,32 +19,49 @@ from rs_planner.obstacles.replanning.reviewing import is_needlessly_tight, least
 from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.knots import split_straights, written
 from rs_planner.obstacles.space.motions import AT_REST
-from rs_planner.obstacles.space.paths import driving_for, price_of
+from rs_planner.obstacles.space.paths import price_of
 from rs_planner.obstacles.space.space import Robot, Space
 from rs_planner.occupancy.occupancy_map import OccupancyMap
+from rs_planner.path import Path
 from rs_planner.preferences.options import Preferences
-from rs_planner.preferences.solvers import warm_up
+
+_START, _OVERLAPPING, _GOAL = (5.0, 20.0, 0.0), (1.2, 20.0, 0.0), (35.0, 20.0, 0.0)
 
 
 @functools.cache
-def warm_up_planner() -> None:
-    warm_up()
-    cells = np.zeros((40, 40), bool)
-    cells[10:30, 20] = True
-    space = Space(
-        OccupancyMap(cells, 1.0), Robot(np.zeros((1, 2)), 1.0, 2.0, 0.5, 100, False, 2.0, 0.0)
-    )
-    preferences, deadline = Preferences(position_tolerance=0.5), Deadline(math.inf, None)
-    query = Query(space, {"goal": (35.0, 20.0, 0.0)}, False, preferences, None, deadline)
-    overlapping = 1.2, 20.0, 0.0
-    path = answer(query, overlapping, 1.0)
-    answer(replace(query, previous=path), overlapping, 1.0)
-    start, end = space.to_cells(*path.start), space.to_cells(*path.end)
-    driving = driving_for(space, preferences.costs, 0.0)
-    knots = price_of(space, driving, start, AT_REST, path.segments).knots
-    native(is_needlessly_tight)(knots, space.checker, driving)
-    written(split_straights, knots, space.radius, 1.0)
-    least_cost(space, driving, end, end)
+def warm_up_search(has_wishes: bool) -> None:
+    """All that a plan without options needs. Each option is compiled at its first use."""
+    query = _query(has_wishes)
+    answer(query, _START, 0.0)
+    answer(replace(query, places={"goal": _GOAL[:2]}), _START, 0.0)
+    with contextlib.suppress(StartBlockedError):
+        answer(query, _OVERLAPPING, 0.0)
+    if has_wishes:
+        written(split_straights, _knots(query, answer(query, _START, 0.0)), query.space.radius, 1.0)
+
+
+def warm_up_options() -> None:
+    """Tolerances, replanning and the checks of a user's poses."""
+    query = replace(_query(True), preferences=Preferences(position_tolerance=0.5))
+    space, path = query.space, answer(query, _OVERLAPPING, 1.0)
+    answer(replace(query, previous=path), _OVERLAPPING, 1.0)
+    native(is_needlessly_tight)(_knots(query, path), space.checker, query.driving)
+    end = space.to_cells(*path.end)
+    least_cost(space, query.driving, end, end)
     inspection.least_gap(space, path)
     with contextlib.suppress(GoalBlockedError):
-        answer(replace(query, preferences=Preferences(approach=20.0)), overlapping, 1.0)
+        answer(replace(query, preferences=Preferences(approach=20.0)), _OVERLAPPING, 1.0)
+
+
+def _query(has_wishes: bool) -> Query:
+    """A disc that must get round a wall."""
+    cells = np.zeros((40, 40), bool)
+    cells[10:30, 20] = True
+    robot = Robot(np.zeros((1, 2)), 1.0, 2.0, 0.5, 100, False, 2.0 * has_wishes, 0.0)
+    space = Space(OccupancyMap(cells, 1.0), robot)
+    return Query(space, {"goal": _GOAL}, False, Preferences(), None, Deadline(math.inf, None))
+
+
+def _knots(query: Query, path: Path) -> NDArray[np.void]:
+    start = query.space.to_cells(*path.start)
+    return price_of(query.space, query.driving, start, AT_REST, path.segments).knots

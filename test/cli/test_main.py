@@ -37,7 +37,7 @@ def test_help_shows_examples_that_parse(run, command):
 
 
 def test_a_command_is_needed(refusal):
-    assert "plan, batch or map" in refusal("")
+    assert "plan, batch, map or compile" in refusal("")
     assert "invalid choice" in refusal("fly")
 
 

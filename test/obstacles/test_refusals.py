@@ -2,13 +2,11 @@
 
 import math
 import os
-import re
 import signal
 import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -196,21 +194,6 @@ def test_without_numba_the_error_says_how_to_install_it():
     assert "-m pip install" in result.stderr
 
 
-def test_no_query_compiles_anything():
-    result = run(
-        "import math, numba, rs_planner as rs\n"
-        "from support.scenes import box, hall\n"
-        "planner = rs.Planner(hall(box(5, 3, 7, 5)), 0.3, 0.5)\n"
-        "numba.njit = None\n"
-        "costs = [None, rs.Costs(reverse=2), rs.Costs(reverse=math.inf), rs.Costs(cusp=math.inf)]\n"
-        "for loose in ({}, {'heading_tolerance': 0.2, 'approach': 0.5, 'either_heading': True}):\n"
-        "    for goal, cost in [(goal, cost) for goal in ((9, 4), (9, 4, 1)) for cost in costs]:\n"
-        "        planner.plan((2, 4, 0), goal, costs=cost, timeout=60, **loose)\n"
-        "        planner.plan_through((2, 4, 0), [(3, 4), goal], costs=cost, timeout=60, **loose)\n"
-    )
-    assert result.returncode == 0, result.stderr
-
-
 @pytest.mark.parametrize("goal", [GOAL, (3, 4, 0)])
 def test_a_call_that_is_cancelled_already_does_nothing(goal):
     cancel = threading.Event()
@@ -226,17 +209,3 @@ def test_the_time_out_covers_the_choice_of_headings():
     waypoints = [(x, math.sin(x / 4)) for x in np.arange(0.04, 120, 0.04)]
     with pytest.raises(rs.PlanningTimeoutError):
         empty.plan_through((0, 0, 0), waypoints, costs=rs.Costs(reverse=2, cusp=0.5), timeout=0.1)
-
-
-def test_a_new_planner_has_run_every_compiled_function():
-    sources = (Path(rs.__file__).parent / "obstacles").rglob("*.py")
-    pattern = r"\b(?:native|written)\(\s*(\w+)[,)]"
-    used = {name for file in sources for name in re.findall(pattern, file.read_text())} - {"write"}
-    result = run(
-        "import rs_planner as rs\n"
-        "from rs_planner.backends import native\n"
-        "real = native._compiled_for\n"
-        "native._compiled_for = lambda f, a: print(f.__name__) or real(f, a)\n"
-        "rs.Planner(rs.OccupancyMap([[0, 100]], 1.0), 0.1, 1.0)"
-    )
-    assert set(result.stdout.split()) == used

@@ -1,6 +1,7 @@
 """Runs Python code in a process of its own, where the backend is still to be chosen."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -15,4 +16,6 @@ def run(code, *folders, **environment):
     }
     environment = {**inherited, "PYTHONPATH": path, **environment}
     done = subprocess.run([sys.executable, "-B", "-c", code], env=environment, capture_output=True)
-    return (done.stdout + done.stderr).decode().strip()
+    # Whether it comes depends on the cache and on the machine's speed.
+    errors = re.sub(rb"rs_planner is compiling .*\n", b"", done.stderr)
+    return (done.stdout + errors).decode().strip()

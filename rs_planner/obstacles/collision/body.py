@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from rs_planner.backends.marks import by_reference
 from rs_planner.backends.native import INLINED
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ _PARALLEL = 1e-9
 """The sine of an angle under which two edges count as one line."""
 
 
+@by_reference
 class Body(NamedTuple):
     """All points within `padding` of a polygon, in the frame of the rear axle.
 

@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from rs_planner.backends.marks import by_reference, compiled_apart
 from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.obstacles.collision.body import Body, top_speed
 from rs_planner.obstacles.collision.contact import (
@@ -35,6 +36,7 @@ _LEAPS_PER_SWEEP = 10.0
 """Leaping pays while this many leaps cover more than one solved sweep does."""
 
 
+@by_reference
 class Checker(NamedTuple):
     """A body among obstacles, from which it keeps `margin` beyond its padding."""
 
@@ -64,6 +66,7 @@ class _Sweep(NamedTuple):
     bulge: float
 
 
+@compiled_apart
 def gap(checker: Checker, pose: Pose, enough: float) -> float:
     """Return the distance from the padded body to the blocked cells, up to `enough`.
 
@@ -118,6 +121,7 @@ def _nearest_wall(checker: Checker, frame: Frame, enough: float) -> tuple[float,
     return nearest - body.padding, found
 
 
+@compiled_apart
 def reach(checker: Checker, pose: Pose, curvature: float, length: float) -> float:
     """Return how far the body gets along a segment from a free pose: all of it if it is free."""
     body, start = checker.body, frame_at(pose)

@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rs_planner.backends.marks import by_reference
 from rs_planner.backends.native import native
 from rs_planner.obstacles.collision.distances import FRAME, Blocking, measure
 from rs_planner.obstacles.collision.walls import TILE, WALL, trace_walls
 from rs_planner.obstacles.collision.windows import Window, differences, squares_near, whole
 
 
+@by_reference
 class Obstacles(NamedTuple):
     """The obstacles of one map.
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rs_planner.backends.marks import compiled_apart
 from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.backends.ops import sincos
 from rs_planner.obstacles.collision.body import top_speed
@@ -82,6 +83,7 @@ def cell_rate(wishes: Wishes, cells: NDArray[np.int8], x: float, y: float) -> fl
     return float(wishes.cell_cost * max(cells[int(y), int(x)], 0))
 
 
+@compiled_apart
 def penalty_at_end(checker: Checker, wishes: Wishes, pose: Pose) -> float:
     """Guess the penalty that no path can avoid as it leaves or reaches a pose."""
     rate = gap_rate(wishes, _gap_about(checker, frame_at(pose), _aim(wishes)))
@@ -89,6 +91,7 @@ def penalty_at_end(checker: Checker, wishes: Wishes, pose: Pose) -> float:
     return rate * (checker.body.outer_radius + checker.body.padding + wishes.clearance)
 
 
+@compiled_apart
 def penalty_along(
     checker: Checker, wishes: Wishes, pose: Pose, curvature: float, length: float, bound: float
 ) -> float:

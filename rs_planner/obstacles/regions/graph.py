@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rs_planner.backends.marks import by_reference
 from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.obstacles.collision.penalties import Wishes
 
@@ -26,6 +27,7 @@ where those to the regions that it touches begin, and a name that connected regi
 LINK = np.dtype([("to", "i4"), ("cost", "f4")])
 
 
+@by_reference
 class Regions(NamedTuple):
     """The graph.
 

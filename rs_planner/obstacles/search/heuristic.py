@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from rs_planner.backends.marks import by_reference
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.backends.ops import atan2, sincos, wrap
 from rs_planner.obstacles.regions.graph import Regions
@@ -49,6 +50,7 @@ _BEHIND = 2.0 * math.pi / 3.0
 """Radians off the bearing, which no mere bend in a way accounts for."""
 
 
+@by_reference
 class Heuristic(NamedTuple):
     """One such search, aimed at (x, y). Entry 0 of the binary heap holds its size."""
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from rs_planner.backends.marks import by_reference
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.distances import IN_SIGHT
 from rs_planner.obstacles.collision.poses import Pose, body_point
@@ -69,6 +70,7 @@ class Attempt(NamedTuple):
     bound: float = math.inf
 
 
+@by_reference
 class Search(NamedTuple):
     """One search between a start and a goal.
 

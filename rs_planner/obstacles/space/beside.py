@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from rs_planner.backends.marks import compiled_apart
 from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.backends.ops import atan2, sincos, wrap
 from rs_planner.kernel.geometry.curve import Curve, mirror_back
@@ -33,6 +34,7 @@ INSIDE = 1.0 - 1e-6
 """Of the tolerance, so that rounding leaves the end within it."""
 
 
+@compiled_apart
 def end_beside(
     checker: Checker, driving: Driving, ends: Ends, start: Pose, before: Stroke, gear: float
 ) -> tuple[float, float, Curve]:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 import threading
-import time
 from collections.abc import Iterator
 
 from rs_planner import checks
+from rs_planner.backends.waiting import working_time
 from rs_planner.errors import InvalidInputError, PlanningTimeoutError
 
 _LONGEST_SLICE = 0.004
@@ -16,7 +16,7 @@ _SLICES_PER_TIMEOUT = 50
 
 
 class Deadline:
-    """A time-out that starts now, and an event that ends it early."""
+    """A time-out that starts now, and an event that ends it early. Compiling does not count."""
 
     def __init__(self, timeout: float, cancel: threading.Event | None) -> None:
         if cancel is not None and not hasattr(cancel, "is_set"):
@@ -24,12 +24,12 @@ class Deadline:
         endless = isinstance(timeout, float) and timeout == math.inf
         self._timeout = timeout if endless else checks.positive("timeout", timeout)
         self._cancel = cancel
-        self._end = time.monotonic() + self._timeout
+        self._end = working_time() + self._timeout
 
     def check(self) -> None:
         if self._cancel is not None and self._cancel.is_set():
             raise PlanningTimeoutError("the search was cancelled")
-        if time.monotonic() >= self._end:
+        if working_time() >= self._end:
             raise PlanningTimeoutError(f"the search timed out after {self._timeout:g} s")
 
     def slices(self, size: int) -> Iterator[int]:
@@ -37,9 +37,9 @@ class Deadline:
         moment = min(_LONGEST_SLICE, self._timeout / _SLICES_PER_TIMEOUT)
         while True:
             self.check()
-            began = time.monotonic()
+            began = working_time()
             yield size
-            taken = time.monotonic() - began
+            taken = working_time() - began
             if taken < 0.5 * moment:
                 size *= 2
             elif taken > moment:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rs_planner.backends.marks import by_reference
 from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.backends.ops import wrap
 from rs_planner.obstacles.collision.checker import Checker
@@ -19,6 +20,7 @@ from rs_planner.obstacles.space.steering import PIECES, Driving, is_free, piece,
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 
+@by_reference
 class Ends(NamedTuple):
     """What is fixed at the ends of a path.
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from rs_planner.backends.marks import by_reference, compiled_apart
 from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.backends.ops import wrap
 from rs_planner.kernel.geometry.curve import Curve, mirror_back
@@ -21,6 +22,7 @@ NUMBA_OPTIONS = WITHOUT_ALLOCATION
 PIECES = 5
 
 
+@by_reference
 class Driving(NamedTuple):
     """The turning radius in cells, and what driving costs.
 
@@ -89,6 +91,7 @@ def curve_cost(driving: Driving, curve: Curve, before: Stroke) -> tuple[float, S
     return cost, before
 
 
+@compiled_apart
 def steer(
     driving: Driving, start: Pose, end: Pose, before: Stroke, after: Stroke, bound: float
 ) -> tuple[float, Curve]:
@@ -122,6 +125,7 @@ def steer(
     return least, best
 
 
+@compiled_apart
 def aim(driving: Driving, start: Pose, x: float, y: float, before: Stroke, after: Stroke) -> float:
     """Return the heading in which the cheaper one-way curve reaches a position."""
     x, y, _, noise = to_local(start.x, start.y, start.yaw, x, y, start.yaw, driving.radius)
@@ -136,6 +140,7 @@ def aim(driving: Driving, start: Pose, x: float, y: float, before: Stroke, after
     return wrap(heading)
 
 
+@compiled_apart
 def is_free(checker: Checker, radius: float, start: Pose, curve: Curve) -> bool:
     """Return whether the body can drive a curve from a free pose.
 

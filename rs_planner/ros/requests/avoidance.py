@@ -6,9 +6,9 @@ import functools
 import threading
 from typing import Any
 
-import numpy as np
-
 import rs_planner as rs
+from rs_planner.obstacles.warming_up import warm_up_options, warm_up_search
+from rs_planner.preferences import solvers
 from rs_planner.ros.configuration.settings import Settings
 from rs_planner.ros.conversion.geometry import Goal, PlanarPose
 from rs_planner.ros.requests.previous import PreviousPaths
@@ -65,6 +65,8 @@ class Avoider:
 
 
 def compile_planner() -> None:
-    """Have the search compiled, by making a planner."""
-    world = rs.OccupancyMap(np.zeros((8, 8), dtype=np.int8), resolution=1.0)
-    rs.Planner(world, footprint=1.0, turning_radius=1.0)
+    """Have the search compiled, with all its options."""
+    solvers.warm_up()
+    warm_up_search(False)
+    warm_up_search(True)
+    warm_up_options()

@@ -1,0 +1,1 @@
+"""Extensions of Numba that shorten its compiling. Importing any module here imports Numba."""

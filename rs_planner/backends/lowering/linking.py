@@ -1,0 +1,153 @@
+"""Has LLVM optimise and translate a function once, as a part of the entry that calls it.
+
+Left to itself, Numba makes machine code of every function with all that it calls. One that lies ten
+calls deep is then optimised and translated ten times, and nine of the results are never run.
+"""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+from llvmlite.binding import Linkage
+from numba.core import codegen, compiler, registry, types
+
+from rs_planner.backends import waiting
+from rs_planner.backends.lowering.cache import Cache
+
+# Numba's passes for what our functions do without: `with`, `literally`, `literal_unroll`,
+# `isinstance`, inlining before types are known, and the fusing of array expressions.
+_IDLE_PASSES = {
+    "WithLifting",
+    "InlineInlinables",
+    "FindLiterallyCalls",
+    "LiteralUnroll",
+    "LiteralPropagationSubPipelinePass",
+    "NopythonRewrites",
+    "AnnotateTypes",
+    "DumpParforDiagnostics",
+}
+
+
+class _Library(codegen.JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        """Leave it to the passes over the whole entry, which include these."""
+        module.data_layout = self._codegen._data_layout
+
+
+class _CalleeLibrary(_Library):
+    """One function as it was lowered, and the libraries of those that it calls."""
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+    def _get_module_for_linking(self) -> Any:
+        reached = [self]
+        for library in reached:
+            if isinstance(library, _CalleeLibrary):
+                reached += [
+                    x for x in dict.fromkeys(library._linking_libraries) if x not in reached
+                ]
+        module = self._final_module.clone()
+        # Numba's own come last, since only what is already called is taken from them.
+        for library in sorted(reached[1:], key=lambda x: not isinstance(x, _CalleeLibrary)):
+            is_ours = isinstance(library, _CalleeLibrary)
+            part = library._final_module if is_ours else library._get_module_for_linking()
+            module.link_in(part, preserve=True)
+        for function in module.functions:
+            if not function.is_declaration and function.linkage == Linkage.external:
+                function.linkage = Linkage.linkonce_odr
+        return module
+
+
+class _EntryLibrary(_Library):
+    def _optimize_final_module(self) -> None:
+        """With its callees private, LLVM may drop their unused arguments and status codes."""
+        for function in self._final_module.functions:
+            if function.linkage == Linkage.linkonce_odr:
+                function.linkage = Linkage.internal
+        super()._optimize_final_module()
+
+
+class _Typing:
+    """Numba's typing context, with a memory for operators on numbers.
+
+    Numba tries dozens of templates for each `+`, and again in each round of its inference.
+    """
+
+    _known: ClassVar[dict[Any, Any]] = {}
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def resolve_function_type(self, function: Any, arguments: Any, keywords: Any) -> Any:
+        resolve = self._context.resolve_function_type
+        is_plain = all(isinstance(kind, types.Number | types.Boolean) for kind in arguments)
+        if keywords or not is_plain or not isinstance(function, types.Function):
+            return resolve(function, arguments, keywords)
+        key = function, tuple(arguments)
+        if key not in self._known:
+            self._known[key] = resolve(function, arguments, keywords)
+        return self._known[key]
+
+
+class _Pipeline(compiler.CompilerBase):
+    library_class: type[_Library]
+
+    def define_pipelines(self) -> list[Any]:
+        state = self.state
+        state.library = self.library_class(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library.enable_object_caching()
+        manager = compiler.DefaultPassBuilder.define_nopython_pipeline(state)
+        manager.passes = [step for step in manager.passes if step[0].__name__ not in _IDLE_PASSES]
+        manager.finalize()
+        state.typingctx = _Typing(state.typingctx)
+        return [manager]
+
+
+class _EntryPipeline(_Pipeline):
+    library_class = _EntryLibrary
+
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        with waiting.compiling(function.__module__):
+            return super().compile_extra(function)
+
+
+class _CalleePipeline(_Pipeline):
+    library_class = _CalleeLibrary
+
+    def define_pipelines(self) -> list[Any]:
+        self.state.flags.no_compile = True
+        return super().define_pipelines()
+
+
+class Entry(registry.CPUDispatcher):
+    """A function that Python can call. Its qualified name ends in its digest."""
+
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        options: dict[str, Any],
+        unsaved: Callable[[OSError], None],
+    ) -> None:
+        options = {"nopython": True, **options}
+        super().__init__(function, targetoptions=options, pipeline_class=_EntryPipeline)
+        self._cache = Cache(function, self.targetctx, unsaved)
+
+
+class Callee(registry.CPUDispatcher):
+    """A function that only compiled code can call. It has no machine code of its own."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        options = {"nopython": True, **options}
+        super().__init__(function, targetoptions=options, pipeline_class=_CalleePipeline)
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        """One version serves all literals. Numba would make one for each value."""
+        return super().get_call_template(tuple(map(types.unliteral, args)), kws)
+
+    def add_overload(self, result: Any) -> None:
+        key = object()  # Numba finds a function's code by its entry point, of which there is none.
+        self.targetctx.insert_user_function(key, result.fndesc, [result.library])
+        self.overloads[tuple(result.signature.args)] = result._replace(entry_point=key)
