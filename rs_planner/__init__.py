@@ -28,13 +28,13 @@ from rs_planner.errors import (
 from rs_planner.grid import Grid
 from rs_planner.occupancy.occupancy_map import OccupancyMap
 from rs_planner.path import Path
-from rs_planner.planning import best_heading, distance, plan
+from rs_planner.planning import best_heading, distance, plan, plan_many
 from rs_planner.preferences.alternatives import candidates
 from rs_planner.preferences.options import Costs
 from rs_planner.preferences.waypoints import plan_through
 from rs_planner.samples import Samples
 from rs_planner.segments import Segment
-from rs_planner.shortest.batch import PathBatch, plan_many
+from rs_planner.shortest.batch import PathBatch
 
 if _typing.TYPE_CHECKING:
     from rs_planner.obstacles.planner import Planner

@@ -39,8 +39,9 @@ def _batches() -> None:
     rows = 100  # More than would be answered one by one
     for starts in _START, np.tile(_START, (rows, 1)):
         for goal in _POSE, _POSITION:
-            rs.distance(starts, np.tile(goal, (rows, 1)), 1.0)
-            rs.plan_many(starts, np.tile(goal, (rows, 1)), 1.0)
+            for costs in None, rs.Costs(reverse=np.inf), rs.Costs(reverse=9.0, cusp=9.0):
+                rs.distance(starts, np.tile(goal, (rows, 1)), 1.0, costs=costs)
+                rs.plan_many(starts, np.tile(goal, (rows, 1)), 1.0, costs=costs)
         rs.best_heading(starts, np.tile(_POSITION, (rows, 1)), 1.0)
 
 

@@ -1,6 +1,5 @@
 """The shortest path, its length and the best final heading."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,13 +7,21 @@ from numpy.typing import ArrayLike
 
 from rs_planner.kernel.queries import loops
 from rs_planner.path import Path
+from rs_planner.preferences import many
 from rs_planner.preferences.goal import plan_preferred
-from rs_planner.preferences.options import Costs, Preferences
+from rs_planner.preferences.options import Costs, Preferences, checked_costs
 from rs_planner.shortest import single
-from rs_planner.shortest.queries import Queries
+from rs_planner.shortest.batch import PathBatch
+from rs_planner.shortest.few import few_numbers
+from rs_planner.shortest.queries import Queries, Solve, solver
 
 _new = object.__new__
 _OFF = 0.0
+# The loops by the width of a goal
+_LENGTHS, _HEADINGS = (
+    {3: loops.pose_lengths, 2: loops.position_lengths},
+    {2: loops.position_headings},
+)
 
 
 def plan(
@@ -62,7 +69,12 @@ def plan(
 
 
 def distance(
-    start: ArrayLike, goal: ArrayLike, turning_radius: ArrayLike, *, workers: int = 1
+    start: ArrayLike,
+    goal: ArrayLike,
+    turning_radius: ArrayLike,
+    *,
+    workers: int = 1,
+    costs: Costs | None = None,
 ) -> Any:
     """The length of the shortest path, in metres: a float for one query, else an array.
 
@@ -71,13 +83,38 @@ def distance(
         goal: Likewise, or with two columns to leave the heading free.
         turning_radius: In metres, or an array of shape (...). All three broadcast.
         workers: Threads to spread an array over; −1 for one on each core.
+        costs: As in `plan`. The result is then the length of the cheapest path, and not its cost.
     """
     length = single.length(start, goal, turning_radius)
+    if costs is None and workers == 1:
+        if length >= 0.0:
+            return length
+        if (lengths := few_numbers(_LENGTHS, start, goal, turning_radius)) is not None:
+            return lengths
+    costs = checked_costs(costs)
     if length >= 0.0 and workers == 1:
-        return length
+        return plan(start, goal, turning_radius, costs=costs).length  # type: ignore[arg-type]
     queries = Queries(("start", "goal"), start, goal, turning_radius, (3, 2))
-    loop = loops.position_lengths if queries.free else loops.pose_lengths
-    return _numbers(queries, loop, workers)
+    return _numbers(queries, many.lengths_under(costs, queries.free), workers)
+
+
+def plan_many(
+    starts: ArrayLike,
+    goals: ArrayLike,
+    turning_radius: ArrayLike,
+    *,
+    workers: int = 1,
+    costs: Costs | None = None,
+) -> PathBatch:
+    """The shortest paths for arrays of queries, without a Python object for each.
+
+    The arguments are those of `distance`, and broadcast alike. A single query gives a batch of one.
+    """
+    costs = checked_costs(costs)
+    queries = Queries(("starts", "goals"), starts, goals, turning_radius, (3, 2))
+    if not queries.shape:
+        queries.shape = (1,)
+    return PathBatch(queries, many.curves_under(costs, queries.free), workers)
 
 
 def best_heading(
@@ -90,12 +127,15 @@ def best_heading(
     heading = single.heading(start, position, turning_radius)
     if heading == heading and workers == 1:  # Not NaN
         return heading
+    headings = few_numbers(_HEADINGS, start, position, turning_radius) if workers == 1 else None
+    if headings is not None:
+        return headings
     queries = Queries(("start", "position"), start, position, turning_radius, (2,))
-    return _numbers(queries, loops.position_headings, workers)
+    return _numbers(queries, solver(loops.position_headings), workers)
 
 
-def _numbers(queries: Queries, loop: Callable[..., Any], workers: int) -> Any:
+def _numbers(queries: Queries, solve: Solve, workers: int) -> Any:
     queries.refuse_above_limit(8)
     out = np.empty(queries.shape)
-    queries.run(loop, [out], workers)
+    queries.run(solve, [out], workers)
     return out if out.ndim else float(out)

@@ -14,6 +14,10 @@ def each_row(count: int) -> list[slice]:
     return [slice(0, count)]
 
 
+def only_if(condition: Any) -> range:
+    return range(int(np.any(condition)))
+
+
 def column(flat: Any, width: int, offset: int, rows: slice) -> Any:
     return flat[offset::width][rows]
 
@@ -22,6 +26,8 @@ PRIMITIVES: dict[str, Any] = {
     "where": np.where,
     "not_": np.logical_not,
     "some": np.any,
+    "only_if": only_if,
+    "copysign": np.copysign,
     "sqrt": np.sqrt,
     "atan2": np.arctan2,
     "minimum": np.minimum,

@@ -14,8 +14,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from rs_planner.backends import array_ops, ops, vector_ops, waiting
-from rs_planner.backends.marks import APART
+from rs_planner.backends import array_ops, lanes, ops, vector_ops, waiting
+from rs_planner.backends.marks import APART, IN_LANES
 from rs_planner.backends.selection import or_refusal
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -181,6 +181,10 @@ def _copy(
     function: FunctionType, primitives: dict[str, Any], convert: Callable[[FunctionType], Any]
 ) -> FunctionType:
     """The same code, over globals in which each plain function has been converted."""
+    if function in IN_LANES and primitives is vector_ops.PRIMITIVES:
+        from rs_planner.backends.lanes.tracing import caller_of
+
+        return caller_of(function, _copy)
     namespace: dict[str, Any] = {"__name__": function.__module__, "__builtins__": __builtins__}
     for name, value in _globals_of(function, primitives):
         namespace[name] = convert(value) if _is_plain(value) else value
@@ -222,6 +226,7 @@ def _digest(function: FunctionType, apart: Container[Any], *settings: object) ->
             caller.__defaults__,
             _options_for(caller),
             caller in _not_inlined,
+            caller in IN_LANES and lanes.edition(),
         ]
         for code in _code_objects(caller.__code__):
             constants = [c for c in code.co_consts if not isinstance(c, CodeType)]

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 F = TypeVar("F", bound=Callable[..., Any])
 
 APART: set[Callable[..., Any]] = set()
+IN_LANES: set[Callable[..., Any]] = set()
 _by_reference: set[Any] = set()
 
 
@@ -15,6 +16,16 @@ def compiled_apart(function: F) -> F:
     Its result is annotated, as a number or a tuple of numbers. It is never inlined.
     """
     APART.add(function)
+    return function
+
+
+def in_lanes(function: F) -> F:
+    """Mark a function of loops over `each_row`, which `lanes` is to turn into vector instructions.
+
+    Its floats cannot decide an `if`, its whole numbers only count rows, and it passes nothing from
+    one row to the next. It returns None, or the `bool` that `some` found in its rows.
+    """
+    IN_LANES.add(function)
     return function
 
 

@@ -22,6 +22,7 @@ ROUNDER = 1.5 * 2.0**52
 
 sqrt: Callable[[float], float] = math.sqrt
 atan2: Callable[[float, float], float] = math.atan2
+copysign: Callable[[float, float], float] = math.copysign
 minimum: Callable[[float, float], float] = min
 maximum: Callable[[float, float], float] = max
 each_row: Callable[[int], Any] = range
@@ -39,6 +40,14 @@ def not_(condition: bool) -> bool:
 def some(condition: bool) -> bool:
     """Whether the condition holds for any query at hand: guards work that may be skipped."""
     return condition
+
+
+def only_if(condition: bool) -> Any:
+    """To loop over: once if the condition holds for any query at hand, else not at all.
+
+    Unlike `if some(...)` it skips work in lanes too, but only what is stored outlasts its body.
+    """
+    return range(int(condition))
 
 
 def column(flat: Any, width: int, offset: int, row: Any) -> Any:

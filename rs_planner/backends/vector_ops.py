@@ -8,7 +8,7 @@ bits or so.
 import math
 from typing import Any
 
-from rs_planner.backends.ops import HALF_PI, PI, drop_turns, where
+from rs_planner.backends.ops import HALF_PI, PI, copysign, drop_turns, where
 
 # (sin(x)/x − 1)/x² and (cos(x) − 1)/x² for |x| ≤ π/2.
 SINE = (
@@ -66,11 +66,11 @@ def sincos(angle: float) -> tuple[float, float]:
 
 
 def minimum(a: float, b: float) -> float:
-    return a if a < b else b
+    return where(a < b, a, b)
 
 
 def maximum(a: float, b: float) -> float:
-    return a if a > b else b
+    return where(a > b, a, b)
 
 
 def atan2(y: float, x: float) -> float:
@@ -84,7 +84,7 @@ def atan2(y: float, x: float) -> float:
     series = (c[0] + c[1] * z) + (z * z) * (c[2] + z * polynomial(z, ARCTANGENT_TAIL))
     angle = (t + (t * z) * series) + where(near_diagonal, PI / 4, 0.0)
     angle = where(abs(y) > abs(x), HALF_PI - angle, angle)
-    return math.copysign(where(x < 0.0, PI - angle, angle), y)
+    return copysign(where(x < 0.0, PI - angle, angle), y)
 
 
 PRIMITIVES: dict[str, Any] = {

@@ -44,6 +44,14 @@ class Costs:
 PLAIN_COSTS = Costs()
 
 
+def checked_costs(costs: object) -> Costs:
+    if costs is None:
+        return PLAIN_COSTS
+    if not isinstance(costs, Costs):
+        raise InvalidInputError(f"costs must be a Costs or None, got {costs!r}")
+    return costs
+
+
 @dataclass(frozen=True, init=False)
 class Preferences:
     """The options of a planning call. `costs` is never None once it is built."""
@@ -70,10 +78,7 @@ class Preferences:
         sharpness: float | None = None,
         start_curvature: float | None = None,
     ) -> None:
-        if costs is None:
-            costs = PLAIN_COSTS
-        elif not isinstance(costs, Costs):
-            raise InvalidInputError(f"costs must be a Costs or None, got {costs!r}")
+        costs = checked_costs(costs)
         approach = checks.number("approach", approach)
         if either_heading is not False:
             either_heading = checks.switch("either_heading", either_heading)

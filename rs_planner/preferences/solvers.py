@@ -3,8 +3,11 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from rs_planner.backends.entries import entry_to
 from rs_planner.backends.selection import uses_numba
+from rs_planner.kernel.geometry.curve import Curve
 from rs_planner.kernel.paper.fixed_heading import shortest_path
 from rs_planner.kernel.weighted.chain import extend
 from rs_planner.kernel.weighted.cheapest import (
@@ -36,8 +39,19 @@ def _cheapest(
     return cheapest_curve(x, y, phi, noise, Weights(*weights), before, after)[1][:]
 
 
+def _fill_cheapest(goals: Any, weights: Any, curves: Any) -> None:
+    for row in range(len(curves)):
+        goal, prices = goals[row], weights[row]
+        curve = _cheapest(
+            (goal[0], goal[1], goal[2], goal[3]), (prices[0], prices[1], prices[2]), 0.0, 0.0
+        )
+        for field in range(len(curve)):
+            curves[row, field] = curve[field]
+
+
 shortest = entry_to(_shortest, "UniTuple(f8, 8)(f8, f8, f8, f8)")
 cheapest = entry_to(_cheapest, "UniTuple(f8, 8)(UniTuple(f8, 4), UniTuple(f8, 3), f8, f8)")
+_cheapest_each = entry_to(_fill_cheapest, "void(f8[:, ::1], f8[:, ::1], f8[:, ::1])")
 all_curves = entry_to(fill_curves, "i8(f8, f8, f8, f8, f8[:, ::1])")
 search_round = entry_to(
     next_round, "Tuple((i8, f8))(UniTuple(f8, 12), f8[:, ::1], f8[:, ::1], i8, i8)"
@@ -49,6 +63,15 @@ extend_chain = entry_to(
 _lengths = entry_to(fill_lengths, "void(f8[:, ::1], i8)", on_arrays=True)
 _one_way = entry_to(fill_one_way, "void(f8[:, ::1], i8, f8)", on_arrays=True)
 _costs = entry_to(fill_costs, "void(f8[:, ::1], i8, f8, f8, f8)", on_arrays=True)
+
+
+def cheapest_curves(goals: Any, weights: Any) -> Any:
+    """A row with a curve's fields for each row of (x, y, φ, noise) and of weights."""
+    curves, entry = np.empty((len(goals), len(Curve._fields))), _cheapest_each()
+    if entry is _fill_cheapest:  # Python is faster on its own floats than on NumPy's.
+        goals, weights = goals.tolist(), weights.tolist()
+    entry(goals, weights, curves)
+    return curves
 
 
 def price(table: Any, count: int, weights: Weights | None) -> None:

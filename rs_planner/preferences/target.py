@@ -10,7 +10,6 @@ from rs_planner.checks import Pose
 from rs_planner.errors import InvalidInputError
 from rs_planner.kernel.geometry.frame import to_local
 from rs_planner.kernel.geometry.tolerances import ANGLE_NOISE, REACH_LIMIT
-from rs_planner.kernel.queries.tiles import LANES
 from rs_planner.kernel.weighted.cheapest import TABLE_ROWS
 from rs_planner.kernel.weighted.heading_search import (
     MOST_PER_ROUND,
@@ -81,5 +80,5 @@ def best_offset(target: tuple[float, ...], weights: Weights | None) -> float:
         end, offset = search_round(target, table, samples, known, count)
         if end == count:
             return float(offset)
-        solvers.price(table, -((count - end) // LANES) * LANES, weights)
+        solvers.price(table, end - count, weights)
         known, count = count, end

@@ -5,16 +5,15 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from rs_planner import checks
-from rs_planner.kernel.queries import loops
 from rs_planner.path import KINDS, Path, from_record
-from rs_planner.shortest.queries import Queries
+from rs_planner.shortest.queries import Queries, Solve
 
 Array = TypeVar("Array", bound=NDArray[Any])
 
-# `loops.store` packs a code of 4 · kind, plus 2 if the first turn is left, plus 1 if the last is.
+# `loops.columns_of` packs 4 · kind, plus 2 if the first turn is left, plus 1 if the last is.
 TURNS = np.array([(a, -a, 0.0, -b, b) for a in (-1.0, 1.0) for b in (-1.0, 1.0)])
 KIND_NAMES = np.array([kind or "" for kind in KINDS])
 BYTES_EACH = 57
@@ -33,17 +32,14 @@ class PathBatch:
     A slice, a mask or any other index of NumPy's gives a `PathBatch`.
     """
 
-    def __init__(self, queries: Queries, workers: int) -> None:
+    def __init__(self, queries: Queries, solve: Solve, workers: int) -> None:
         queries.refuse_above_limit(BYTES_EACH)
         shape = queries.shape
         self._length, self._code = np.empty(shape), np.empty(shape, np.int8)
         self._segments = np.empty((5, *shape))
         self._heading = np.empty(shape) if queries.free else None
         out: list[NDArray[Any]] = [self._length, self._code, *self._segments]
-        if self._heading is None:
-            queries.run(loops.pose_curves, out, workers)
-        else:
-            queries.run(loops.position_curves, [*out, self._heading], workers)
+        queries.run(solve, out if self._heading is None else [*out, self._heading], workers)
         # Copies, before broadcasting: the caller may go on to change the arrays.
         self._starts, self._goals, self._radii = (
             np.array(array, np.float64) for array in (queries.starts, queries.goals, queries.radii)
@@ -66,7 +62,7 @@ class PathBatch:
 
     @property
     def kind(self) -> NDArray[np.str_]:
-        """(...): the paper's type or region, as in `Path.kind`."""
+        """(...): the paper's type or region, as in `Path.kind`; "" where that is None."""
         return self._kinds
 
     @property
@@ -133,16 +129,3 @@ class PathBatch:
 
     def __repr__(self) -> str:
         return f"<PathBatch of shape {self._length.shape}>"
-
-
-def plan_many(
-    starts: ArrayLike, goals: ArrayLike, turning_radius: ArrayLike, *, workers: int = 1
-) -> PathBatch:
-    """The shortest paths for arrays of queries, without a Python object for each.
-
-    The arguments broadcast as in `distance`. A single query gives a batch of one.
-    """
-    queries = Queries(("starts", "goals"), starts, goals, turning_radius, (3, 2))
-    if not queries.shape:
-        queries.shape = (1,)
-    return PathBatch(queries, workers)

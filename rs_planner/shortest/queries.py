@@ -13,14 +13,18 @@ from rs_planner.backends.blocks import Index, block_rows, pieces, spread
 from rs_planner.backends.compiler import compiled, on_numpy
 from rs_planner.backends.selection import if_numba_works
 from rs_planner.errors import InvalidInputError, LimitError
-from rs_planner.kernel.queries.loops import pose_lengths
-from rs_planner.kernel.queries.tiles import tiled_pose_lengths
+from rs_planner.kernel.queries.loops import pose_curves, pose_lengths
+from rs_planner.kernel.queries.tiles import tiled_pose_curves, tiled_pose_lengths
+
+Solve = Callable[..., bool]
+"""Answers a block of rows, with the arguments and the result of the kernel's `loops`."""
 
 MAX_RESULT_BYTES = 16 * 2**30
 # From this many goals to a start on, a block for each start beats copying the start to every row.
 SHARED_START_ROWS = 2_048
 
 INPUT = "Array(f8, 1, 'C', readonly=True)"
+TILED = {pose_lengths: tiled_pose_lengths, pose_curves: tiled_pose_curves}
 NOTHING_SHARED = (0.0, 0.0, 0.0, 0.0)
 
 
@@ -57,8 +61,8 @@ class Queries:
                 f" the limit is {MAX_RESULT_BYTES // bytes_each:,} in one call"
             )
 
-    def run(self, loop: Callable[..., Any], out: Sequence[NDArray[Any]], workers: int) -> None:
-        """Fill the C-ordered arrays `out`, each of the broadcast shape, by a loop of the kernel."""
+    def run(self, solve: Solve, out: Sequence[NDArray[Any]], workers: int) -> None:
+        """Fill the C-ordered arrays `out`, each of the broadcast shape."""
         size = block_rows()
         sharing = self._rows_sharing_a_start()
         shared = sharing >= min(self.count, SHARED_START_ROWS)
@@ -66,7 +70,6 @@ class Queries:
         threads = 1 if workers == 1 else checks.threads(workers)
         if not self.count:
             return
-        solve = _solver(loop, shared, tuple(array.dtype.char for array in out))
         starts = _stretched(self.starts, (*self.shape, 3), self.starts.ndim == 1 and shared)
         radii = _stretched(self.radii, self.shape, self.radii.ndim == 0 and shared)
         goals = _stretched(self.goals, (*self.shape, self.goals.shape[-1]), False)
@@ -84,7 +87,7 @@ class Queries:
                     NOTHING_SHARED, _flat(starts[index]), _flat(radii[index]), ends, columns
                 )
             if trouble:
-                self._retry(loop, index, columns, shared)
+                self._retry(solve, index, columns, shared)
 
         spread(work, list(pieces(self.shape, size)), threads)
 
@@ -98,7 +101,7 @@ class Queries:
             rows *= self.shape[-axis]
         return rows
 
-    def _retry(self, loop: Callable[..., Any], index: Index, columns: Any, shared: bool) -> None:
+    def _retry(self, solve: Solve, index: Index, columns: Any, shared: bool) -> None:
         """Name the first bad row of a block. If there is none, its yaws were merely huge."""
         width = self.goals.shape[-1]
         starts = np.broadcast_to(self.starts, (*self.shape, 3))[index]
@@ -109,7 +112,6 @@ class Queries:
             radii = _flat(np.broadcast_to(self.radii, self.shape)[index])
             for table in starts, goals:
                 table[:, 2:] = checks.wrapped_array(table[:, 2:])
-        solve = _solver(loop, shared, tuple(array.dtype.char for array in columns))
 
         def fails(low: int, high: int) -> Any:
             rest = goals[low:high].reshape(-1), tuple(column[low:high] for column in columns)
@@ -155,10 +157,21 @@ def _flat(array: NDArray[Any]) -> NDArray[np.float64]:
     return flat if flat.flags.aligned else flat.copy()
 
 
+def solver(loop: Callable[..., Any], *settings: float) -> Solve:
+    """A loop of the kernel, with its last arguments, compiled when it meets its first block."""
+
+    def solve(shared: Any, starts: Any, radii: Any, goals: Any, out: Any) -> bool:
+        out_types = "".join([array.dtype.char for array in out])
+        entry = machine_code(loop, starts is None, out_types, len(settings)) or on_numpy(loop)
+        return bool(entry(shared, starts, radii, goals, out, *settings))
+
+    return solve
+
+
 @functools.cache
-def _solver(loop: Callable[..., Any], shared: bool, out_types: tuple[str, ...]) -> Any:
-    tiled = tiled_pose_lengths if loop is pose_lengths else loop
+def machine_code(loop: Callable[..., Any], shared: bool, out_types: str, settings: int) -> Any:
+    """The compiled loop, or None without Numba."""
     rows = "none" if shared else INPUT
     out = ", ".join("f8[::1]" if char == "d" else "i1[::1]" for char in out_types)
-    signature = f"b1(UniTuple(f8, 4), {rows}, {rows}, {INPUT}, Tuple([{out}]))"
-    return if_numba_works(lambda: compiled(tiled, signature)) or on_numpy(loop)
+    signature = f"b1(UniTuple(f8, 4), {rows}, {rows}, {INPUT}, Tuple([{out}]){', f8' * settings})"
+    return if_numba_works(lambda: compiled(TILED.get(loop, loop), signature))

@@ -135,3 +135,37 @@ def test_a_part_of_a_batch_is_a_batch(width):
             assert np.array_equal(getattr(part, name), getattr(paths, name)[at])
     assert np.array_equal(paths[::2].segment_curvatures, paths.segment_curvatures[::2])
     assert paths[1][2] == paths[1, 2]
+
+
+@pytest.mark.parametrize("count", [1, 2, 3, 8, 13, 17, 300])
+def test_small_arrays_of_any_form_get_the_answers_of_large_ones(count):
+    starts, goals = POSES[-3000:], POSES[:3000]
+    for function, columns in (rs.distance, 3), (rs.distance, 2), (rs.best_heading, 2):
+        ends = goals[:, :columns]
+        for start in (1.0, 2.0, 3.0), [1, 2, 3], np.array([1.0, 2.0, 3.0]), (0.0, 0.0, 1e9):
+            expected = function(start, ends, 2)[:count]
+            assert_allclose(function(start, ends[:count], 2), expected, rtol=0, atol=1e-12)
+        for goal, few in (ends, ends[:count]), (ends[0], ends[0]), (ends[0], ends[0].tolist()):
+            expected = function(starts, goal, 0.5)[:count]
+            assert_allclose(function(starts[:count], few, 0.5), expected, rtol=0, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("start", "goals", "radius"),
+    [
+        (("1", 0.0, 0.0), POSES[:8], 1.0),
+        ((10**400, 0.0, 0.0), POSES[:8], 1.0),
+        ((0.0, 0.0), POSES[:8], 1.0),
+        (ORIGIN, POSES[:8], "1"),
+        (ORIGIN, POSES[:8], -1.0),
+        (ORIGIN, POSES[:8], np.inf),
+        (ORIGIN, POSES[:8] * (1, 1, np.inf), 1.0),
+        (ORIGIN, np.ones((8, 4)), 1.0),
+        (POSES[:7], POSES[:8], 1.0),
+        (POSES[:8, :2], POSES[:8], 1.0),
+        (POSES[:8], ("1", 0.0, 0.0), 1.0),
+    ],
+)
+def test_small_arrays_are_checked_like_large_ones(start, goals, radius):
+    with pytest.raises(rs.InvalidInputError):
+        rs.distance(start, goals, radius)

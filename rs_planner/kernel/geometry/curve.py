@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from rs_planner.backends.ops import maximum, not_, where
+from rs_planner.backends.ops import maximum, minimum, not_, where
 from rs_planner.kernel.geometry.tolerances import ARITHMETIC_NOISE, NEGLIGIBLE_TURN, SLIVER
 
 FIRST_REGION = 21.0  # Kinds 1 to 20 are the paper's types, and 21 to 23 the regions of Ω.
@@ -75,6 +75,18 @@ def mirror_back(curve: Curve, gear: float, side: float) -> Curve:
     )
 
 
+def sliver_budget(curve: Curve, slack: float) -> float:
+    """How far the end may move for the sake of fewer segments."""
+    return slack + SLIVER * curve_length(curve)
+
+
+def may_have_slivers(curve: Curve, slack: float) -> bool:
+    """Where this is false, `without_slivers` changes nothing."""
+    straight = where(curve.straight == 0.0, curve.first, curve.straight)
+    shortest = minimum(minimum(abs(curve.first), abs(curve.last)), abs(straight))
+    return shortest <= sliver_budget(curve, slack)
+
+
 def without_slivers(curve: Curve, slack: float) -> Curve:
     """Leave out the outer arcs and the straight where that hardly moves the end.
 
@@ -84,7 +96,7 @@ def without_slivers(curve: Curve, slack: float) -> Curve:
     kind, first_turn, last_turn, first, second, straight, fourth, last = curve
     # No part of the path is farther than this from the centre of an outer arc.
     lever = 2.0 + abs(straight) + abs(second) + abs(fourth)
-    budget = slack + SLIVER * curve_length(curve)
+    budget = sliver_budget(curve, slack)
     drop_first = abs(first) * lever <= budget
     handed_on = where(drop_first, first, 0.0)
     last = last + first_turn * last_turn * handed_on

@@ -36,11 +36,20 @@ class Circles(NamedTuple):
     rl_gap: float  # |RL|² − 4
 
 
-def circles_of(x: float, y: float, phi: float) -> Circles:
+def halfway(x: float, y: float, phi: float) -> tuple[float, float, float, float]:
+    """The goal's position (a, b), and the sine and cosine of φ/2."""
     half_sin, half_cos = sincos_acute(0.5 * phi)
     half_cos = abs(half_cos)  # At a half turn, rounding must not give sin φ the wrong sign.
+    return x * half_cos + y * half_sin, y * half_cos - x * half_sin, half_sin, half_cos
+
+
+def circles_of(x: float, y: float, phi: float) -> Circles:
+    a, b, half_sin, half_cos = halfway(x, y, phi)
+    return circles_at(a, b, phi, half_sin, half_cos)
+
+
+def circles_at(a: float, b: float, phi: float, half_sin: float, half_cos: float) -> Circles:
     sin, cos = 2.0 * half_sin * half_cos, (half_cos - half_sin) * (half_cos + half_sin)
-    a, b = x * half_cos + y * half_sin, y * half_cos - x * half_sin
     ll_a, rr_a = a - 2.0 * half_sin, a + 2.0 * half_sin
     ll_x, ll_y = ll_a * half_cos - b * half_sin, b * half_cos + ll_a * half_sin
     along, across = ll_a * half_cos + b * half_sin, b * half_cos - ll_a * half_sin

@@ -7,15 +7,23 @@ where it never turns back. The type only selects the operands of the swing's sin
 
 from typing import NamedTuple
 
-from rs_planner.backends.ops import HALF_PI, maximum, minimum, not_, some, where
+from rs_planner.backends.ops import HALF_PI, maximum, minimum, some, where
 from rs_planner.kernel.geometry.angles import Vector, pick, radians
 from rs_planner.kernel.geometry.curve import Curve, mirror_back, pick_curve, without_slivers
 from rs_planner.kernel.geometry.frame import mirror_pose, slack_at
 from rs_planner.kernel.geometry.tolerances import NEGLIGIBLE_TURN
 from rs_planner.kernel.paper.circles import Circles, circles_of
+from rs_planner.kernel.paper.folded import (
+    folded_circles,
+    half_length_of_arcs,
+    straight_and_swing,
+    turns_back_on_arcs,
+)
 from rs_planner.kernel.paper.partition import has_arcs_only
-from rs_planner.kernel.paper.set_a import choose, curve_with_straight, straight_and_swing
-from rs_planner.kernel.paper.set_b import curve_of_arcs, half_length_of_arcs
+from rs_planner.kernel.paper.set_a import curve_with_straight
+from rs_planner.kernel.paper.set_b import curve_of_arcs
+
+NO_SWING = (1.0, 0.0)
 
 
 class Simple(NamedTuple):
@@ -42,12 +50,14 @@ def simple_path(g: Circles, slack: float) -> Simple:
     return Simple(found, arc_first, where(no_straight, 0.0, straight))
 
 
-def unless_arcs_only(g: Circles, noise: float, slack: float) -> tuple[float, Vector, bool]:
-    """The straight and the swing, and whether the swing must come from set B instead."""
-    simple, arcs_only = simple_path(g, slack), has_arcs_only(g)
-    straight, swing = straight_and_swing(g, choose(g, slack), noise)
-    straight = where(simple.found, simple.straight, where(arcs_only, 0.0, abs(straight)))
-    return straight, (swing[0], where(simple.found, -1.0, swing[1])), arcs_only & not_(simple.found)
+def may_be_simple(g: Circles, slack: float) -> bool:
+    return minimum(abs(g.ll_across), abs(g.ll_y)) <= slack
+
+
+def on_arcs(g: Circles, slack: float) -> tuple[float, Vector]:
+    """The straight and the swing for folded circles in set B, which a simple path may pre-empt."""
+    simple, swing = simple_path(g, slack), half_length_of_arcs(g, slack)
+    return where(simple.found, simple.straight, 0.0), pick(simple.found, NO_SWING, swing)
 
 
 def total_length(straight: float, swing: Vector, phi: float) -> float:
@@ -58,10 +68,12 @@ def shortest_length(x: float, y: float, phi: float, noise: float) -> float:
     """The length of the shortest path from the origin to (x, y, φ), in radii."""
     slack = slack_at(x, y, phi, noise)
     x, y, phi, _, _ = mirror_pose(x, y, phi, slack)
-    g = circles_of(x, y, phi)
-    straight, swing, arcs_only = unless_arcs_only(g, noise, slack)
+    g = folded_circles(x, y, phi)
+    straight, swing = straight_and_swing(g)
+    arcs_only = turns_back_on_arcs(g)
     if some(arcs_only):
-        swing = pick(arcs_only, half_length_of_arcs(g, slack), swing)
+        near = on_arcs(g, slack)
+        straight, swing = where(arcs_only, near[0], straight), pick(arcs_only, near[1], swing)
     return total_length(straight, swing, phi)
 
 
@@ -73,8 +85,13 @@ def shortest_path(x: float, y: float, phi: float, noise: float) -> Curve:
     curve, arcs_only = curve_with_straight(g, noise, slack), has_arcs_only(g)
     if some(arcs_only):
         curve = pick_curve(arcs_only, curve_of_arcs(g, slack), curve)
+    return mirror_back(tidied(curve, g, slack), gear, side)
+
+
+def tidied(curve: Curve, g: Circles, slack: float) -> Curve:
+    """The simple path if there is one, and else the chosen type's curve without its slivers."""
     found, arc_first, straight = simple_path(g, slack)
-    arc = where(phi <= minimum(slack, NEGLIGIBLE_TURN), 0.0, phi)
+    arc = where(g.phi <= minimum(slack, NEGLIGIBLE_TURN), 0.0, g.phi)
     first, last = where(arc_first, arc, 0.0), where(arc_first, 0.0, arc)
     simple = Curve(curve.kind, 1.0, 1.0, first, 0.0, straight, 0.0, last)
-    return mirror_back(pick_curve(found, simple, without_slivers(curve, slack)), gear, side)
+    return pick_curve(found, simple, without_slivers(curve, slack))

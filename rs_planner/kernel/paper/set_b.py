@@ -62,6 +62,19 @@ def four_arc_angles(g: Circles) -> FourArcs:
     )
 
 
+def four_arc_tests(g: Circles, angles: FourArcs, slack: float) -> tuple[bool, bool]:
+    """Whether the path has two cusps between four arcs, and if not, whether one cusp would fit."""
+    # α ≥ β, β₁ or β₂ (Propositions 17, 18 and 21): the shorter outer arc has a length.
+    two_cusps_fit = (g.rl_gap > 0.0) & (angles.two_cusps_outer[1] > 0.0)
+    # γ > β₃, which is O > LL and O > RR (Propositions 22 to 24): likewise. Stated on the direction
+    # of LR, it agrees with the segments even where LR vanishes and that direction is noise.
+    outer_arc = lead(angles.one_cusp_outer, (2.0 * g.half_cos - g.b, abs(g.a)))
+    one_cusp_fits = (angles.one_cusp_outer[1] > 0.0) & (outer_arc > GAMMA_SCALE * slack)
+    # Propositions 25 to 27: T + U ≤ 2γ compares the lengths, and T ≤ V₁₉ rules out the other shape.
+    two_cusps_shorter = lead(angles.one_cusp_half, angles.two_cusps_half) >= 0.0
+    return two_cusps_fit & (two_cusps_shorter | not_(one_cusp_fits)), one_cusp_fits
+
+
 def choose(g: Circles, angles: FourArcs, slack: float) -> SetB:
     """The algorithm's three blocks are mirror images, so they share their tests."""
     heads_left = g.phi >= 0.0
@@ -69,32 +82,20 @@ def choose(g: Circles, angles: FourArcs, slack: float) -> SetB:
     within_quarter_turn = g.phi < HALF_PI - ANGLE_NOISE
     # Proposition 20: with both pairs of circles overlapping, three arcs can all turn the same way.
     rl_apart, lr_overlap = g.rl_gap > 0.0, g.lr_gap <= 0.0
-    # α ≥ β, β₁ or β₂ (Propositions 17, 18 and 21): the shorter outer arc has a length.
-    two_cusps_fit = rl_apart & (angles.two_cusps_outer[1] > 0.0)
-    # γ > β₃, which is O > LL and O > RR (Propositions 22 to 24): likewise. Stated on the direction
-    # of LR, it agrees with the segments even where LR vanishes and that direction is noise.
-    outer_arc = lead(angles.one_cusp_outer, (2.0 * g.half_cos - g.b, abs(g.a)))
-    one_cusp_fits = (angles.one_cusp_outer[1] > 0.0) & (outer_arc > GAMMA_SCALE * slack)
-    # Propositions 25 to 27: T + U ≤ 2γ compares the lengths, and T ≤ V₁₉ rules out the other shape.
-    two_cusps_shorter = lead(angles.one_cusp_half, angles.two_cusps_half) >= 0.0
-    keeps_two_cusps = two_cusps_shorter | not_(one_cusp_fits)
+    two_cusps, one_cusp_fits = four_arc_tests(g, angles, slack)
 
     slightly_left, sharply_left = split(heads_left, within_quarter_turn)
-    four_left, fewer_left = split(slightly_left, two_cusps_fit)
-    p13_left, p19_four = split(four_left, keeps_two_cusps)
-    p19_fewer, p14_slight = split(fewer_left, rl_apart & one_cusp_fits)
+    p13_left, fewer_left = split(slightly_left, two_cusps)
+    p19, p14_slight = split(fewer_left, rl_apart & one_cusp_fits)
     p15, p14_sharp = split(sharply_left, lr_overlap & not_(rl_apart))
 
     reverses, advances = split(not_(heads_left), goal_is_behind)
-    four_ahead, fewer_ahead = split(advances, two_cusps_fit)
-    p13_right, p20_four_ahead = split(four_ahead, keeps_two_cusps)
+    p13_right, fewer_ahead = split(advances, two_cusps)
     p20_ahead, p16 = split(fewer_ahead, one_cusp_fits)
-    four_behind, fewer_behind = split(reverses, two_cusps_fit)
-    p17, p20_four_behind = split(four_behind, keeps_two_cusps)
+    p17, fewer_behind = split(reverses, two_cusps)
     p20_behind, p18 = split(fewer_behind, rl_apart & one_cusp_fits)
 
-    p13, p14, p19 = p13_left | p13_right, p14_slight | p14_sharp, p19_four | p19_fewer
-    p20 = p20_four_ahead | p20_ahead | p20_four_behind | p20_behind
+    p13, p14, p20 = p13_left | p13_right, p14_slight | p14_sharp, p20_ahead | p20_behind
     return SetB(p13, p14, p15, p16, p17, p18, p19, p20)
 
 
@@ -109,14 +110,6 @@ def three_arc_angles(g: Circles, t: SetB) -> tuple[Vector, Vector]:
     half_arc = sqrt(maximum(gap * spare, 0.0)), gap
     a = g.a + where(ll, -2.0, 2.0) * g.half_sin
     return half_arc, plus((where(t.p15 | t.p18, -a, a), abs(g.b)), half_arc)
-
-
-def half_length_of_arcs(g: Circles, slack: float) -> Vector:
-    """Half the length of the chosen type, or less where all its arcs turn one way."""
-    angles = four_arc_angles(g)
-    t = choose(g, angles, slack)
-    four_arcs = pick(t.p13 | t.p17, angles.two_cusps_half, angles.one_cusp_half)
-    return pick(t.p14 | t.p15 | t.p16 | t.p18, three_arc_angles(g, t)[1], four_arcs)
 
 
 def curve_of_arcs(g: Circles, slack: float) -> Curve:

@@ -1,4 +1,4 @@
-"""The queries over blocks of rows. Numba vectorises each loop, and NumPy runs it in a single pass.
+"""The queries over blocks of rows. Compiled, each loop is vectorised; NumPy runs it in one pass.
 
 All take the same inputs. `shared` is (x, y, yaw, radius) where one start and radius serve every
 row; `starts` and `radii` are then None, and the compiler lifts their work out of the loop. Tables
@@ -7,6 +7,7 @@ are flat. Each returns whether some row could not be answered.
 
 from typing import Any
 
+from rs_planner.backends.marks import in_lanes
 from rs_planner.backends.ops import column, each_row, not_, some
 from rs_planner.kernel.geometry.curve import Curve
 from rs_planner.kernel.queries.in_metres import (
@@ -36,16 +37,17 @@ def failed(length: float) -> bool:
 
 def pose_lengths(shared: Shared, starts: Any, radii: Any, goals: Any, out: Any) -> bool:
     (lengths,), trouble = out, False
-    for row in each_row(len(lengths)):
+    for row in each_row(lengths.size):
         start, radius = start_in(shared, starts, radii, row)
         lengths[row] = length = length_to_pose(start, pose_in(goals, row), radius)
         trouble |= failed(length)
     return trouble
 
 
+@in_lanes
 def position_lengths(shared: Shared, starts: Any, radii: Any, goals: Any, out: Any) -> bool:
     (lengths,), trouble = out, False
-    for row in each_row(len(lengths)):
+    for row in each_row(lengths.size):
         start, radius = start_in(shared, starts, radii, row)
         x, y = column(goals, 2, 0, row), column(goals, 2, 1, row)
         lengths[row] = length = length_to_position(start, x, y, radius)[0]
@@ -53,9 +55,10 @@ def position_lengths(shared: Shared, starts: Any, radii: Any, goals: Any, out: A
     return trouble
 
 
+@in_lanes
 def position_headings(shared: Shared, starts: Any, radii: Any, goals: Any, out: Any) -> bool:
     (headings,), trouble = out, False
-    for row in each_row(len(headings)):
+    for row in each_row(headings.size):
         start, radius = start_in(shared, starts, radii, row)
         x, y = column(goals, 2, 0, row), column(goals, 2, 1, row)
         length, headings[row] = length_to_position(start, x, y, radius)
@@ -63,17 +66,20 @@ def position_headings(shared: Shared, starts: Any, radii: Any, goals: Any, out: 
     return trouble
 
 
+def columns_of(length: float, curve: Curve) -> tuple[float, ...]:
+    """The length, a code and the five segments. The code packs the kind and the turns."""
+    code = (4.0 * curve.kind + 1.5) + (curve.first_turn + 0.5 * curve.last_turn)
+    return length, code, curve.first, curve.second, curve.straight, curve.fourth, curve.last
+
+
 def store(out: Any, row: Any, length: float, curve: Curve) -> None:
-    """Into the columns length, code and the five segments. The code packs the kind and turns."""
-    out[0][row] = length
-    out[1][row] = (4.0 * curve.kind + 1.5) + (curve.first_turn + 0.5 * curve.last_turn)
-    out[2][row], out[3][row], out[4][row] = curve.first, curve.second, curve.straight
-    out[5][row], out[6][row] = curve.fourth, curve.last
+    for values, value in zip(out, columns_of(length, curve), strict=False):
+        values[row] = value
 
 
 def pose_curves(shared: Shared, starts: Any, radii: Any, goals: Any, out: Any) -> bool:
     trouble = False
-    for row in each_row(len(out[0])):
+    for row in each_row(out[0].size):
         start, radius = start_in(shared, starts, radii, row)
         length, curve = curve_to_pose(start, pose_in(goals, row), radius)
         store(out, row, length, curve)
@@ -81,10 +87,11 @@ def pose_curves(shared: Shared, starts: Any, radii: Any, goals: Any, out: Any) -
     return trouble
 
 
+@in_lanes
 def position_curves(shared: Shared, starts: Any, radii: Any, goals: Any, out: Any) -> bool:
     """An eighth column takes the heading."""
     trouble = False
-    for row in each_row(len(out[0])):
+    for row in each_row(out[0].size):
         start, radius = start_in(shared, starts, radii, row)
         x, y = column(goals, 2, 0, row), column(goals, 2, 1, row)
         length, curve, out[7][row] = curve_to_position(start, x, y, radius)

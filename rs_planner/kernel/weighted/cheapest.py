@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from rs_planner.backends.marks import in_lanes
 from rs_planner.backends.ops import each_row, minimum, some
 from rs_planner.kernel.geometry.curve import Curve
 from rs_planner.kernel.paper.fixed_heading import shortest_length
@@ -97,6 +98,7 @@ def _cheaper_way_round(
     return reverse, -driven_in(-1.0, arc)
 
 
+@in_lanes
 def fill_lengths(table: Any, count: int) -> None:
     """As `fill_costs`, where every metre costs the same and cusps are free."""
     for i in each_row(count):
@@ -104,6 +106,7 @@ def fill_lengths(table: Any, count: int) -> None:
         table[COSTS, i] = table[COSTS + 1, i] = table[COSTS + 2, i] = table[COSTS + 3, i] = length
 
 
+@in_lanes
 def fill_one_way(table: Any, count: int, gear: float) -> None:
     """As `fill_costs`, where only this gear is allowed."""
     for i in each_row(count):

@@ -6,8 +6,8 @@ For the one in reverse, negate x and φ, and then the lengths and Ω.
 import math
 
 from rs_planner.backends.compiler import not_inlined
-from rs_planner.backends.ops import minimum, where, wrap
-from rs_planner.kernel.geometry.curve import Curve, curve_length
+from rs_planner.backends.ops import minimum, some, where, wrap
+from rs_planner.kernel.geometry.curve import Curve, curve_length, pick_curve
 from rs_planner.kernel.weighted.free_ends import after_two_arcs, along_straight, sight_of
 from rs_planner.kernel.weighted.pricing import driven_in
 from rs_planner.kernel.words.shapes import (
@@ -49,10 +49,11 @@ def forward_path(x: float, y: float, phi: float, noise: float) -> Curve:
             middle = with_straight(span, NO_BEND, NO_BEND, slack)
         else:
             middle = one_arc(span, True, slack)
-        if middle.exists:
+        if some(middle.exists):
             curve = _forward_curve(span, middle, slack)
-            if curve_length(curve) < to_beat:
-                to_beat, best = curve_length(curve) - TIE_SLACKS * slack, curve
+            is_better = middle.exists & (curve_length(curve) < to_beat)
+            to_beat = where(is_better, curve_length(curve) - TIE_SLACKS * slack, to_beat)
+            best = pick_curve(is_better, curve, best)
     return best
 
 
@@ -81,14 +82,16 @@ def _forward_curve(span: Span, middle: Middle, slack: float) -> Curve:
 def forward_heading(x: float, y: float, noise: float) -> float:
     """The final heading of the shortest forward path to (x, y). Straight behind, left wins."""
     slack = PROPOSAL_SLACK * slack_for(noise)
-    if abs(y) <= slack and x >= -slack:
-        return 0.0
-    side = -1.0 if y < -slack else 1.0
+    straight_ahead = (abs(y) <= slack) & (x >= -slack)
+    side = where(y < -slack, -1.0, 1.0)
     sight = sight_of(x, side * y)
-    if sight.excess >= -2.0 * slack:
-        return wrap(side * along_straight(sight, NO_BEND, 1.0, slack))
+    heading = along_straight(sight, NO_BEND, 1.0, slack)
     # Inside the nearer turning circle: swing out the other way first.
-    return wrap(-side * after_two_arcs(sight_of(x, -side * y), 0.0, -1.0, slack))
+    inside = sight.excess < -2.0 * slack
+    if some(inside):
+        swung_out = -after_two_arcs(sight_of(x, -side * y), 0.0, -1.0, slack)
+        heading = where(inside, swung_out, heading)
+    return where(straight_ahead, 0.0, wrap(side * heading))
 
 
 def forward_free_path(x: float, y: float, noise: float) -> tuple[Curve, float]:
