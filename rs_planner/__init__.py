@@ -35,6 +35,8 @@ from rs_planner.preferences.waypoints import plan_through
 from rs_planner.samples import Samples
 from rs_planner.segments import Segment
 from rs_planner.shortest.batch import PathBatch
+from rs_planner.timing.limits import Limits
+from rs_planner.timing.trajectory import Trajectory
 
 if _typing.TYPE_CHECKING:
     from rs_planner.obstacles.planner import Planner
@@ -59,6 +61,7 @@ __all__ = [
     "Grid",
     "InvalidInputError",
     "LimitError",
+    "Limits",
     "MapFileError",
     "MissingDependencyError",
     "NoMapError",
@@ -74,6 +77,7 @@ __all__ = [
     "Samples",
     "Segment",
     "StartBlockedError",
+    "Trajectory",
     "__version__",
     "backend",
     "best_heading",

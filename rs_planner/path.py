@@ -17,6 +17,8 @@ from rs_planner.kernel.geometry import sampling
 from rs_planner.kernel.geometry.sampling import END, KIND, LENGTH, SEGMENTS, START
 from rs_planner.samples import Samples, pose_on, poses_on, samples_of
 from rs_planner.segments import Clothoid, Segment, checked_segments, merged, part_of
+from rs_planner.timing.limits import Limits
+from rs_planner.timing.trajectory import Schedule, Trajectory
 
 MAX_SAMPLES = 10_000_000  # 410 MB
 OVERSHOOT = 1e-9  # Of the length. So far beyond either end, `pose_at` gives that end.
@@ -131,6 +133,14 @@ class Path:
         if step < 4.0 * sampling.resolution(record) and step < record[LENGTH]:
             raise InvalidInputError(f"step {step!r} is lost in the rounding of {self.start}")
         return samples_of(record, getattr(self, "_sharpnesses", ()), step)
+
+    def trajectory(self, limits: Limits, step: float, *, start_speed: float = 0.0) -> Trajectory:
+        """The samples, with the times and speeds of the fastest drive that keeps the limits.
+
+        It begins at `start_speed`, with the wheels already turned, and ends at rest. It stops at
+        each cusp and, with a `curvature_rate`, waits wherever the curvature jumps.
+        """
+        return Schedule(*self._shape(), limits, start_speed).trajectory(self.sample(step))
 
     def __eq__(self, other: object) -> bool:
         return self._identity() == other._identity() if isinstance(other, Path) else NotImplemented

@@ -19,7 +19,7 @@ from rs_planner.tables import headings, names
 Labelled = list[tuple[str, Any]]
 
 _PARTS = ("pose", "position", "point", "orientation")  # Of a message, which hold more names
-_ATTRIBUTES = ("x", "y", "yaw", "theta", "heading", "curvature", "length")
+_ATTRIBUTES = ("x", "y", "yaw", "theta", "heading", "curvature", "length", "sharpness")
 _USUAL_FRAMES = ("", "map")
 _DEEPEST = 4  # Levels of names. Odometry has pose.pose.position.x.
 _FORMS = (
