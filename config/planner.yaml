@@ -25,6 +25,23 @@
       reverse: 1.0
       # The cost of each change of direction, in metres.
       cusp: 0.0
+    # The curvature changes by at most this many 1/m in each metre. At 0 it may jump.
+    sharpness: 0.0
+    # With a sharpness: the curvature of a vehicle that is already rolling. .inf if it stands.
+    start_curvature: .inf
+
+    # --- Timing. With any limit, each pose is stamped with the time at which to leave it.
+    # Do not hand such a path to Nav2's controller server: see docs/timing.md.
+    limits:
+      # 0 is no limit. Without a reverse_speed, speed holds in reverse too.
+      speed: 0.0
+      reverse_speed: 0.0
+      acceleration: 0.0
+      lateral_acceleration: 0.0
+      # How fast the steering changes the curvature, in 1/m per second.
+      curvature_rate: 0.0
+    # The speed of a vehicle that is already rolling; negative in reverse.
+    start_speed: 0.0
 
     # --- Frames
     # The frame of planning and of every answer.

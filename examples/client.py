@@ -35,7 +35,8 @@ def main() -> None:
 
     print(f"{response.length:.3f} m in {len(response.path.poses)} poses")
     for segment in response.segments:
-        print(f"  curvature {segment.curvature:+.3f} for {segment.length:+.3f} m")
+        change = f", changing by {segment.sharpness:+.3f} a metre" if segment.sharpness else ""
+        print(f"  curvature {segment.curvature:+.3f} for {segment.length:+.3f} m{change}")
 
 
 if __name__ == "__main__":

@@ -31,3 +31,16 @@ float64 start_tolerance 0.0
 float64 clearance 0.0
 # Needs avoid_obstacles: a metre over cells of value v costs 1 + cell_cost * v / 100 times as much.
 float64 cell_cost 0.0
+
+# Preference: the curvature changes by at most this many 1/m in each metre. Infinity turns off a
+# sharpness that the parameter sets.
+float64 sharpness 0.0
+# The default of start_curvature, for which 0 is a value like any other.
+float64 UNSET=1000000000.0
+# Needs sharpness: the curvature of a vehicle that is already rolling. Infinity if it stands.
+float64 start_curvature 1000000000.0
+
+# With any limit, each pose of the path is stamped with the time at which to leave it.
+Limits limits
+# Needs limits: metres a second of a vehicle that is already rolling, negative in reverse.
+float64 start_speed 0.0

@@ -74,6 +74,11 @@ def end_curvatures(segment: Segment) -> tuple[float, float]:
     return curvature_at(segment, 0.0), curvature_at(segment, abs(segment.length))
 
 
+def sharpest_curvature(segment: Segment) -> float:
+    """Without its sign."""
+    return abs(segment.curvature) + 0.5 * abs(segment.sharpness * segment.length)
+
+
 def part_of(segment: Segment, near: float, far: float) -> Segment:
     """What lies between two distances along a segment."""
     length = math.copysign(far - near, segment.length)
@@ -111,8 +116,8 @@ def checked_segments(value: Any) -> list[Segment]:
     segments, driven = [Segment(*row) for row in rows.tolist()], 0.0
     for index, segment in enumerate(segments):
         driven += abs(segment.length)
-        sharpest = abs(segment.curvature) + 0.5 * abs(segment.sharpness * segment.length)
-        if not (sharpest * abs(segment.length) < LONGEST_TURN and driven < math.inf):
+        turn = sharpest_curvature(segment) * abs(segment.length)
+        if not (turn < LONGEST_TURN and driven < math.inf):
             raise InvalidInputError(
                 f"segments in row {index} must be finite and turn less than {LONGEST_TURN:g} rad,"
                 f" got {segment}"

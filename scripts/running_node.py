@@ -63,7 +63,7 @@ def running_node(parameters: Mapping[str, Any]) -> Iterator[RunningNode]:
 
 def path_of(answer: Any) -> rs.Path:
     start = planar_pose("path", answer.path.poses[0].pose)
-    return rs.Path(start, [(part.curvature, part.length) for part in answer.segments])
+    return rs.Path(start, answer.segments)
 
 
 def _keep_to_ourselves() -> int:

@@ -9,7 +9,7 @@ import pytest
 
 import rs_planner as rs
 
-FOLDER = Path(__file__).parent / "data" / "pickles-1.0.0"
+DATA = Path(__file__).parent / "data"
 START, GOAL, GRID = (1, 2, 0.5), (4, -1, 2.0), rs.Grid((-1, -2, 0.25), 0.5, 4, 3)
 MAKERS = {
     "path": lambda: rs.plan(START, GOAL, 1.5),
@@ -25,11 +25,28 @@ MAKERS = {
 }
 
 
+def smooth_path():
+    return rs.Path(START, [rs.Segment(0.25, 1.0, 0.5), (0.5, 2.0), rs.Segment(-0.2, -2.0, 0.2)])
+
+
+LIMITS = rs.Limits(2.0, 1.0, 0.5, curvature_rate=0.4)
+LATER_MAKERS = {
+    "smooth_path": smooth_path,
+    "limits": lambda: LIMITS,
+    "trajectory": lambda: smooth_path().trajectory(LIMITS, 1.0, start_speed=0.5),
+}
+FOLDERS = {"pickles-1.0.0": MAKERS, "pickles-timing": LATER_MAKERS}
+
+
 def contents(value):
     """All that a user can read from a value, as a flat list."""
     if isinstance(value, rs.Path):
         parts = [value.length, value.start, value.end, value.segments, value.word, value.kind]
         parts += [value.waypoint_distances, value.sample(0.7), value.pose_at(1.0)]
+        parts += [tuple(segment.sharpness for segment in value.segments)]
+    elif isinstance(value, rs.Trajectory):
+        parts = [value.poses, value.distance, value.curvature, value.direction, value.time]
+        parts += [value.speed, value.wait, value.duration, value.at(1.5).poses]
     elif isinstance(value, rs.PathBatch):
         parts = [value.length, value.start, value.end, value.kind, value.segment_lengths]
         parts += [value.segment_curvatures, *value]
@@ -47,9 +64,10 @@ def contents(value):
     return [item for part in parts for item in contents(part)]
 
 
-@pytest.mark.parametrize("name", MAKERS)
-def test_a_pickle_of_1_0_0_loads_and_can_be_pickled_again(name):
-    stored, fresh = pickle.loads((FOLDER / f"{name}.pickle").read_bytes()), MAKERS[name]()
+@pytest.mark.parametrize(("folder", "name"), [(f, name) for f in FOLDERS for name in FOLDERS[f]])
+def test_a_stored_pickle_loads_and_can_be_pickled_again(folder, name):
+    stored = pickle.loads((DATA / folder / f"{name}.pickle").read_bytes())
+    fresh = FOLDERS[folder][name]()
     for value in stored, pickle.loads(pickle.dumps(stored)):
         assert type(value) is type(fresh)
         assert contents(value) == pytest.approx(contents(fresh), abs=1e-6)

@@ -50,6 +50,7 @@ def add_arguments(parser: Parser) -> None:
     )
     flags.add_dialect(parser)
     options.add_preferences(parser)
+    options.add_timing(parser, "add final_time, the seconds of the fastest drive")
     options.add_obstacles(parser)
 
 
@@ -61,6 +62,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.output.lower().endswith((".xlsx", ".xls", ".ods")):
         raise UsageError(f"--output is written as CSV, so it cannot be {arguments.output!r}")
     options.checked_preferences(arguments)
+    options.of_timing(arguments)
     planners = options.Planners(arguments)
     with named_input(STANDARD_STREAM if arguments.input is None else arguments.input) as file:
         failures = _answer_all(file, arguments, planners)

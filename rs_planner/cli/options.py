@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import functools
+import math
 import os
 from collections.abc import Collection
 from types import SimpleNamespace
@@ -18,9 +19,12 @@ from rs_planner.cli.progress import explaining_a_wait
 from rs_planner.errors import warn
 from rs_planner.preferences.options import Preferences
 
-_COST_NAMES = tuple(field.name for field in dataclasses.fields(rs.Costs))
+# The options that are written as NAME=NUMBER, and their classes
+GROUPS: dict[str, Any] = {"costs": rs.Costs, "limits": rs.Limits}
+NEEDS = {"start_curvature": "sharpness", "start_speed": "limits"}
 _OF_HEADINGS = ("heading_tolerance", "either_heading")
-_PREFERENCES = (*_OF_HEADINGS, "approach", "position_tolerance", "min_stroke")
+_OF_STEERING = ("sharpness", "start_curvature")
+_PREFERENCES = (*_OF_HEADINGS, "approach", "position_tolerance", "min_stroke", *_OF_STEERING)
 _OF_A_PLANNER = ("padding", "clearance", "cell_cost", "occupied_threshold", "allow_unknown")
 _OF_A_SEARCH = ("start_tolerance", "timeout")
 _KEPT_PLANNERS = 4  # One for each turning radius, and each as large as the map
@@ -47,14 +51,46 @@ def add_preferences(parser: Parser) -> Any:
     add_metres(group, "--min-stroke", "drive at least this far before and after a cusp")
     add(
         "--costs",
-        type=read_cost,
+        type=functools.partial(read_named, "costs"),
         nargs="+",
         action="extend",
         metavar="NAME=COST",
         help="forward= and reverse= per metre (default 1), cusp= per change of direction "
         "(default 0); inf forbids",
     )
+    add(
+        "--sharpness",
+        type=flags.number_or_infinity,
+        metavar="PER_M2",
+        help="steer smoothly: the curvature changes by at most this many 1/m in each metre",
+    )
+    add(
+        "--start-curvature",
+        type=flags.number,
+        metavar="PER_M",
+        help="with --sharpness: that of a vehicle which is already rolling",
+    )
     return group
+
+
+def add_timing(parser: Parser, outcome: str) -> None:
+    """Add the flags of `Path.trajectory`."""
+    add = parser.add_argument_group("timing").add_argument
+    add(
+        "--limits",
+        type=functools.partial(read_named, "limits"),
+        nargs="+",
+        action="extend",
+        metavar="NAME=LIMIT",
+        help=f"{outcome}, under any of speed=, reverse_speed=, acceleration=, "
+        "lateral_acceleration= and curvature_rate=, in metres and seconds",
+    )
+    add(
+        "--start-speed",
+        type=flags.number,
+        metavar="M_PER_S",
+        help="with --limits: that of a vehicle which is already rolling; negative in reverse",
+    )
 
 
 def add_obstacles(parser: Parser) -> Any:
@@ -92,12 +128,14 @@ def add_metres(group: Any, flag: str, help_text: str) -> None:
     group.add_argument(flag, type=flags.number, metavar="METRES", help=help_text)
 
 
-def read_cost(text: str) -> tuple[str, float]:
-    """Read NAME=COST."""
+def read_named(group: str, text: str) -> tuple[str, float]:
+    """Read NAME=NUMBER, for one of `GROUPS`."""
+    names = [field.name for field in dataclasses.fields(GROUPS[group])]
     name, equals, value = text.partition("=")
-    if name not in _COST_NAMES or not equals:
+    name = name.replace("-", "_")
+    if name not in names or not equals:
         raise argparse.ArgumentTypeError(
-            f"expected forward=, reverse= or cusp= and a number, got {text.strip()!r}"
+            f"expected {'=, '.join(names[:-1])}= or {names[-1]}= and a number, got {text.strip()!r}"
         )
     return name, flags.number_or_infinity(value)
 
@@ -128,8 +166,22 @@ def checked_preferences(arguments: argparse.Namespace) -> dict[str, Any]:
     options = given(arguments, *_PREFERENCES)
     if arguments.costs:
         options["costs"] = rs.Costs(**dict(arguments.costs))
-    Preferences(**options)
+    # A table's rows may bring the sharpness that a start curvature needs.
+    Preferences(**options | {"sharpness": options.get("sharpness", math.inf)})
     return options
+
+
+def of_timing(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Return the keyword arguments of `Path.trajectory` that were typed."""
+    limits = {"limits": rs.Limits(**dict(arguments.limits))} if arguments.limits else {}
+    return limits | given(arguments, "start_speed")
+
+
+def refuse_lone_flags(options: Collection[str]) -> None:
+    """Refuse a flag without the option that it belongs to."""
+    for name, needed in NEEDS.items():
+        if name in options and needed not in options:
+            raise UsageError(f"{_flag(name)} needs {_flag(needed)}")
 
 
 def of_a_query(arguments: argparse.Namespace, degrees: bool) -> dict[str, Any]:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _FORMATS = ("png", "svg", "pdf", "jpg", "jpeg")
 _DOTS_PER_INCH = 150
+_BESIDE: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False}
 
 
 def add_flag(add_argument: Callable[..., object]) -> None:
@@ -35,19 +36,27 @@ def save_path(
     footprint: Any,
     world: rs.OccupancyMap | None,
     missed_goal: tuple[float, ...] | None,
+    motion: rs.Trajectory | None,
 ) -> None:
-    """Save a picture of a path, and of its goal if it ends beside that."""
+    """Save a picture of a path, with its goal if it ends beside that, and with its timing."""
     from rs_planner import plot
 
-    figure = _figure(8, 6)
-    axes = figure.subplots()
+    if motion is None:
+        figure = _figure(8, 6)
+        axes = figure.subplots()
+    else:
+        figure = _figure(8, 9)
+        axes, *graphs = figure.subplots(3, gridspec_kw={"height_ratios": (3, 1, 1)})
+        plot.trajectory(graphs[0], graphs[1], motion)
+        graphs[0].set(title=f"{motion.duration:.2f} s", xlabel="")
+        graphs[0].legend(**_BESIDE)
     plot.path(axes, path, footprint=footprint, world=world)
     if missed_goal is not None:
         axes.plot(*missed_goal[:2], "x", color="black", zorder=6, label="goal as given")
     axes.set_title(
         f"{path.word}  {path.length:.2f} m" if len(path.segments) <= 5 else f"{path.length:.2f} m"
     )
-    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+    axes.legend(**_BESIDE)
     _save(figure, file_name)
 
 

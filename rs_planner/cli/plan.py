@@ -28,6 +28,8 @@ examples:
       --picture path.png
   rs-planner plan --waypoints track.csv --loop --turning-radius 1.5 \\
       --costs reverse=inf --waypoint-tolerance 0.1
+  rs-planner plan --start 0 0 0 --goal 2 3 0 --turning-radius 1.5 --sharpness 0.5 \\
+      --limits speed=2 acceleration=1 curvature_rate=0.5 --format csv
   rs-planner plan --start 2 6 0 --goal 18 6 0 --turning-radius 1.5 \\
       --map depot.yaml --footprint 0.4 --padding 0.1 --clearance 0.4 \\
       --costs reverse=2 cusp=1 --min-stroke 0.8 --position-tolerance 0.15 \\
@@ -51,6 +53,7 @@ def add_arguments(parser: Parser) -> None:
     flags.add_degrees(parser)
     _add_waypoints(parser)
     options.add_preferences(parser)
+    options.add_timing(parser, "add the times and speeds of the fastest drive")
     options.add_obstacles(parser).add_argument(
         "--previous",
         metavar="FILE",
@@ -92,6 +95,7 @@ def _add_waypoints(parser: Parser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     """Plan, then save the picture, then print."""
     _refuse_idle_flags(arguments)
+    timing = options.of_timing(arguments)
     if arguments.picture is not None:
         pictures.check(arguments.picture)
     start, places = read_route(arguments)
@@ -107,11 +111,16 @@ def run(arguments: argparse.Namespace) -> None:
             path = planner.plan_through(start, places, **wishes)
 
     misses = _misses(path, start, places, wishes)
+    step = arguments.step or (_DEFAULT_STEP if arguments.format == "csv" else None)
+    motion = path.trajectory(step=step or path.length or 1.0, **timing) if timing else None
+    samples = None if step is None else motion or path.sample(step)
     if arguments.picture is not None:
         missed = places[-1] if misses.goal else None
-        pictures.save_path(arguments.picture, path, planners.footprint, planners.world, missed)
+        scene = planners.footprint, planners.world
+        pictures.save_path(arguments.picture, path, *scene, missed, motion)
+    pieces = _formatted(path, misses, samples, motion.duration if motion else None, arguments)
     with standard_output() as output:
-        output.writelines(piece.encode() for piece in _formatted(path, misses, arguments))
+        output.writelines(piece.encode() for piece in pieces)
     if arguments.format == "csv":
         for text in report.missed_ends(misses):
             tell(f"the path {text}")
@@ -119,6 +128,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _refuse_idle_flags(arguments: argparse.Namespace) -> None:
     options.refuse_idle_flags(arguments, "previous")
+    options.refuse_lone_flags(options.given(arguments, *options.NEEDS, *options.NEEDS.values()))
     if arguments.footprint is not None and arguments.map is None and arguments.picture is None:
         raise UsageError("--footprint needs --map or --picture")
     if arguments.step is not None and arguments.format == "text":
@@ -160,10 +170,14 @@ def _misses(
 
 
 def _formatted(
-    path: rs.Path, misses: report.Misses, arguments: argparse.Namespace
+    path: rs.Path,
+    misses: report.Misses,
+    samples: rs.Samples | rs.Trajectory | None,
+    duration: float | None,
+    arguments: argparse.Namespace,
 ) -> Iterable[str]:
-    if arguments.format == "csv":
-        return report.as_csv(path, arguments.degrees, arguments.step or _DEFAULT_STEP)
+    if arguments.format == "csv" and samples is not None:
+        return report.as_csv(samples, arguments.degrees)
     if arguments.format == "json":
-        return [report.as_json(path, misses, arguments.degrees, arguments.step)]
-    return [report.summary(path, misses, arguments.degrees)]
+        return [report.as_json(path, misses, duration, samples, arguments.degrees)]
+    return [report.summary(path, misses, duration, arguments.degrees)]

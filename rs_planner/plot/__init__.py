@@ -13,5 +13,14 @@ except ImportError as error:
 from rs_planner.plot._grids import distance_map
 from rs_planner.plot._kinds import partition, partition_slice, regions
 from rs_planner.plot._paths import path, queries
+from rs_planner.plot._timing import trajectory
 
-__all__ = ["distance_map", "partition", "partition_slice", "path", "queries", "regions"]
+__all__ = [
+    "distance_map",
+    "partition",
+    "partition_slice",
+    "path",
+    "queries",
+    "regions",
+    "trajectory",
+]

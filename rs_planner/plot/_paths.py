@@ -16,6 +16,7 @@ from matplotlib.transforms import Bbox
 import rs_planner as rs
 from rs_planner.obstacles.collision.footprint import checked_outline
 from rs_planner.plot import _grids, _style
+from rs_planner.segments import sharpest_curvature
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -50,13 +51,13 @@ def path(
     stretches = list(_stretches(path))
     for forward, ends, points in stretches:
         colour, label = (_style.FORWARD, "forward") if forward else (_style.REVERSE, "reverse")
-        ax.plot(*points.T, color=colour, linewidth=2.2, label=_once(ax, label), zorder=3)
+        ax.plot(*points.T, color=colour, linewidth=2.2, label=_style.once(ax, label), zorder=3)
         _draw_arrows(ax, path, forward, ends, colour)
     cusps = [begin for _, (begin, _), _ in stretches[1:]]
     _mark_places(ax, path, cusps, "o", "cusp")
     _mark_places(ax, path, list(path.waypoint_distances[:-1]), "D", "waypoint")
-    _style.mark_pose(ax, path.start, _style.START, _once(ax, "start"))
-    _style.mark_pose(ax, path.end, _style.GOAL, _once(ax, "goal"))
+    _style.mark_pose(ax, path.start, _style.START, _style.once(ax, "start"))
+    _style.mark_pose(ax, path.end, _style.GOAL, _style.once(ax, "goal"))
     if body is not None:
         _draw_bodies(ax, path, body)
     if world is not None:
@@ -83,20 +84,16 @@ def queries(axes: ArrayLike, *, seed: int = 0) -> None:
         ax.set_title(f"{shortest.kind}  {shortest.word}  {shortest.length:.2f} m", size="small")
 
 
-def _once(ax: Axes, label: str) -> str:
-    """The label, hidden from the legend if that has it already."""
-    return f"_{label}" if label in ax.get_legend_handles_labels()[1] else label
-
-
 def _stretches(path: rs.Path) -> Iterator[tuple[bool, tuple[float, float], NDArray[np.float64]]]:
     """From cusp to cusp: whether forward, the distances at both ends, and points along it."""
     driven = 0.0
     for forward, segments in groupby(path.segments, key=lambda segment: segment.length > 0):
         distances = [driven]
-        for curvature, length in segments:
-            steps = max(1, math.ceil(abs(curvature * length) / ARC_STEP))
-            distances.extend(np.linspace(driven, driven + abs(length), steps + 1)[1:])
-            driven += abs(length)
+        for segment in segments:
+            length = abs(segment.length)
+            steps = max(1, math.ceil(sharpest_curvature(segment) * length / ARC_STEP))
+            distances.extend(np.linspace(driven, driven + length, steps + 1)[1:])
+            driven += length
         yield forward, (distances[0], driven), path.pose_at(distances)[:, :2]
 
 
@@ -118,7 +115,7 @@ def _draw_arrows(
 def _mark_places(ax: Axes, path: rs.Path, distances: list[float], marker: str, label: str) -> None:
     if distances:
         x, y, _ = path.pose_at(distances).T
-        label = _once(ax, label)
+        label = _style.once(ax, label)
         ax.plot(x, y, marker, color=_style.INK, markerfacecolor="white", label=label, zorder=4)
 
 

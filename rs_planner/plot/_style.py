@@ -15,6 +15,7 @@ INK = "#222222"
 OBSTACLE = "#4a5058"
 COSTLY = "#e3d9c0"
 UNKNOWN = "#b8c7c4"
+WAIT = "#e4e4e4"
 
 ANGLE_TICKS = (-math.pi, -math.pi / 2, 0.0, math.pi / 2, math.pi)
 ANGLE_LABELS = ("−π", "−π/2", "0", "π/2", "π")
@@ -41,6 +42,11 @@ def mark_pose(ax: Axes, pose: tuple[float, float, float], colour: str, label: st
         label=label,
         zorder=5,
     )
+
+
+def once(ax: Axes, label: str) -> str:
+    """The label, hidden from the legend if that has it already."""
+    return f"_{label}" if label in ax.get_legend_handles_labels()[1] else label
 
 
 def label_plane(ax: Axes, unit: str) -> None:

@@ -14,6 +14,7 @@ COSTS = ("forward_cost", "reverse_cost", "cusp_cost")
 OPTIONS = (
     *("heading_tolerance", "either_heading", "approach", "position_tolerance", "min_stroke"),
     *("costs", *COSTS, "start_tolerance", "timeout"),
+    *("sharpness", "start_curvature", "limits", "start_speed"),
 )
 UNITS = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), "metres"),
@@ -47,6 +48,10 @@ _OF_A_QUERY = {
         for field in COSTS
         for word in ("cost", "costs")
     },
+    # With their own units: (1/m²), (1/m) and (m/s)
+    **dict.fromkeys(("sharpness1m2", "sharpnessperm2"), ("sharpness", _PLAIN)),
+    **dict.fromkeys(("startcurvature1m", "startcurvatureperm"), ("start_curvature", _PLAIN)),
+    **dict.fromkeys(("startspeedms", "startspeedmps"), ("start_speed", _PLAIN)),
     "radius": ("turning_radius", _USUAL),
 }
 _UNIT = f"(?:in)?(?P<unit>{'|'.join(UNITS)})?"

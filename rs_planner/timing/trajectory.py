@@ -109,7 +109,7 @@ class Schedule:
         on_joint = joint.distance == along
         on_joint[0] = True
         time = np.where(on_joint, self.times[joint.phases.astype(np.intp)], time)
-        speed = np.where(on_joint, joint.speed, speed) * samples.direction + 0.0
+        speed = np.where(on_joint, joint.speed, speed) * samples.direction.astype(float) + 0.0
         return Trajectory(*samples, time, speed, np.where(on_joint, joint.wait, 0.0), self)
 
     def at(self, times: Floats) -> tuple[NDArray[Any], ...]:

@@ -28,13 +28,18 @@ def test_the_first_releases_file_still_opens():
     assert (path.word, path.end) == ("L-S-", (-2, 5, pytest.approx(-np.pi / 2)))
 
 
+def test_a_file_with_clothoids_still_opens():
+    path = read_path(str(VERSION_1.with_name("path-v2.json")))
+    assert path.segments == (rs.Segment(0.25, 1, 0.5), (0.5, 2), rs.Segment(-0.2, -2, 0.2))
+
+
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
         ("", "it is empty"),
         ("x,y,yaw", "not the JSON of 'plan --format json'"),
         ("[1]", "it lacks version"),
-        ({"version": 2}, "it has version 2"),
+        ({"version": 3}, "it has version 3"),
         ({"angle_unit": "gon"}, "angle_unit must be"),
         ({"start": None}, "start must be a list"),
         ({"segments": [{"length": 1}]}, "segments must be"),

@@ -208,3 +208,26 @@ def test_without_matplotlib_the_error_says_how_to_get_it():
     code = "import sys; sys.modules['matplotlib'] = None; import rs_planner.plot"
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "MissingDependencyError: pictures need Matplotlib: run `pip install" in result.stderr
+
+
+def test_a_clothoid_that_is_straight_in_its_middle_is_drawn_curved(ax):
+    path = rs.Path((0, 0, 0), [rs.Segment(0.0, 4.0, 0.5)])
+    plot.path(ax, path)
+    assert_shows(ax, {path.pose_at(along)[:2]: _style.FORWARD for along in (0.5, 1.2, 2.9)})
+
+
+def test_speed_and_curvature_are_drawn_exactly_between_few_samples():
+    speed_ax, curvature_ax = Figure(dpi=150).subplots(2)
+    path = rs.Path((0, 0, 0), [(0.0, 4.0), (0.5, -1.0)])
+    motion = path.trajectory(rs.Limits(acceleration=1, curvature_rate=0.25), step=10)
+    plot.trajectory(speed_ax, curvature_ax, motion)
+    assert_shows(speed_ax, {(1, 1): _style.FORWARD, (6.5, -0.5): _style.REVERSE})
+    assert_shows(speed_ax, {(5, 1): _style.WAIT, (3.9, 1): "white", (6.1, 1): "white"})
+    assert_shows(curvature_ax, {(5, 0.25): _style.REVERSE, (7, 0.5): _style.REVERSE})
+    assert speed_ax.get_legend_handles_labels()[1] == ["forward", "reverse", "turning the wheels"]
+
+
+def test_an_empty_trajectory_is_drawn():
+    axes = Figure().subplots(2)
+    plot.trajectory(*axes, rs.Path((0, 0, 0), []).trajectory(rs.Limits(1), 1))
+    assert [ax.get_ylabel() for ax in axes] == ["speed [m/s]", "curvature [1/m]"]

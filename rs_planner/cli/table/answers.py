@@ -38,11 +38,12 @@ class _Queries(NamedTuple):
 
 
 class _Paths(NamedTuple):
-    """A row without a path has NaN as its length and end."""
+    """A row without a path has NaN as its length and end, and one without limits as its time."""
 
     lengths: Floats
     words: list[str]
     ends: Floats
+    times: Floats
 
 
 class Answers:
@@ -65,12 +66,13 @@ class Answers:
         if arguments.turning_radius is None and "turning_radius" not in header.columns:
             raise InvalidInputError("give --turning-radius, or add a turning_radius column")
         if first is not None:
-            queries.settle_columns(header, first, has_map=arguments.map is not None)
+            queries.settle_columns(header, first, options.given(arguments, *vars(arguments)))
         self._turning_radius = arguments.turning_radius or np.nan
         self._degrees = header.uses_degrees(arguments.degrees)
         self._numbers = NumberReader(header, table.delimiter, arguments.decimal, self._degrees)
-        self._flags = options.of_a_query(arguments, self._degrees)
+        self._flags = options.of_a_query(arguments, self._degrees) | options.of_timing(arguments)
         in_use = {*self._flags, *header.columns.keys() & set(OPTIONS)}
+        options.refuse_lone_flags(in_use - (header.columns.keys() & options.NEEDS.keys()))
         if not has_heading(header.columns, "goal_"):
             options.warn_of_a_free_heading(in_use)
         self._one_by_one = bool(in_use) or arguments.map is not None
@@ -81,7 +83,9 @@ class Answers:
         self._decimal: str | None = None
         self.failures = 0
 
-        names, self._answer_columns = queries.with_answers(header, "position_tolerance" in in_use)
+        names, self._answer_columns = queries.with_answers(
+            header, "position_tolerance" in in_use, "limits" in in_use
+        )
         self._width = len(names)
         self.header_rows = [as_text(names)]
         if table.units_row:
@@ -106,7 +110,7 @@ class Answers:
             columns[index] = as_text(columns[index])
         columns += [()] * (self._width - len(columns))
         x, y, yaw = paths.ends.T
-        numbers = {"length": paths.lengths, "final_x": x, "final_y": y}
+        numbers = {"length": paths.lengths, "final_x": x, "final_y": y, queries.TIME: paths.times}
         numbers["final_heading"] = np.degrees(yaw) if self._degrees else yaw
         if "goal_miss" in self._answer_columns:
             numbers["goal_miss"] = np.hypot(x - rows.goals[:, 0], y - rows.goals[:, 1])
@@ -132,14 +136,22 @@ class Answers:
 
     def _plan_each(self, block: Block, rows: _Queries, values: dict[str, Floats]) -> _Paths:
         count = len(block.lines)
-        paths = _Paths(np.full(count, np.nan), [""] * count, np.full((count, 3), np.nan))
+        lengths, times = np.full((2, count), np.nan)
+        paths = _Paths(lengths, [""] * count, np.full((count, 3), np.nan), times)
         each_options = row_options(self._flags, self._header, block, values)
         starts, goals, radii = (array.tolist() for array in rows)
         for row, (line, goal) in enumerate(zip(block.lines, goals, strict=True)):
             planner = self._planners.for_radius(radii[row])
             try:
                 end = goal[:2] if np.isnan(goal[2]) else goal
-                path = planner.plan(starts[row], end, **next(each_options))
+                wishes = next(each_options)
+                limits, start_speed = wishes.pop("limits", None), wishes.pop("start_speed", 0.0)
+                if limits is None and start_speed:
+                    raise InvalidInputError(f"start_speed={start_speed} needs limits")
+                path = planner.plan(starts[row], end, **wishes)
+                if limits is not None:
+                    motion = path.trajectory(limits, path.length or 1.0, start_speed=start_speed)
+                    times[row] = motion.duration
             except InvalidInputError as error:
                 raise InvalidInputError(f"line {line}: {error}") from error
             except _NO_PATH as error:
@@ -164,7 +176,7 @@ def _plan_at_once(rows: _Queries, known_words: dict[float, str]) -> _Paths:
             paths = rs.plan_many(starts[chosen], goals[chosen, :size], radii[chosen])
             lengths[chosen], ends[chosen] = paths.length, paths.end
             words[chosen] = _words(paths, known_words)
-    return _Paths(lengths, words.tolist(), ends)
+    return _Paths(lengths, words.tolist(), ends, np.full(len(starts), np.nan))
 
 
 def _words(paths: rs.PathBatch, known: dict[float, str]) -> NDArray[np.object_]:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rs_planner.cli.arguments import doubt_about, split_unit
+from rs_planner.cli.options import GROUPS
 from rs_planner.cli.table.header import Header
 from rs_planner.cli.table.reader import Block
 from rs_planner.cli.table.source import as_western
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 _MARK_NAMES = {".": "point", ",": "comma"}
 _OTHER_MARK = {".": ",", ",": "."}
 _USUAL_MARK = {",": ".", " ": ".", ";": ","}  # for each delimiter that has one
-_MAY_BE_INFINITE = ("heading_tolerance", "timeout", *COSTS)
+_MAY_BE_INFINITE = ("heading_tolerance", "timeout", "sharpness", *COSTS)
 _SWITCH = {
     **dict.fromkeys(("1", "1.0", "true", "yes", "y", "on", "wahr", "vrai"), 1.0),
     **dict.fromkeys(("0", "0.0", "false", "no", "n", "off", "falsch", "faux"), 0.0),
@@ -67,8 +68,8 @@ class NumberReader:
 
     def read(self, block: Block) -> dict[str, NDArray[np.float64]]:
         """Return the values of each field, with NaN for an empty cell. Angles come in radians."""
-        fields = {field: block.columns[index] for field, index in self._header.columns.items()}
-        fields.pop("costs", None)  # Text
+        columns = self._header.columns.items()
+        fields = {field: block.columns[index] for field, index in columns if field not in GROUPS}
         texts = {field: "\0".join(cells) for field, cells in fields.items()}
         for field, cells in fields.items():
             for mark in _MARK_NAMES.keys() - self._decimal_marks:

@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 
+from rs_planner.cli.options import GROUPS, NEEDS
 from rs_planner.cli.table.header import Header, columns_of
 from rs_planner.cli.table.reader import DELIMITERS, MAX_TITLE_LINES, Block, Layout, row_at
 from rs_planner.cli.table.source import as_western
 from rs_planner.errors import InvalidInputError, warn
 from rs_planner.tables import names
+from rs_planner.timing.limits import LIMIT_NAMES
 
 ANSWERS = ("length", "word", "final_heading")
 END = ("final_x", "final_y", "goal_miss")  # More answers, where a path may end beside its goal
+TIME = "final_time"  # One more, under limits
 POSITIONS = ("start_x", "start_y", "goal_x", "goal_y")
 NEED_A_MAP = ("start_tolerance", "timeout")
 
@@ -76,18 +79,24 @@ def _refuse_near_misses(header: Header) -> None:
                 raise header.refusal(index, cause)
 
 
-def settle_columns(header: Header, block: Block, has_map: bool) -> None:
-    """Leave to the user the columns that only look like options, and name all that is unused."""
+def settle_columns(header: Header, block: Block, flags: Collection[str]) -> None:
+    """Leave to the user the columns that only look like options, and name all that is unused.
+
+    `flags` has the names of those that were typed.
+    """
     for field in names.OPTIONS:
         index = header.columns.get(field)
         if index is None:
             continue
         cells = [cell for cell in block.columns[index] if cell.strip()]
-        sign = {"costs": "=", "either_heading": ""}.get(field, r"(?i)\d|inf")
-        if field in NEED_A_MAP and not has_map:
+        sign = "=" if field in GROUPS else "" if field == "either_heading" else r"(?i)\d|inf"
+        if field in NEED_A_MAP and "map" not in flags:
             cause = "it needs --map"
+        elif field in NEEDS and NEEDS[field] not in (*flags, *header.columns):
+            cause = f"it needs --{NEEDS[field]}"
         elif cells and not any(re.search(sign, cell) for cell in cells):
-            cause = f"it holds no {'NAME=COST' if field == 'costs' else 'numbers'}"
+            form = {"costs": "NAME=COST", "limits": "NAME=LIMIT"}.get(field, "numbers")
+            cause = f"it holds no {form}"
         else:
             continue
         del header.columns[field]
@@ -96,8 +105,9 @@ def settle_columns(header: Header, block: Block, has_map: bool) -> None:
     found = columns_of(header.names)
     unknown = [i for i in header.others() if found.places.get("turning_radius") != i]
     unknown = [i for i in unknown if i not in [found.places.get(field) for field in names.OPTIONS]]
+    is_timed = "limits" in (*flags, *header.columns)
     for index in list(unknown):
-        if why := _why_unused(header, index, found.outranked.get(index)):
+        if why := _why_unused(header, index, found.outranked.get(index), is_timed):
             warn(f"the column {header.name(index)} is copied and not applied: {why}")
             unknown.remove(index)
     if not names.has_heading(header.columns, "goal_"):
@@ -109,10 +119,17 @@ def settle_columns(header: Header, block: Block, has_map: bool) -> None:
             )
 
 
-def _why_unused(header: Header, index: int, outranked_for: str | None) -> str | None:
+def _why_unused(
+    header: Header, index: int, outranked_for: str | None, is_timed: bool
+) -> str | None:
     name = _plain(header, index)
     if outranked_for is not None and outranked_for in _QUERY:
         return f"another gives {outranked_for}"
+    for limit in LIMIT_NAMES:
+        # Without any limits, a column of speeds is the user's own.
+        match = re.fullmatch(f"(limits?|max)?{names.plain(limit)}(limit)?(ms2?|mps2?|1ms)?", name)
+        if match and (is_timed or match[1] or match[2]):
+            return f"write {limit}=… after --limits, or in a column named limits"
     if close := get_close_matches(name.removesuffix("m"), _OPTION_NAMES, 1, _LIKENESS):
         option = _OPTION_NAMES[close[0]]
         if option in names.OPTIONS:
@@ -131,7 +148,9 @@ def _may_be_heading(name: str, cells: Sequence[str]) -> bool:
     return bool(re.search(_HEADING_HINT, name) or re.match(r"\W*\d", next(filter(None, cells), "")))
 
 
-def with_answers(header: Header, with_end: bool) -> tuple[list[str], dict[str, int]]:
+def with_answers(
+    header: Header, with_end: bool, is_timed: bool
+) -> tuple[list[str], dict[str, int]]:
     """Return the output's header, and the index of each answer in it.
 
     The answers of an earlier run are replaced. Any other column is the user's and stays.
@@ -139,11 +158,11 @@ def with_answers(header: Header, with_end: bool) -> tuple[list[str], dict[str, i
     cells = list(header.names)
     taken = [_plain(header, index) for index in range(len(cells))]
 
-    def place(answers: Sequence[str], *, add: bool) -> dict[str, int]:
+    def place(answers: Sequence[str], *, add: bool, after: int = -1) -> dict[str, int]:
         for suffix in ("", *(f"_{count}" for count in range(2, len(taken) + 3))):
             wanted = [names.plain(name + suffix) for name in answers]
             found = [taken.index(name) for name in wanted if name in taken]
-            if len(found) == len(answers):
+            if len(found) == len(answers) and min(found) > after:
                 return dict(zip(answers, found, strict=True))
             if not found:
                 break
@@ -152,7 +171,9 @@ def with_answers(header: Header, with_end: bool) -> tuple[list[str], dict[str, i
         cells.extend(name + suffix for name in answers)
         return {name: index for index, name in enumerate(answers, len(cells) - len(answers))}
 
-    return cells, place(ANSWERS, add=True) | place(END, add=with_end)
+    places = place(ANSWERS, add=True) | place(END, add=with_end)
+    # Only a column after the answers of an earlier run can be that run's.
+    return cells, places | place([TIME], add=is_timed, after=places["word"])
 
 
 def _plain(header: Header, index: int) -> str:

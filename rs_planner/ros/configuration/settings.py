@@ -16,6 +16,7 @@ from rs_planner.obstacles.collision.footprint import parse_footprint
 from rs_planner.preferences.options import Costs, Preferences
 from rs_planner.ros.configuration.parameter_file import SLIP
 from rs_planner.ros.limits import MAX_MAP_SIDE
+from rs_planner.timing.limits import LIMIT_NAMES, Limits
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,16 @@ SPECS = {
     "costs.forward": Spec(1.0, "Cost of a metre forward; .inf forbids it.", _UNBOUNDED),
     "costs.reverse": Spec(1.0, "Cost of a metre in reverse; .inf forbids it.", _UNBOUNDED),
     "costs.cusp": Spec(0.0, "Cost of a change of direction, in metres.", _UNBOUNDED),
+    "sharpness": Spec(0.0, "Most change of curvature in a metre, in 1/m²; 0 for any.", (0.0, 1e9)),
+    "start_curvature": Spec(
+        math.inf, "Of a rolling vehicle, in 1/m; .inf if it stands.", (-1e9, math.inf)
+    ),
+    "limits.speed": Spec(0.0, "Top speed for the poses' stamps, in m/s; 0 for none.", _UNBOUNDED),
+    "limits.reverse_speed": Spec(0.0, "The same in reverse; 0 takes limits.speed.", _UNBOUNDED),
+    "limits.acceleration": Spec(0.0, "For speeding up and braking; 0 for none.", _UNBOUNDED),
+    "limits.lateral_acceleration": Spec(0.0, "In bends, in m/s²; 0 for none.", _UNBOUNDED),
+    "limits.curvature_rate": Spec(0.0, "Of the steering, in 1/m per s; 0 for none.", _UNBOUNDED),
+    "start_speed": Spec(0.0, "Of a rolling vehicle, in m/s; negative in reverse.", (-1e9, 1e9)),
     "global_frame": Spec("map", "The frame of planning and of every answer."),
     "robot_frame": Spec("", "If set, a start without a frame_id is where this frame is now."),
     "max_transform_age": Spec(1.0, "Seconds after which a transform is stale.", _UNBOUNDED),
@@ -63,7 +74,10 @@ SPECS = {
 }
 
 # The numbers and switches that `Options` has too, with their names in the library.
-_PREFERENCES = tuple(f.name for f in dataclasses.fields(Preferences) if f.name != "costs")
+_OF_STEERING = ("sharpness", "start_curvature")
+_PREFERENCES = tuple(
+    f.name for f in dataclasses.fields(Preferences) if f.name not in ("costs", *_OF_STEERING)
+)
 _OBSTACLE_OPTIONS = ("start_tolerance", "clearance", "cell_cost")
 # What has no effect without avoid_obstacles.
 _OF_OBSTACLES = (
@@ -122,6 +136,8 @@ class Settings:
     turning_radius: float
     step: float
     preferences: Preferences
+    limits: Limits
+    start_speed: float
     global_frame: str
     robot_frame: str
     max_transform_age: float
@@ -140,12 +156,19 @@ class Settings:
     timeout: float
     max_map_age: float
 
+    def __post_init__(self) -> None:
+        if self.start_speed and not self.is_timed:
+            raise InvalidInputError(f"start_speed={self.start_speed} needs limits")
+
     @classmethod
     def from_parameters(cls, parameters: Mapping[str, Any]) -> Settings:
         """Build from values that `coerce` has passed, and refuse those that do not fit together."""
         values = dict(parameters)
         costs = Costs(*(values.pop(f"costs.{name}") for name in ("forward", "reverse", "cusp")))
-        preferences = Preferences(costs=costs, **{name: values.pop(name) for name in _PREFERENCES})
+        steering = _steering(*(values.pop(name) for name in _OF_STEERING))
+        plain = {name: values.pop(name) for name in _PREFERENCES}
+        preferences = Preferences(costs=costs, **steering, **plain)
+        values["limits"] = Limits(*(values.pop(f"limits.{name}") or None for name in LIMIT_NAMES))
         for name in ("global_frame", "robot_frame"):
             values[name] = frame_name(values[name])
         settings = cls(preferences=preferences, **values)
@@ -165,6 +188,11 @@ class Settings:
         return round(self.map_size / self.map_resolution)
 
     @property
+    def is_timed(self) -> bool:
+        """Whether any limit binds, so that the poses of a path are stamped with their times."""
+        return any(limit not in (None, math.inf) for limit in vars(self.limits).values())
+
+    @property
     def without_effect(self) -> list[str]:
         """The parameters that are set, but that only count with `avoid_obstacles`."""
         changed = [name for name in _OF_OBSTACLES if getattr(self, name) != SPECS[name].default]
@@ -172,7 +200,7 @@ class Settings:
 
     def preferences_for(self, has_waypoints: bool) -> dict[str, Any]:
         """Return the preferences as the arguments of `plan`, or of `plan_through`."""
-        arguments = dict(vars(self.preferences))
+        arguments = {k: value for k, value in vars(self.preferences).items() if value is not None}
         if not has_waypoints:
             del arguments["waypoint_tolerance"]
         return arguments
@@ -194,17 +222,34 @@ class Settings:
             base.reverse if options.costs.reverse == 1.0 else options.costs.reverse,
             options.costs.cusp or base.cusp,
         )
+        steering = Preferences() if options.ignore_parameters else self.preferences
+        sharpness, curvature = options.sharpness or steering.sharpness, options.start_curvature
+        if curvature == Options.UNSET:
+            curvature = steering.start_curvature
+        limits = Limits() if options.ignore_parameters else self.limits
+        own = {name: limit for name in LIMIT_NAMES if (limit := getattr(options.limits, name))}
         return dataclasses.replace(
             self,
             turning_radius=self.radius_or_default(options.turning_radius),
             step=checks.positive("step", options.step or self.step),
-            preferences=Preferences(costs=costs, **chosen(_PREFERENCES, self.preferences)),
-            **chosen(_OBSTACLE_OPTIONS, self),
+            preferences=Preferences(
+                costs=costs,
+                **_steering(sharpness, curvature),
+                **chosen(_PREFERENCES, self.preferences),
+            ),
+            limits=dataclasses.replace(limits, **own),
+            **chosen((*_OBSTACLE_OPTIONS, "start_speed"), self),
         )
 
     def radius_or_default(self, turning_radius: float) -> float:
         """Return a request's turning radius, where 0 stands for the parameter."""
         return checks.positive("turning_radius", turning_radius or self.turning_radius)
+
+
+def _steering(sharpness: float | None, start_curvature: float | None) -> dict[str, Any]:
+    """Return the library's arguments. ROS has no None, and writes it as 0 and as infinity."""
+    stands = start_curvature == math.inf
+    return {"sharpness": sharpness or None, "start_curvature": None if stands else start_curvature}
 
 
 def frame_name(frame_id: str) -> str:

@@ -11,6 +11,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from rs_planner.path import Path
 from rs_planner.ros.conversion.geometry import write_pose
+from rs_planner.segments import sharpest_curvature
 
 # Each marker namespace, and a colour that shows over the blue-to-red maps.
 _COLOURS = {
@@ -66,10 +67,11 @@ def _stretches(path: Path) -> list[tuple[bool, list[Point]]]:
     driven = 0.0
     for forward, segments in itertools.groupby(path.segments, lambda segment: segment.length > 0):
         distances = [driven]
-        for curvature, length in segments:
-            chords = max(1, math.ceil(abs(curvature * length) / _CHORD_TURN))
-            distances += [driven + abs(length) * (i + 1) / chords for i in range(chords)]
-            driven += abs(length)
-        poses = (path.pose_at(min(distance, path.length)) for distance in distances)
+        for segment in segments:
+            length = abs(segment.length)
+            chords = max(1, math.ceil(sharpest_curvature(segment) * length / _CHORD_TURN))
+            distances += [driven + length * (i + 1) / chords for i in range(chords)]
+            driven += length
+        poses = path.pose_at(distances).tolist()
         stretches.append((forward, [Point(x=x, y=y) for x, y, _ in poses]))
     return stretches

@@ -6,16 +6,19 @@ import array
 from typing import Any
 
 import numpy as np
+from builtin_interfaces.msg import Time
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path as PathMessage
 from numpy.typing import NDArray
 from std_msgs.msg import Header
 
+from rs_planner.errors import LimitError
 from rs_planner.msg import Segment
 from rs_planner.path import Path
 from rs_planner.ros.conversion.geometry import write_pose
 
 _KEPT_POSES = 10_000
+_LAST_SECOND = 2**31 - 1  # A stamp's seconds are an int32.
 
 
 class PathWriter:
@@ -27,21 +30,35 @@ class PathWriter:
     def __init__(self) -> None:
         self._kept: list[PoseStamped] = []
 
-    def write(self, header: Header, poses: NDArray[np.float64]) -> PathMessage:
-        """Return the message for rows of (x, y, yaw)."""
+    def write(
+        self, header: Header, poses: NDArray[np.float64], times: NDArray[np.float64] | None = None
+    ) -> PathMessage:
+        """Return the message for rows of (x, y, yaw), with times from the header's stamp on."""
+        headers = [header] * len(poses) if times is None else _later(header, times)
         stamped = self._kept[: len(poses)]
         stamped += [PoseStamped() for _ in range(len(poses) - len(stamped))]
         if len(stamped) > len(self._kept):
             self._kept = stamped[:_KEPT_POSES]
-        for message, (x, y, yaw) in zip(stamped, poses.tolist(), strict=True):
-            message.header = header
+        for message, own, (x, y, yaw) in zip(stamped, headers, poses.tolist(), strict=True):
+            message.header = own
             write_pose(message.pose, x, y, yaw)
         return PathMessage(header=header, poses=stamped)
 
 
+def _later(header: Header, times: NDArray[np.float64]) -> list[Header]:
+    if header.stamp.sec + times[-1] + 1.0 > _LAST_SECOND:
+        raise LimitError(f"the drive takes {times[-1]:g} s, which is more than a stamp can hold")
+    nanoseconds = header.stamp.nanosec + np.rint(1e9 * times).astype(np.int64)
+    stamps = np.column_stack(np.divmod(nanoseconds, 10**9)).tolist()
+    return [
+        Header(stamp=Time(sec=header.stamp.sec + sec, nanosec=nanosec), frame_id=header.frame_id)
+        for sec, nanosec in stamps
+    ]
+
+
 def segment_messages(path: Path) -> list[Segment]:
     """Return the path's segments as messages."""
-    return [Segment(curvature=curvature, length=length) for curvature, length in path.segments]
+    return [Segment(**each._asdict(), sharpness=each.sharpness) for each in path.segments]
 
 
 def array_field(typecode: str, values: Any) -> array.array[Any]:

@@ -13,6 +13,7 @@ from rs_planner import checks
 from rs_planner.errors import InvalidInputError
 from rs_planner.ros.configuration.settings import SPECS, Settings, coerce, unknown_names
 from rs_planner.ros.conversion.geometry import PlanarPose
+from rs_planner.timing.limits import LIMIT_NAMES
 
 # Those of docs/tuning.md, but for what the costmap decides and what Nav2's own planners allow.
 DEFAULTS: dict[str, Any] = {
@@ -26,6 +27,7 @@ DEFAULTS: dict[str, Any] = {
     "either_heading": False,
     "approach": 0.0,
     "min_stroke": 0.8,
+    "sharpness": 0.0,
     "start_tolerance": 0.15,
     "clearance": 0.4,
     "cell_cost": 1.0,
@@ -36,6 +38,14 @@ DEFAULTS: dict[str, Any] = {
     "timeout": 5.0,
 }
 NAMES = ("plugin", "turning_radius", *DEFAULTS)
+# The node's options that cannot hold for Nav2, and why.
+_REFUSED = {
+    "start_curvature": "it changes with each plan, and keep_path takes it from the previous path",
+    **dict.fromkeys(
+        ("start_speed", *(f"limits.{name}" for name in LIMIT_NAMES)),
+        "Nav2's controller sets the speed, and fails on a path whose end is stamped in the future",
+    ),
+}
 _FROM_SMAC = {
     "minimum_turning_radius": "turning_radius",
     "motion_model_for_search": "costs.reverse",
@@ -71,7 +81,9 @@ class Block(NamedTuple):
 
 def unused(given: Mapping[str, Any]) -> str:
     """Return the names in a block that mean nothing here, such as those left over from Smac."""
-    return unknown_names((name for name in given if name not in NAMES), NAMES, _FROM_SMAC)
+    return unknown_names(
+        (name for name in given if name not in (*NAMES, *_REFUSED)), NAMES, _FROM_SMAC
+    )
 
 
 def read_block(given: Mapping[str, Any], footprint: list[float]) -> Block:
@@ -79,6 +91,8 @@ def read_block(given: Mapping[str, Any], footprint: list[float]) -> Block:
     if "turning_radius" not in given:
         others = f", and has no use for {names}" if (names := unused(given)) else ""
         raise InvalidInputError(f"the plugin's block needs turning_radius{others}")
+    for name in sorted(given.keys() & _REFUSED.keys()):
+        raise InvalidInputError(f"the plugin's block cannot have {name}: {_REFUSED[name]}")
     block = DEFAULTS | {name: given[name] for name in NAMES[1:] if name in given}
     rear_axle_x = checks.number("rear_axle_x", block.pop("rear_axle_x"))
     if len(footprint) % 2:

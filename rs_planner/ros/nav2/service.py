@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import threading
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from rclpy.impl.rcutils_logger import RcutilsLogger
 from rclpy.parameter import Parameter
 
 import rs_planner as rs
 from rs_planner.ros import failures, limits
-from rs_planner.ros.conversion.geometry import planar_pose
+from rs_planner.ros.configuration.settings import Settings
+from rs_planner.ros.conversion.geometry import PlanarPose, planar_pose
 from rs_planner.ros.conversion.messages import array_field
 from rs_planner.ros.nav2.block import read_block, unused
 from rs_planner.ros.nav2.costmap import Costmap
 from rs_planner.ros.nav2.supervision import Supervision
 from rs_planner.ros.requests.avoidance import Avoider
+from rs_planner.ros.requests.previous import curvature_after
 from rs_planner.srv import PlanOnCostmap
 
 _Codes = PlanOnCostmap.Response
@@ -56,6 +58,17 @@ class _Client:
     costmap: Costmap = field(default_factory=Costmap)
     avoider: Avoider = field(default_factory=Avoider)
     named_as_unused: str = ""
+    last_path: rs.Path | None = None
+
+    def steering_on(self, settings: Settings, start: PlanarPose) -> Settings:
+        """Nav2 plans through poses leg by leg. A smooth leg begins as the last one ended."""
+        if settings.preferences.sharpness is None or self.last_path is None:
+            return settings
+        curvature, most = curvature_after(self.last_path, start), 1.0 / settings.turning_radius
+        if curvature is None:
+            return settings
+        onward = replace(settings.preferences, start_curvature=min(max(curvature, -most), most))
+        return replace(settings, preferences=onward)
 
 
 class Nav2Service:
@@ -85,10 +98,11 @@ class Nav2Service:
         block = read_block(given, request.footprint.tolist())
         start = block.at_axle(planar_pose("start", request.start))
         goal = block.at_axle(planar_pose("goal", request.goal))
-        world, timeout = client.costmap.world(), block.settings.timeout
+        settings = client.steering_on(block.settings, start)
+        world, timeout = client.costmap.world(), settings.timeout
         with self._supervision.working(request.id, timeout, world.cells.size) as cancel:
             try:
-                path = client.avoider.plan(world, block.settings, start, goal, cancel)
+                path = client.avoider.plan(world, settings, start, goal, cancel)
             except rs.OutsideMapError as error:
                 if client.costmap.contains(start):
                     raise
@@ -98,6 +112,7 @@ class Nav2Service:
                 if cancel.is_set():
                     raise CancelledError(str(error)) from error
                 raise
+        client.last_path = path
         limits.check_poses(path, block.step)
         response.poses = array_field("d", block.at_base(path.sample(block.step).poses))
 

@@ -15,14 +15,13 @@ from rs_planner.ros.requests.avoidance import Avoider
 from rs_planner.ros.topics.frames import Frames
 from rs_planner.ros.topics.map_input import MapInput
 from rs_planner.ros.topics.outputs import Outputs
-from rs_planner.samples import Samples
 
 
 class Answer(NamedTuple):
     """A path in the forms that a response needs. `message` is valid until the next answer."""
 
     path: rs.Path
-    samples: Samples
+    samples: rs.Samples | rs.Trajectory
     message: PathMessage
 
 
@@ -42,8 +41,16 @@ class Paths:
         self._outputs.show_start(settings.global_frame, start)
         path = self._plan(frames, start, goal)
         limits.check_poses(path, settings.step)
-        samples = path.sample(settings.step)
-        message = self._writer.write(self._outputs.header(settings.global_frame), samples.poses)
+        samples: rs.Samples | rs.Trajectory
+        if settings.is_timed:
+            samples = path.trajectory(
+                settings.limits, settings.step, start_speed=settings.start_speed
+            )
+            times = samples.time
+        else:
+            samples, times = path.sample(settings.step), None
+        header = self._outputs.header(settings.global_frame)
+        message = self._writer.write(header, samples.poses, times)
         self._outputs.show_path(path, message, settings.turning_radius)
         return Answer(path, samples, message)
 

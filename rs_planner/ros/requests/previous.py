@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from rs_planner.path import Path, join
 from rs_planner.ros.conversion.geometry import Goal
+from rs_planner.segments import end_curvatures
 
 # Metres and radians. A goal that is given in a drifting frame moves this little between replans.
 _SAME_GOAL = 0.05
@@ -57,6 +58,13 @@ class PreviousPaths:
             if (last := _leg_to(goal, route, 0)) is not None:
                 return route, 0, last
         return [], 0, None
+
+
+def curvature_after(path: Path, start: Goal) -> float | None:
+    """Return the curvature with which a path ends, if a leg from `start` continues it."""
+    if not (_is_near(path.end, start, _SAME_POSE) and (segments := path.segments)):
+        return None
+    return end_curvatures(segments[-1])[1]
 
 
 def _leg_to(goal: Goal, route: list[_Leg], begin: int) -> int | None:

@@ -35,7 +35,8 @@ def typed(values):
 
 def test_the_table_the_file_and_the_node_agree(peer):
     in_file = yaml.safe_load(FILE.read_text())["/**"]["ros__parameters"]
-    in_file |= {f"costs.{name}": value for name, value in in_file.pop("costs").items()}
+    for group in ("costs", "limits"):
+        in_file |= {f"{group}.{name}": value for name, value in in_file.pop(group).items()}
     rows = table("Parameters")
     in_table = {name: yaml.safe_load(row[0]) for name, row in rows.items()}
     listed = set(peer.call("list_parameters").result.names)

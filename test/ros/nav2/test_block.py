@@ -9,6 +9,7 @@ pytest.importorskip("rclpy")
 
 import yaml
 
+from rs_planner.errors import InvalidInputError
 from rs_planner.ros.configuration.parameter_file import PLUGIN, read_sections
 from rs_planner.ros.configuration.settings import SPECS, coerce
 from rs_planner.ros.nav2.block import DEFAULTS, read_block, unused
@@ -54,3 +55,9 @@ def test_the_plugin_is_exported_under_its_name_and_knows_every_code():
     assert f"PLUGINLIB_EXPORT_CLASS({PLUGIN}," in source
     codes = {name for name in dir(PlanOnCostmap.Response) if name.isupper()} - {"SLOT_TYPES"}
     assert set(re.findall(r"Response::([A-Z_]+)\b", source)) == codes
+
+
+@pytest.mark.parametrize("name", ["start_curvature", "start_speed", "limits.speed"])
+def test_an_option_that_cannot_hold_for_nav2_is_refused(name):
+    with pytest.raises(InvalidInputError, match=f"block cannot have {name}: "):
+        read_block({"turning_radius": 1.0, name: 0.5}, [1, 0, 0, 1, 0, -1])
