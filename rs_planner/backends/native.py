@@ -16,10 +16,10 @@ F = TypeVar("F", bound=Callable[..., Any])
 WITHOUT_ALLOCATION = {"_nrt": False}
 """The compiled code only borrows arrays. Counting references to them would outweigh its work."""
 INLINED = {**WITHOUT_ALLOCATION, "forceinline": True}
-"""For small functions of large tuples, which a call would copy whole."""
+"""For small functions of large tuples that are passed by value, which a call would copy whole."""
 
 as_index = cast("Callable[[Any], int]", np.int64)
-"""Widens an integer. Numba compiles a function anew for each narrower type and each literal."""
+"""Widens an integer. Numba compiles a function anew for each narrower type."""
 
 
 def require_numba() -> None:

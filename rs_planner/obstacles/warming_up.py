@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rs_planner.backends.native import native
-from rs_planner.errors import GoalBlockedError, StartBlockedError
+from rs_planner.errors import GoalBlockedError
 from rs_planner.obstacles import inspection
 from rs_planner.obstacles.answers.answer import answer
 from rs_planner.obstacles.answers.query import Query
@@ -30,18 +30,15 @@ _START, _OVERLAPPING, _GOAL = (5.0, 20.0, 0.0), (1.2, 20.0, 0.0), (35.0, 20.0, 0
 
 @functools.cache
 def warm_up_search(has_wishes: bool) -> None:
-    """All that a plan without options needs. Each option is compiled at its first use."""
+    """All that a plan to a pose needs. Each option is compiled at its first use."""
     query = _query(has_wishes)
-    answer(query, _START, 0.0)
-    answer(replace(query, places={"goal": _GOAL[:2]}), _START, 0.0)
-    with contextlib.suppress(StartBlockedError):
-        answer(query, _OVERLAPPING, 0.0)
+    path = answer(query, _START, 0.0)
     if has_wishes:
-        written(split_straights, _knots(query, answer(query, _START, 0.0)), query.space.radius, 1.0)
+        written(split_straights, _knots(query, path), query.space.radius, 1.0)
 
 
 def warm_up_options() -> None:
-    """Tolerances, replanning and the checks of a user's poses."""
+    """Free headings, tolerances, replanning, refusals and the checks of a user's poses."""
     query = replace(_query(True), preferences=Preferences(position_tolerance=0.5))
     space, path = query.space, answer(query, _OVERLAPPING, 1.0)
     answer(replace(query, previous=path), _OVERLAPPING, 1.0)

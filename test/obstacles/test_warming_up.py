@@ -12,7 +12,7 @@ from support.scenes import box, hall
 pytest.importorskip("numba")
 
 WITHOUT_OPTIONS = """
-import contextlib, sys, rs_planner as rs
+import sys, rs_planner as rs
 sys.path.append({folder!r})
 from rs_planner.backends import compiler, waiting
 from support.scenes import box, hall
@@ -20,21 +20,20 @@ with waiting.announced_as(""):
     wedge = [(-0.2, -0.2), (0.5, 0), (-0.2, 0.2)]
     planner = rs.Planner(hall(box(5, 3, 7, 5)), wedge, 0.5, {wishes})
     before = len(compiler.COMPILED)
-    for goal in (9, 4), (9, 4, 1), (3, 4, 0), (6, 4), (6, 4, 0), (7.3, 4, 1.5):
-        with contextlib.suppress(rs.GoalBlockedError):
-            planner.plan((2, 4, 0), goal)
+    for goal in (9, 4, 1), (3, 4, 0), (1.9, 4.1, 3), (7.3, 4, 1.5):
+        planner.plan((2, 4, 0), goal)
 names = [function.__name__ for function, _ in compiler.COMPILED]
 print(*names[:before], "|", *names[before:])
 """
 
 
 @pytest.mark.parametrize("wishes", ["", "clearance=0.4"])
-def test_a_new_planner_compiles_what_plans_without_options_need_and_no_more(wishes, request):
+def test_a_new_planner_compiles_what_a_plan_to_a_pose_needs_and_no_more(wishes, request):
     output = run(WITHOUT_OPTIONS.format(folder=str(request.path.parents[1]), wishes=wishes))
     at_once, later = (set(part.split()) for part in output.split("|"))
     assert "advance" in at_once and not later
     assert not at_once & {"rejoin", "end_beside", "fill_costs", "next_round", "_drive_clear"}
-    assert ("penalty_along" in at_once) == bool(wishes)
+    assert ("_penalty" in at_once) == bool(wishes)
 
 
 def test_the_wait_for_an_option_is_not_taken_from_the_timeout(monkeypatch):

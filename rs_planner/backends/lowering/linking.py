@@ -5,29 +5,24 @@ calls deep is then optimised and translated ten times, and nine of the results a
 """
 
 from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import Any
 
 from llvmlite.binding import Linkage
 from numba.core import codegen, compiler, registry, types
 
 from rs_planner.backends import waiting
 from rs_planner.backends.lowering.cache import Cache
+from rs_planner.backends.lowering.passes import passes_for
 
-# Numba's passes for what our functions do without: `with`, `literally`, `literal_unroll`,
-# `isinstance`, inlining before types are known, and the fusing of array expressions.
-_IDLE_PASSES = {
-    "WithLifting",
-    "InlineInlinables",
-    "FindLiterallyCalls",
-    "LiteralUnroll",
-    "LiteralPropagationSubPipelinePass",
-    "NopythonRewrites",
-    "AnnotateTypes",
-    "DumpParforDiagnostics",
-}
+
+_LARGE = 400
+"""Instructions as lowered. A call costs such a function next to nothing, whereas LLVM's time grows
+faster than the size of a caller that it is inlined into."""
 
 
 class _Library(codegen.JITCodeLibrary):
+    counts_references = True
+
     def _optimize_functions(self, module: Any) -> None:
         """Leave it to the passes over the whole entry, which include these."""
         module.data_layout = self._codegen._data_layout
@@ -35,6 +30,13 @@ class _Library(codegen.JITCodeLibrary):
 
 class _CalleeLibrary(_Library):
     """One function as it was lowered, and the libraries of those that it calls."""
+
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            size = sum(len(block.instructions) for block in function.blocks)
+            if size > _LARGE and "alwaysinline" not in function.attributes:
+                function.attributes.add("noinline")
+        super().add_ir_module(module)
 
     def finalize(self) -> None:
         self._finalized = True
@@ -64,32 +66,13 @@ class _EntryLibrary(_Library):
         for function in self._final_module.functions:
             if function.linkage == Linkage.linkonce_odr:
                 function.linkage = Linkage.internal
-        super()._optimize_final_module()
-
-
-class _Typing:
-    """Numba's typing context, with a memory for operators on numbers.
-
-    Numba tries dozens of templates for each `+`, and again in each round of its inference.
-    """
-
-    _known: ClassVar[dict[Any, Any]] = {}
-
-    def __init__(self, context: Any) -> None:
-        self._context = context
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._context, name)
-
-    def resolve_function_type(self, function: Any, arguments: Any, keywords: Any) -> Any:
-        resolve = self._context.resolve_function_type
-        is_plain = all(isinstance(kind, types.Number | types.Boolean) for kind in arguments)
-        if keywords or not is_plain or not isinstance(function, types.Function):
-            return resolve(function, arguments, keywords)
-        key = function, tuple(arguments)
-        if key not in self._known:
-            self._known[key] = resolve(function, arguments, keywords)
-        return self._known[key]
+        # Numba's first round of passes is there to count fewer references, and to vectorise.
+        passes = None if self.counts_references else self._codegen._module_pass_manager()
+        if isinstance(passes, tuple):  # From Numba 0.62 on
+            manager, builder = passes
+            manager.run(self._final_module, builder)
+        else:
+            super()._optimize_final_module()
 
 
 class _Pipeline(compiler.CompilerBase):
@@ -99,11 +82,8 @@ class _Pipeline(compiler.CompilerBase):
         state = self.state
         state.library = self.library_class(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
-        manager = compiler.DefaultPassBuilder.define_nopython_pipeline(state)
-        manager.passes = [step for step in manager.passes if step[0].__name__ not in _IDLE_PASSES]
-        manager.finalize()
-        state.typingctx = _Typing(state.typingctx)
-        return [manager]
+        state.library.counts_references = state.flags.nrt
+        return [passes_for(state)]
 
 
 class _EntryPipeline(_Pipeline):

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from rs_planner.backends.marks import by_reference
-from rs_planner.backends.native import INLINED
+from rs_planner.backends.native import WITHOUT_ALLOCATION
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
-NUMBA_OPTIONS = INLINED
+NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 _MOST_DISCS_IN_A_ROW = 12
 _CORE_SAMPLES = 21

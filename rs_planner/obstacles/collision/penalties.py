@@ -91,7 +91,6 @@ def penalty_at_end(checker: Checker, wishes: Wishes, pose: Pose) -> float:
     return rate * (checker.body.outer_radius + checker.body.padding + wishes.clearance)
 
 
-@compiled_apart
 def penalty_along(
     checker: Checker, wishes: Wishes, pose: Pose, curvature: float, length: float, bound: float
 ) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from rs_planner.backends.marks import compiled_apart
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.kernel.geometry.curve import Curve
 from rs_planner.obstacles.collision.checker import Checker
@@ -74,6 +75,7 @@ def _connect(
         _keep(search, spent + cost, tail, head, curve)
 
 
+@compiled_apart
 def _end_beside(search: Search, checker: Checker, driving: Driving, index: int) -> None:
     """Make the pose beside the goal one more root of the goal's tree."""
     tally, ends, node = search.tally[0], search.ends, search.nodes[index]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from rs_planner.backends.native import INLINED
+from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.backends.ops import TWO_PI
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.distances import room_at_least
@@ -14,7 +14,7 @@ from rs_planner.obstacles.search.state import HEADINGS, MEETING_LEVEL, Search
 from rs_planner.obstacles.space.motions import Stroke
 from rs_planner.obstacles.space.steering import Driving
 
-NUMBA_OPTIONS = INLINED
+NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 _CELL_PER_STEP = 0.7
 """A cell's side in steps: just under 1/√2, so that a step along a diagonal leaves its cell."""

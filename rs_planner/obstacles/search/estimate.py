@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from rs_planner.backends.native import INLINED
+from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.backends.ops import atan2, sincos, wrap
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, body_point, pose_of
@@ -14,7 +14,7 @@ from rs_planner.obstacles.search.state import Search
 from rs_planner.obstacles.space.motions import OPEN_ENDED, stroke_of
 from rs_planner.obstacles.space.steering import Driving, aim, steer
 
-NUMBA_OPTIONS = INLINED
+NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 
 def estimate_from(

@@ -60,7 +60,7 @@ def advance(search: Search, checker: Checker, regions: Regions, driving: Driving
     tally, nodes = search.tally[0], search.nodes
     while tally["nodes"] < search.roots:
         _plant(search, checker, regions, tally["nodes"])
-        if tally["nodes"] < 2:
+        if tally["nodes"] < 2 and has_wishes(driving.wishes):
             root = pose_of(nodes[tally["nodes"]])
             tally["at_ends"] += penalty_at_end(checker, driving.wishes, root)
         tally["nodes"] += 1

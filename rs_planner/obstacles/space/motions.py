@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rs_planner.backends.native import INLINED, as_index
+from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 
-NUMBA_OPTIONS = INLINED
+NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 STANDING = as_index(0)
 """The motion before a start and after a goal. It joins any other for nothing."""

@@ -1,25 +1,31 @@
-"""The penalty of a curve. Without wishes it costs no call."""
+"""The penalty of a curve. Without wishes it is neither called nor compiled."""
 
 from __future__ import annotations
 
 import math
 
-from rs_planner.backends.native import INLINED
+from rs_planner.backends.marks import compiled_apart
+from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.kernel.geometry.curve import Curve
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.penalties import has_wishes, penalty_along
 from rs_planner.obstacles.collision.poses import Pose, drive
 from rs_planner.obstacles.space.steering import PIECES, Driving, is_free, piece, travel_cost
 
-NUMBA_OPTIONS = INLINED
+NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 
 def penalty_of(
     checker: Checker, driving: Driving, start: Pose, curve: Curve, bound: float
 ) -> float:
     """Return the penalty of a curve. Once it exceeds `bound`, the rest may be left out."""
+    return _penalty(checker, driving, start, curve, bound) if has_wishes(driving.wishes) else 0.0
+
+
+@compiled_apart
+def _penalty(checker: Checker, driving: Driving, start: Pose, curve: Curve, bound: float) -> float:
     total = 0.0
-    for i in range(PIECES if has_wishes(driving.wishes) else 0):
+    for i in range(PIECES):
         turn, length = piece(curve, i)
         if length != 0.0 and total <= bound:
             curvature, cells = turn / driving.radius, length * driving.radius
