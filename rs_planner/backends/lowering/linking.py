@@ -14,7 +14,6 @@ from rs_planner.backends import waiting
 from rs_planner.backends.lowering.cache import Cache
 from rs_planner.backends.lowering.passes import passes_for
 
-
 _LARGE = 400
 """Instructions as lowered. A call costs such a function next to nothing, whereas LLVM's time grows
 faster than the size of a caller that it is inlined into."""
