@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -18,6 +19,8 @@ from rs_planner.obstacles.space.steering import Driving, is_free, steer
 
 util.setLogLevel(util.LOG_ERROR)
 util.RNG.setSeed(1)
+
+_TURNS = 50
 
 
 class Outcome(NamedTuple):
@@ -76,6 +79,21 @@ class Peer:
     def star(self, start: tuple[float, ...], goal: tuple[float, ...], seconds: float) -> Outcome:
         return self._solve(geometric.RRTstar, start, goal, seconds, simplify=False)
 
+    def improvements(
+        self, start: tuple[float, ...], goal: tuple[float, ...], seconds: float
+    ) -> list[tuple[float, float]]:
+        """RRT* in short turns: the processor's seconds and the length, after each that gained."""
+        setup, _validator = self._set_up(geometric.RRTstar, start, goal)
+        found, taken = [(0.0, math.inf)], 0.0
+        while taken < seconds:
+            setup.getProblemDefinition().clearSolutionPaths()
+            began = time.process_time()
+            setup.solve(seconds / _TURNS)
+            taken += time.process_time() - began
+            if setup.haveExactSolutionPath() and self._length(setup) < found[-1][1]:
+                found.append((taken, self._length(setup)))
+        return found[1:]
+
     def _solve(
         self,
         algorithm: Any,
@@ -84,6 +102,23 @@ class Peer:
         seconds: float,
         simplify: bool,
     ) -> Outcome:
+        setup, _validator = self._set_up(algorithm, start, goal)
+        self._in_python, began = 0.0, time.perf_counter()
+        setup.solve(seconds)
+        solved = setup.haveExactSolutionPath()
+        if solved and simplify:
+            setup.simplifySolution()
+        taken = time.perf_counter() - began
+        length = self._length(setup) if solved else None
+        return Outcome(length, taken, self._in_python)
+
+    def _length(self, setup: Any) -> float:
+        return setup.getSolutionPath().length() * self._space.grid.resolution
+
+    def _set_up(
+        self, algorithm: Any, start: tuple[float, ...], goal: tuple[float, ...]
+    ) -> tuple[Any, Any]:
+        """The problem, and its validator, which must be kept alive beside it."""
         space = base.ReedsSheppStateSpace(self._space.radius)
         space.setBounds(self._bounds)
         setup = geometric.SimpleSetup(space)
@@ -96,15 +131,7 @@ class Peer:
         setup.setStartAndGoalStates(self._state(space, start), self._state(space, goal))
         setup.setPlanner(algorithm(information))
         setup.setup()
-
-        self._in_python, began = 0.0, time.perf_counter()
-        setup.solve(seconds)
-        solved = setup.haveExactSolutionPath()
-        if solved and simplify:
-            setup.simplifySolution()
-        taken = time.perf_counter() - began
-        length = setup.getSolutionPath().length() * self._space.grid.resolution if solved else None
-        return Outcome(length, taken, self._in_python)
+        return setup, validator
 
     def _state(self, space: Any, given: tuple[float, ...]) -> Any:
         state, pose = space.allocState(), self._space.locate("pose", given)

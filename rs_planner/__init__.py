@@ -1,7 +1,7 @@
 """Shortest paths for car-like robots: exact Reeds-Shepp paths, and the best final heading Ω.
 
 Metres and radians; x forward, y left, yaw counter-clockwise. A pose is the middle of the rear axle.
-The names in `__all__`, and the module `rs_planner.plot`, are public. All else may change.
+The names in `__all__`, and the modules `jit` and `plot`, are public. All else may change.
 """
 
 import typing as _typing
@@ -39,11 +39,16 @@ from rs_planner.timing.limits import Limits
 from rs_planner.timing.trajectory import Trajectory
 
 if _typing.TYPE_CHECKING:
+    from rs_planner.neighbours.pose_index import PoseIndex
     from rs_planner.obstacles.planner import Planner
 else:
 
     def __getattr__(name: str) -> type:
-        """The obstacle planner is half of the package's code, so it is imported when asked for."""
+        """These two are half of the package's code, so they are imported when asked for."""
+        if name == "PoseIndex":
+            from rs_planner.neighbours.pose_index import PoseIndex
+
+            return PoseIndex
         if name != "Planner":
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         from rs_planner.obstacles.planner import Planner
@@ -74,6 +79,7 @@ __all__ = [
     "PlanningError",
     "PlanningTimeoutError",
     "PlanningWarning",
+    "PoseIndex",
     "Samples",
     "Segment",
     "StartBlockedError",

@@ -45,6 +45,12 @@ def _batches() -> None:
         rs.best_heading(starts, np.tile(_POSITION, (rows, 1)), 1.0)
 
 
+def _building_blocks() -> None:
+    from rs_planner.jit.warming_up import warm_up
+
+    warm_up()
+
+
 PARTS: dict[str, Callable[[], None]] = {
     "single paths": _single_paths,
     "distance maps": _distance_maps,
@@ -52,4 +58,5 @@ PARTS: dict[str, Callable[[], None]] = {
     "the obstacle planner": _obstacle_planner,
     "its tolerances and replanning": warm_up_options,
     "batches": _batches,
+    "building blocks": _building_blocks,
 }

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rs_planner import checks
+from rs_planner.backends.entries import numba_type_in
 from rs_planner.checks import Pose
 from rs_planner.errors import InvalidInputError, LimitError
 from rs_planner.kernel.geometry import sampling
@@ -40,6 +41,7 @@ class Path:
     _record: tuple[float, ...]
     _sharpnesses: tuple[float, ...]
     _waypoints: tuple[float, ...]
+    _numba_type_ = numba_type_in("rs_planner.jit.path")
 
     def __init__(self, start: Sequence[float], segments: Sequence[Sequence[float]]) -> None:
         begin, pieces = checks.pose("start", start), checked_segments(segments)

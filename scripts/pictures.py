@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 from matplotlib.transforms import Affine2D
@@ -83,6 +84,23 @@ def queries() -> Figure:
     return figure
 
 
+def rrt_star() -> Figure:
+    from examples import rrt_star as example
+
+    yard = rs.OccupancyMap.from_polygons(example.WALLS, example.BOUNDS, resolution=0.05)
+    planner, radius = rs.Planner(yard, example.CAR, example.RADIUS), example.RADIUS
+    found, poses, parents = example.rrt_star(planner, radius, *example.ENDS, example.BOUNDS)
+    edges = rs.plan_many(poses[parents[1:]], poses[1:], radius)
+    figure = _figure(8, 4.1)
+    ax = figure.subplots()
+    lines = [edge.sample(0.1).poses[:, :2] for edge in edges]
+    ax.add_collection(LineCollection(lines, colors="#b9c4bd", linewidths=0.4, zorder=1))
+    plot.path(ax, found, footprint=example.CAR, world=yard)
+    _show_whole(ax, yard.grid)
+    ax.set(xticks=[], yticks=[], xlabel="", ylabel="")
+    return figure
+
+
 def save_parking(file: Path) -> None:
     manoeuvre, street = scene.park(), scene.street()
     figure = Figure(figsize=(6.5, 6.5 * street.grid.height / street.grid.width), dpi=110)
@@ -129,6 +147,7 @@ PICTURES = {
     "partition-3d.png": _still(partition_3d),
     "partition-slices.png": _still(partition_slices),
     "queries.png": _still(queries),
+    "rrt-star.png": _still(rrt_star, colours=64),
     "speed.png": save_chart,
 }
 

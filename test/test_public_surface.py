@@ -57,6 +57,12 @@ def plot():
     return names_in(plot)
 
 
+def jit():
+    from rs_planner import jit
+
+    return names_in(jit)
+
+
 def flags(parser=None, command="rs-planner"):
     for action in (parser or build_parser())._actions:
         if isinstance(action, argparse._SubParsersAction):
@@ -88,7 +94,7 @@ def launch():
             yield from (key.value for key in statement.value.keys)
 
 
-PARTS = library, plot, flags, interfaces, parameters, launch
+PARTS = library, plot, jit, flags, interfaces, parameters, launch
 
 
 def arguments(text):

@@ -1,6 +1,7 @@
 """Entries to kernel functions, each compiled at its first use if Numba is there."""
 
 import functools
+import importlib
 from collections.abc import Callable
 from typing import Any
 
@@ -19,3 +20,11 @@ def entry_to(function: Entry, signature: str, *, on_arrays: bool = False) -> Cal
         return found or (on_numpy(function) if on_arrays else function)
 
     return entry
+
+
+def numba_type_in(module: str) -> property:
+    """A class's `_numba_type_`, which Numba asks for when it first meets an instance.
+
+    Only then is the module imported whose `type_of` knows the type.
+    """
+    return property(lambda instance: importlib.import_module(module).type_of(instance))

@@ -74,3 +74,14 @@ def drop_turns(angle: float) -> float:
 def wrap(angle: float) -> float:
     """The angle, of at most 1e6, in [−π, π]. One that lies there already stays as it is."""
     return where(abs(angle) <= PI, angle, maximum(minimum(drop_turns(angle), PI), -PI))
+
+
+def partition(table: Any, key: int, begin: int, middle: int, end: int) -> None:
+    """Reorder a run of columns so that, in the row `key`, the smaller come before `middle`."""
+    part = table[:, begin:end]
+    part[:] = part[:, part[key].argpartition(middle - begin)]
+
+
+def extent(values: Any) -> tuple[float, float]:
+    """The least and the greatest."""
+    return float(values.min()), float(values.max())

@@ -94,9 +94,9 @@ def why_not_numba() -> str | None:
     return _choice.why_not
 
 
-def numba_error() -> MissingDependencyError:
+def numba_error(work: str = "planning around obstacles") -> MissingDependencyError:
     """For what cannot do without Numba, once `uses_numba` is false."""
-    error = MissingDependencyError(f"planning around obstacles needs Numba, but {_choice.why_not}")
+    error = MissingDependencyError(f"{work} needs Numba, but {_choice.why_not}")
     error.__cause__ = _choice.error
     return error
 

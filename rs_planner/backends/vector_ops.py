@@ -45,6 +45,7 @@ ARCTANGENT_TAIL = (
 )
 TAN_EIGHTH_PI = math.tan(PI / 8)
 SMALLEST_DIVISOR = 1e-300  # Makes atan2(0, 0) zero.
+GOLDEN_SHARE = (math.sqrt(5.0) - 1.0) / 2  # Steps of this size around a circle never bunch.
 
 
 def polynomial(z: float, c: tuple[float, ...]) -> float:
@@ -87,10 +88,37 @@ def atan2(y: float, x: float) -> float:
     return copysign(where(x < 0.0, PI - angle, angle), y)
 
 
+def partition(table: Any, key: int, begin: int, middle: int, end: int) -> None:
+    """Hoare's selection. Its pivots are scattered, so that no natural order is slow."""
+    keys, first, last, share = table[key], begin, end - 1, 0.5
+    while first < last:
+        pivot, left, right = keys[first + int(share * (last - first))], first, last
+        while left <= right:
+            while keys[left] < pivot:
+                left += 1
+            while keys[right] > pivot:
+                right -= 1
+            if left <= right:
+                for i in range(len(table)):
+                    table[i, left], table[i, right] = table[i, right], table[i, left]
+                left, right = left + 1, right - 1
+        first, last = left if right < middle else first, right if middle < left else last
+        share += GOLDEN_SHARE - where(share + GOLDEN_SHARE < 1.0, 0.0, 1.0)
+
+
+def extent(values: Any) -> tuple[float, float]:
+    least, greatest = math.inf, -math.inf
+    for i in range(len(values)):
+        least, greatest = minimum(values[i], least), maximum(values[i], greatest)
+    return least, greatest
+
+
 PRIMITIVES: dict[str, Any] = {
     "atan2": atan2,
+    "extent": extent,
     "minimum": minimum,
     "maximum": maximum,
+    "partition": partition,
     "sincos": sincos,
     "sincos_acute": sincos_acute,
 }

@@ -13,6 +13,7 @@ _PATIENCE = 1.5
 _PAUSE = 2.0
 """Seconds. Compiles that follow each other more closely are one wait."""
 _SUBJECTS = {
+    "rs_planner.neighbours": "the index of poses",
     "rs_planner.obstacles": "the obstacle planner",
     "rs_planner.kernel.weighted": "the solvers for costs and waypoints",
     "rs_planner.preferences": "the solvers for costs and waypoints",

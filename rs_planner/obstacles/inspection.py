@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rs_planner import checks
 from rs_planner.backends.native import WITHOUT_ALLOCATION, native
+from rs_planner.checks import wrapped
+from rs_planner.kernel.geometry.sampling import SEGMENTS, START
 from rs_planner.obstacles.collision.checker import Checker, gap
 from rs_planner.obstacles.collision.poses import Pose, drive
-from rs_planner.obstacles.space.space import Space, can_drive
+from rs_planner.obstacles.space.space import Placement, Space, can_drive, in_cells
 from rs_planner.path import Path
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
@@ -34,6 +36,31 @@ def is_free(space: Space, subject: Any) -> Any:
         )
     free = _gaps(space, checker, subject, 4.0 * checker.margin) > 2.0 * checker.margin
     return free if free.ndim else bool(free)
+
+
+class Scene(NamedTuple):
+    """What compiled code needs for `is_free`."""
+
+    checker: Checker
+    placement: Placement
+
+
+def pose_is_free(scene: Scene, pose: tuple[float, float, float]) -> bool:
+    """Return `is_free` of one pose in metres, or False if that is not finite."""
+    cells = in_cells(scene.placement, pose[0], pose[1], wrapped(pose[2]))
+    margin = scene.checker.margin
+    if not abs(cells.x) + abs(cells.y) + abs(cells.yaw) < _FAR_OFF:
+        return False
+    return gap(scene.checker, cells, 4.0 * margin) > 2.0 * margin
+
+
+def path_is_free(scene: Scene, record: tuple[float, ...]) -> bool:
+    """Return `is_free` of the record of a path without clothoids."""
+    x, y, yaw = record[START], record[START + 1], record[START + 2]
+    start = in_cells(scene.placement, x, y, yaw)
+    return pose_is_free(scene, (x, y, yaw)) and can_drive(
+        scene.checker, start, record[SEGMENTS:], scene.placement.resolution
+    )
 
 
 def least_gap(space: Space, subject: Any) -> Any:

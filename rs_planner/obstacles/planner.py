@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from rs_planner import checks
+from rs_planner.backends.entries import numba_type_in
 from rs_planner.backends.native import require_numba
 from rs_planner.backends.waiting import announced_as
 from rs_planner.errors import InvalidInputError, NoMapError
@@ -34,6 +35,8 @@ class Planner:
 
     It never changes, and may be used from several threads at once. `with_world` follows the map.
     """
+
+    _numba_type_ = numba_type_in("rs_planner.jit.planner")
 
     def __init__(
         self,

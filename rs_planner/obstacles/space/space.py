@@ -52,6 +52,26 @@ class Robot(NamedTuple):
     cell_cost: float
 
 
+class Placement(NamedTuple):
+    """Where a map's cells lie: its origin, the sine and cosine of that yaw, and a cell's side."""
+
+    x: float
+    y: float
+    yaw: float
+    sin: float
+    cos: float
+    resolution: float
+
+
+def in_cells(placement: Placement, x: Any, y: Any, yaw: Any) -> Pose:
+    dx, dy = x - placement.x, y - placement.y
+    return Pose(
+        (dx * placement.cos + dy * placement.sin) / placement.resolution + FRAME,
+        (dy * placement.cos - dx * placement.sin) / placement.resolution + FRAME,
+        yaw - placement.yaw,
+    )
+
+
 class Space:
     """Holds all that queries share. Nothing in it changes, so threads may use it at once.
 
@@ -105,24 +125,19 @@ class Space:
         self.bare = Checker(
             obstacles, body._replace(padding=robot.rounding / grid.resolution), skin
         )
-        self._sin, self._cos = math.sin(grid.origin[2]), math.cos(grid.origin[2])
+        yaw = grid.origin[2]
+        self.placement = Placement(*grid.origin, math.sin(yaw), math.cos(yaw), grid.resolution)
 
     def to_cells(self, x: Any, y: Any, yaw: Any) -> Pose:
         """Return a pose in cells, or arrays of them, wherever it lies."""
-        grid = self.grid
-        dx, dy = x - grid.origin[0], y - grid.origin[1]
-        return Pose(
-            (dx * self._cos + dy * self._sin) / grid.resolution + FRAME,
-            (dy * self._cos - dx * self._sin) / grid.resolution + FRAME,
-            yaw - grid.origin[2],
-        )
+        return in_cells(self.placement, x, y, yaw)
 
     def to_metres(self, pose: Pose) -> tuple[float, float, float]:
         origin, resolution = self.grid.origin, self.grid.resolution
         x, y = (pose.x - FRAME) * resolution, (pose.y - FRAME) * resolution
         return (
-            origin[0] + (x * self._cos - y * self._sin),
-            origin[1] + (x * self._sin + y * self._cos),
+            origin[0] + (x * self.placement.cos - y * self.placement.sin),
+            origin[1] + (x * self.placement.sin + y * self.placement.cos),
             math.remainder(pose.yaw + origin[2], math.tau),
         )
 
@@ -161,9 +176,7 @@ class Space:
         return cells
 
 
-def can_drive(
-    checker: Checker, pose: Pose, segments: NDArray[np.float64], resolution: float
-) -> bool:
+def can_drive(checker: Checker, pose: Pose, segments: Any, resolution: float) -> bool:
     """Return whether flat pairs of curvature and length, in metres, are free from a free pose."""
     for i in range(0, len(segments), 2):
         curvature, length = segments[i] * resolution, segments[i + 1] / resolution

@@ -1,0 +1,1 @@
+"""`PoseIndex`: the nearest of many poses, under the Reeds-Shepp distance."""
