@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import rs_planner
+from rs_planner.backends.waiting import announced_as
 from rs_planner.cli.main import main
 
 
@@ -28,7 +29,8 @@ def run(tmp_path, monkeypatch, capfdbinary):
 
     def run(line, *more):
         try:
-            status = main([*line.split(), *more])
+            with announced_as(""):  # What is printed must not depend on the cache.
+                status = main([*line.split(), *more])
         except SystemExit as stop:
             status = stop.code
         return Result(status, *(text.decode() for text in capfdbinary.readouterr()))

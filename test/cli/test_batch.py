@@ -10,6 +10,7 @@ import pytest
 
 import rs_planner as rs
 from rs_planner.cli.table import source
+from rs_planner.cli.table.answers import Answers
 
 BATCH = "batch in.csv --turning-radius 1"
 HEADER = "start_x,start_y,start_yaw,goal_x,goal_y,goal_yaw"
@@ -141,3 +142,23 @@ def test_bad_flags_and_files(refusal):
     assert "line 2, column 7 (radius): must be positive, got -2" in refusal(BATCH)
     given(HEADER, "0,0,0,1,0,0", "-1e308,0,0,1e308,0,0")
     assert "line 3: " in refusal(BATCH)
+
+
+@pytest.mark.parametrize(
+    ("flag", "cells"),
+    [("reverse=inf", None), ("reverse=2 cusp=0.5", None), ("cusp=0.5", ["", "3"])],
+)
+def test_rows_with_costs_are_planned_together_as_plan_does(run, monkeypatch, flag, cells):
+    table = np.random.default_rng(1).uniform(-3, 3, (140, 6))
+    table[::10, 5] = np.nan
+    own = (cells or [""]) * len(table)
+    lines = (f"{','.join(map(repr, q))},{r}" for q, r in zip(table.tolist(), own, strict=False))
+    given(f"{HEADER},{'reverse_cost' if cells else 'note'}", *(s.replace("nan", "") for s in lines))
+    with monkeypatch.context() as patch:
+        patch.delattr(Answers, "_plan_each")
+        rows = rows_of(run(f"{BATCH} --costs {flag}"))
+    costs = {name: float(cost) for name, cost in (word.split("=") for word in flag.split())}
+    for row, query, reverse in zip(rows, table, own[: len(table)], strict=True):
+        its_costs = rs.Costs(**costs | ({"reverse": float(reverse)} if reverse else {}))
+        path = rs.plan(query[:3], query[3:][~np.isnan(query[3:])], 1.0, costs=its_costs)
+        assert (row["word"], float(row["length"])) == (path.word, pytest.approx(path.length))

@@ -6,9 +6,11 @@ import io
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from rs_planner.cli.table import source
+from rs_planner.cli.table.cells import Rows
 
 BATCH = "batch in.csv --turning-radius 1"
 HEADER = "name,start_x,start_y,start_yaw,goal_x,goal_y,goal_yaw\n"
@@ -136,3 +138,28 @@ REFUSED = {
 def test_what_is_bad_or_ambiguous_is_named(refusal, cause):
     save(REFUSED[cause])
     assert cause in refusal(BATCH)
+
+
+@pytest.mark.parametrize(("delimiter", "line_end"), [(",", "\n"), (";", "\r\n"), ("\t", "\n")])
+def test_rows_kept_as_bytes_give_the_output_of_the_general_reader(
+    run, monkeypatch, delimiter, line_end
+):
+    rng = np.random.default_rng(0)
+    labels = ["", '"a"', f'"a{delimiter}b"', '"a""b"', '5"', '""', "=1", "-x", "é", '"a\nb"', "#7"]
+    numbers = ['"2"', "1e1", "+3", " 4", "-0", "0.1234567890123456789012", "5 m"]
+    lines = [HEADER.strip().replace(",", delimiter)]
+    for row in range(1500):
+        cells = [f"bay {row}", *map(str, rng.uniform(-3, 3, 6).round(rng.integers(4, 17)))]
+        cells[0] = rng.choice(labels) if rng.random() < 0.05 else cells[0]
+        cells[4] = rng.choice(numbers) if rng.random() < 0.03 else cells[4]
+        cells[6] = "" if rng.random() < 0.2 else cells[6]
+        lines.append(delimiter.join(cells).replace(".", "," if delimiter == ";" else "."))
+    save(line_end.join(lines) + line_end)
+    monkeypatch.setattr(source, "_BLOCK_BYTES", 400)
+    kept, columns = [], Rows.columns
+    monkeypatch.setattr(Rows, "columns", lambda *a: kept.append(columns(*a)) or kept[-1])
+    quickly = run(BATCH)
+    assert quickly.status == 0
+    assert sum(map(bool, kept)) > 10
+    monkeypatch.setattr(Rows, "columns", lambda *_: None)
+    assert run(BATCH).out == quickly.out

@@ -11,6 +11,8 @@ import numpy as np
 
 from rs_planner.cli.arguments import doubt_about, split_unit
 from rs_planner.cli.options import GROUPS
+from rs_planner.cli.table import digits
+from rs_planner.cli.table.cells import Cells
 from rs_planner.cli.table.header import Header
 from rs_planner.cli.table.reader import Block
 from rs_planner.cli.table.source import as_western
@@ -70,15 +72,19 @@ class NumberReader:
         """Return the values of each field, with NaN for an empty cell. Angles come in radians."""
         columns = self._header.columns.items()
         fields = {field: block.columns[index] for field, index in columns if field not in GROUPS}
-        texts = {field: "\0".join(cells) for field, cells in fields.items()}
-        for field, cells in fields.items():
+        decimal = self.decimal
+        known = {field: self._read_digits(field, cells) for field, cells in fields.items()}
+        texts = {field: "\0".join(fields[field]) for field in fields if known[field] is None}
+        for field, text in texts.items():
             for mark in _MARK_NAMES.keys() - self._decimal_marks:
-                if mark in texts[field]:
-                    self._learn(mark, cells, field)
+                if mark in text:
+                    self._learn(mark, fields[field], field)
 
         values = {}
         for field, cells in fields.items():
-            quick = None if field == "either_heading" else self._read_plain(cells, texts[field])
+            quick = known[field] if self.decimal == decimal else None
+            if quick is None and field != "either_heading":
+                quick = self._read_plain(list(cells), texts.get(field) or "\0".join(cells))
             numbers, units = self._read_each(block, field) if quick is None else (quick, {})
             values[field] = (
                 self._radians(block, field, numbers, units) if is_angle(field) else numbers
@@ -130,6 +136,24 @@ class NumberReader:
             if _NUMBER[_OTHER_MARK[mark]].fullmatch(text):
                 self._group_marks.add(mark)
 
+    def _read_digits(self, field: str, cells: Sequence[str]) -> NDArray[np.float64] | None:
+        """Read a column as `_read_plain` would, from its bytes, if it has no mark to learn of."""
+        if not isinstance(cells, Cells) or field == "either_heading":
+            return None
+        values, left = digits.read(
+            cells, self.decimal if self.decimal in self._decimal_marks else None
+        )
+        if 8 * len(left) > len(cells):  # Picking them out would take longer.
+            return None
+        rest = [cells[row] for row in left.tolist()]
+        text = "\0".join(rest)
+        if any(mark in text for mark in _MARK_NAMES.keys() - self._decimal_marks):
+            return None
+        if (others := self._read_plain(rest, text)) is None:
+            return None
+        values[left] = others
+        return values
+
     def _read_plain(self, cells: Sequence[str], text: str) -> NDArray[np.float64] | None:
         """Read a column at once if `float` cannot misread it."""
         marks = [mark for mark in _MARK_NAMES if mark in text]
@@ -176,8 +200,8 @@ class NumberReader:
             if match := _NUMBER[mark].fullmatch(text):
                 if match["group"] and match["group"] == self.decimal:
                     break  # 1.234.567 is what 1.234567 becomes in a spreadsheet of another locale
-                digits = text.replace(match["group"], "") if match["group"] else text
-                value = float(digits.replace(mark, "."))
+                bare = text.replace(match["group"], "") if match["group"] else text
+                value = float(bare.replace(mark, "."))
                 if math.isinf(value):
                     raise ValueError("is too large")
                 return value

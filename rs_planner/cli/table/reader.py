@@ -10,6 +10,7 @@ from contextlib import suppress
 from itertools import chain, islice
 from typing import TYPE_CHECKING, NamedTuple
 
+from rs_planner.cli.table.cells import Cells, Rows
 from rs_planner.cli.table.header import Header
 from rs_planner.cli.table.source import MAX_LINE, Source
 from rs_planner.errors import InvalidInputError, warn
@@ -81,7 +82,9 @@ class TableReader:
         while lines := [*self._pending] or self._source.read_lines():
             self._pending.clear()
             first = self._source.lines_read - len(lines) + 1
-            block = self._regular_block(lines, first) or self._parse_each(lines, first)
+            columns = self._plain_columns(lines) or self._regular_columns(lines)
+            numbers = range(first, first + len(lines))
+            block = Block(list(columns), numbers) if columns else self._parse_each(lines, first)
             if block.lines:
                 yield block
 
@@ -109,27 +112,36 @@ class TableReader:
                 return
             yield self._pending.popleft()
 
-    def _regular_block(self, lines: list[str], first: int) -> Block | None:
-        """Read the usual case, a full row on every line, the quick way."""
-        width, text = len(self.header.names), self.delimiter.join(lines)
-        is_plain = '"' not in text and not self._is_spaced
-        cells = text.split(self.delimiter) if is_plain else self._cells_of_full_rows(lines)
+    def _plain_columns(self, lines: list[str]) -> list[Cells] | None:
+        """Read the usual case, a full row on every line, the quickest way."""
+        if self._is_spaced:
+            return None
+        rows = Rows("".join(lines))
+        columns = rows.columns(self.delimiter, len(self.header.names), len(lines))
+        if columns is None:
+            return None
+        # Blank rows, comments and repeated headers have no number as their x.
+        endings = rows.data[columns[self.header.key].ends - 1]
+        return columns if endings.tobytes().isdigit() and not self._has_comments(columns) else None
+
+    def _regular_columns(self, lines: list[str]) -> list[list[str]] | None:
+        """Likewise, with any quoting, spacing and line ends."""
+        width, cells = len(self.header.names), self._cells_of_full_rows(lines)
         if len(cells) != width * len(lines):
             return None
-        columns: list[Sequence[str]] = [cells[index::width] for index in range(width)]
-        if is_plain:
-            # Only if every row is full do all the line ends fall into the last column.
-            last = "".join(columns[-1]).replace("\r\n", "\n").replace("\r", "\n")
-            columns[-1] = last.split("\n")[:-1]
-            if len(columns[-1]) != len(lines):
-                return None
-        if any(mark[0] in text for mark in COMMENT_MARKS) and 0 in self.header.columns.values():
-            starts = "".join(columns[0])
-            if any(mark in starts for mark in COMMENT_MARKS):
-                return None
-        # Blank rows, other comments and repeated headers have no number as their x.
+        columns = [cells[index::width] for index in range(width)]
         endings = "".join([cell[-1:] or " " for cell in columns[self.header.key]])
-        return Block(columns, range(first, first + len(lines))) if endings.isdigit() else None
+        return columns if endings.isdigit() and not self._has_comments(columns) else None
+
+    def _has_comments(self, columns: Sequence[Sequence[str]]) -> bool:
+        """Where the first column is one of labels, only a comment's lack of an x tells it."""
+        first = columns[0]
+        if 0 not in self.header.columns.values():
+            return False
+        if isinstance(first, Cells) and not any(mark in first.rows.text for mark in COMMENT_MARKS):
+            return False
+        starts = "".join(first)
+        return any(mark in starts for mark in COMMENT_MARKS)
 
     def _cells_of_full_rows(self, lines: list[str]) -> list[str]:
         """Return the cells in one list, up to the first row that is broken, short or long."""
