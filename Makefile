@@ -46,7 +46,7 @@ bench:
 	$(ROS) sh -c '[ -z "$$AMENT_PREFIX_PATH" ] || python3 -m benchmarks.node'
 	$(if $(DATA),$(TOOLS) python3 -m benchmarks.obstacles "$(DATA)")
 	$(if $(DATA),$(TOOLS) python3 -m benchmarks.driving "$(DATA)")
-	$(if $(DATA),$(TOOLS) python3 -m benchmarks.released "$(DATA)")
+	$(TOOLS) python3 -m benchmarks.released $(if $(DATA),"$(DATA)")
 
 validate:
 	$(TOOLS) python3 -m benchmarks.validation $(if $(filter-out 0,$(FULL)),--full)

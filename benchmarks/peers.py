@@ -15,11 +15,11 @@ from rs_planner.kernel.words.classical import classical_length
 Array = NDArray[np.float64]
 
 
-def ompl_states(poses: Array) -> tuple[Any, list[Any]]:
-    """OMPL's space of radius 1, and a state in it for each pose."""
+def ompl_states(poses: Array, *, one_way: bool = False) -> tuple[Any, list[Any]]:
+    """OMPL's Reeds-Shepp or Dubins space of radius 1, and a state in it for each pose."""
     from ompl import base
 
-    space = base.ReedsSheppStateSpace(1.0)
+    space = base.DubinsStateSpace(1.0) if one_way else base.ReedsSheppStateSpace(1.0)
     states = [space.allocState() for _ in poses]
     for state, pose in zip(states, poses.tolist(), strict=True):
         place(state, pose)
@@ -31,9 +31,9 @@ def place(state: Any, pose: list[float]) -> None:
     state.setYaw(pose[2])
 
 
-def ompl_loop(goals: Array) -> Callable[[], None]:
+def ompl_loop(goals: Array, *, one_way: bool = False) -> Callable[[], None]:
     """OMPL's distance from the origin to each goal, on states that are already built."""
-    space, (start, *states) = ompl_states(np.vstack([np.zeros(3), goals]))
+    space, (start, *states) = ompl_states(np.vstack([np.zeros(3), goals]), one_way=one_way)
 
     def work() -> None:
         distance = space.distance

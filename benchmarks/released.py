@@ -1,6 +1,6 @@
 """Times the calls of the last release in that release and in this checkout, in turns.
 
-    python -m benchmarks.released DATA
+    python -m benchmarks.released [DATA]
 
 DATA is as for benchmarks.obstacles. The release is taken from the git history, and compiles anew.
 """
@@ -8,7 +8,9 @@ DATA is as for benchmarks.obstacles. The release is taken from the git history, 
 from __future__ import annotations
 
 import argparse
+import filecmp
 import functools
+import itertools
 import os
 import subprocess
 import sys
@@ -21,16 +23,40 @@ import numpy as np
 
 RELEASE, COMMIT = "1.0.0", "b1f2257"
 ROOT = Path(__file__).resolve().parents[1]
-TURNS = 7
+TURNS, TURNS_OF_A_COMMAND = 7, 3
+DISTANCES, PATHS = "distance, a million goals", "plan_many, a million goals"
+WAYPOINTS, TABLE = "100 free waypoints with weighted costs", "rs-planner batch, a million rows"
+TARGETS = {DISTANCES: 1.3, PATHS: 1.3, WAYPOINTS: 5.0, TABLE: 2.0}  # Times as fast; else 1
+
+Works = dict[str, Callable[[], object]]  # One that returns a float returns its path's cost.
 
 
-def works(data: Path) -> dict[str, Callable[[], object]]:
+def in_the_open() -> Works:
+    import rs_planner as rs
+
+    goals = np.random.default_rng(0).uniform(-1, 1, (1_000_000, 3)) * (5, 5, np.pi)
+    singles, origin = list(map(tuple, goals[:20_000].tolist())), (0.0, 0.0, 0.0)
+    costs, places = rs.Costs(reverse=2.0, cusp=0.5), np.cumsum(goals[:100, :2], axis=0).tolist()
+
+    def through() -> float:
+        path = rs.plan_through(origin, places, 1.0, costs=costs)
+        lengths = [segment.length for segment in path.segments]
+        cusps = sum(a * b < 0.0 for a, b in itertools.pairwise(lengths))
+        return sum(max(s, -costs.reverse * s) for s in lengths) + costs.cusp * cusps
+
+    return {
+        DISTANCES: lambda: rs.distance(origin, goals, 1.0),
+        PATHS: lambda: rs.plan_many(origin, goals, 1.0),
+        "distance, singly": lambda: [rs.distance(origin, goal, 1.0) for goal in singles],
+        "plan": lambda: [rs.plan(origin, goal, 1.0).length for goal in singles],
+        "plan with costs": lambda: [rs.plan(origin, g, 1.0, costs=costs) for g in singles[:2000]],
+        WAYPOINTS: through,
+    }
+
+
+def among_obstacles(data: Path) -> Works:
     import rs_planner as rs
     from benchmarks.obstacle_scenes import Problem, map_queries, parking_cases
-
-    goals = np.random.default_rng(0).uniform(-5, 5, (200_000, 3))
-    singles, origin = list(map(tuple, goals[:20_000].tolist())), (0.0, 0.0, 0.0)
-    costs = rs.Costs(reverse=2.0, cusp=0.5)
 
     def plan_all(planners: list[tuple[rs.Planner, Problem]]) -> object:
         return [planner.plan(*query) for planner, p in planners for query in p.queries]
@@ -38,13 +64,8 @@ def works(data: Path) -> dict[str, Callable[[], object]]:
     def prepared(problem: Problem) -> tuple[rs.Planner, Problem]:
         return rs.Planner(problem.world, problem.footprint, problem.turning_radius), problem
 
-    found: dict[str, Callable[[], object]] = {
-        "distance, a batch": lambda: rs.distance(origin, goals, 1.0),
-        "distance, singly": lambda: [rs.distance(origin, goal, 1.0) for goal in singles],
-        "plan": lambda: [rs.plan(origin, goal, 1.0).length for goal in singles],
-        "plan with costs": lambda: [rs.plan(origin, g, 1.0, costs=costs) for g in singles[:2000]],
-        "Parking": functools.partial(plan_all, [prepared(p) for p in parking_cases(data)]),
-    }
+    parking = [prepared(problem) for problem in parking_cases(data)]
+    found: Works = {"Parking": functools.partial(plan_all, parking)}
     for file in sorted(data.glob("maps/*.yaml")):
         problem = map_queries(file, 100)
         found[f"Planner.plan, {problem.name}"] = functools.partial(plan_all, [prepared(problem)])
@@ -52,56 +73,88 @@ def works(data: Path) -> dict[str, Callable[[], object]]:
     return found
 
 
-def serve(data: Path) -> None:
-    """Name the works, and then time each one that is asked for."""
-    table = works(data)
+def serve(data: Path | None) -> None:
+    """Name the works, and then give the time and the cost of each one that is asked for."""
+    table = in_the_open() | (among_obstacles(data) if data else {})
     print("\t".join(table), flush=True)
     for line in sys.stdin:
         began = time.thread_time()
-        table[line.rstrip("\n")]()
-        print(time.thread_time() - began, flush=True)
+        result = table[line.rstrip("\n")]()
+        print(time.thread_time() - began, result if isinstance(result, float) else 0.0, flush=True)
+        del result
 
 
-def compare(data: Path, old: Path) -> None:
-    from benchmarks.timing import hardware, report
+def report_gain(name: str, then: float, now: float, fault: str) -> None:
+    from benchmarks.timing import report
 
-    command = [sys.executable, "-W", "ignore", __file__, str(data), "--serve"]
+    target = TARGETS.get(name, 1.0)
+    figure = f"{now * 1e3:,.1f} ms, {then / now:.2f}× {RELEASE}{fault}"
+    report(name, figure, f"{target:g}×", bool(then / now >= target) and not fault)
+
+
+def compare_calls(data: Path | None, old: Path) -> None:
+    command = [sys.executable, "-W", "ignore", __file__, "--serve", *([str(data)] if data else [])]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     sides = [
         subprocess.Popen(command, env={**os.environ, "PYTHONPATH": str(tree)}, **pipes)
         for tree in (old, ROOT)
     ]
 
-    def timed(side: subprocess.Popen[str], name: str) -> float:
+    def timed(side: subprocess.Popen[str], name: str) -> list[float]:
         print(name, file=side.stdin, flush=True)
-        return float(side.stdout.readline())
+        return list(map(float, side.stdout.readline().split()))
 
-    print(hardware())
     names, _ = (side.stdout.readline().rstrip("\n").split("\t") for side in sides)
     for name in names:
-        then, now = np.min([[timed(side, name) for side in sides] for _ in range(TURNS)], axis=0)
-        report(name, f"{now / then:.2f} of {RELEASE}'s time", "1", bool(now <= then))
+        turns = [[timed(side, name) for side in sides] for _ in range(TURNS)]
+        (then, old_cost), (now, cost) = np.min(turns, axis=0)
+        report_gain(name, then, now, ", but dearer" * bool(cost > old_cost * (1.0 + 1e-12)))
     for side in sides:
         side.communicate()
+
+
+def compare_tables(old: Path) -> None:
+    from benchmarks.command_line import RADIUS, ROWS, write_queries
+
+    queries, answers = old / "queries.csv", (old / "then.csv", old / "now.csv")
+    write_queries(queries, ROWS, spreadsheet=False)
+
+    def timed(tree: Path, output: Path) -> float:
+        flags = ["--turning-radius", str(RADIUS), "--output", output]
+        command = [sys.executable, "-m", "rs_planner.cli", "batch", queries, *flags]
+        before = os.times()
+        subprocess.run(command, cwd=tree, check=True)
+        after = os.times()
+        return (after.children_user - before.children_user) + (
+            after.children_system - before.children_system
+        )
+
+    turns = [list(map(timed, (old, ROOT), answers)) for _ in range(TURNS_OF_A_COMMAND)]
+    is_same = filecmp.cmp(*answers, shallow=False)
+    report_gain(TABLE, *np.min(turns, axis=0), "" if is_same else ", but another output")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("data", type=Path, help="the folder that holds parking/ and maps/")
+    parser.add_argument("data", type=Path, nargs="?", help="the folder of parking/ and maps/")
     parser.add_argument("--serve", action="store_true", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.serve:
         serve(arguments.data)
         return
+    from benchmarks.timing import hardware
+
     archive = subprocess.run(["git", "-C", ROOT, "archive", COMMIT], capture_output=True)
     if archive.returncode:
         print(f"Release {RELEASE} is not in this checkout's history: the comparison is left out.")
         return
+    print(f"Beside release {RELEASE}, in processor time: {hardware()}")
     with tempfile.TemporaryDirectory() as old:
         subprocess.run(["tar", "-x", "-C", old], input=archive.stdout, check=True)
-        compare(arguments.data, Path(old))
+        compare_calls(arguments.data, Path(old))
+        compare_tables(Path(old))
 
 
 if __name__ == "__main__":

@@ -5,7 +5,9 @@ backend, processor or cache runs in a child process. `--save` records the ratios
 """
 
 import argparse
+import functools
 import json
+import math
 import os
 import platform
 import subprocess
@@ -19,7 +21,7 @@ from typing import Any
 import numpy as np
 
 import rs_planner as rs
-from benchmarks.peers import classical_lengths, ompl_lengths, ompl_loop
+from benchmarks.peers import classical_lengths, ompl_lengths, ompl_loop, ompl_states
 from benchmarks.timing import best_time, hardware, report
 from benchmarks.validation.goals import ORIGIN, uniform
 
@@ -61,7 +63,7 @@ def ompl(goals: Any) -> Job:
     return ompl_loop(goals[: 10 * FEW]), 10 * FEW
 
 
-def batch(function: Callable[..., object], goals: Any, **options: int) -> Job:
+def batch(function: Callable[..., object], goals: Any, **options: Any) -> Job:
     return lambda: function(ORIGIN, goals, 1.0, **options), len(goals)
 
 
@@ -92,6 +94,33 @@ def sampled(prefix: str, goals: Any, target: float) -> dict[str, Any]:
     return race(work, (ours, len(rows)), (theirs, len(rows)), "rsplan", target)
 
 
+def one_way(goals: Any) -> dict[str, Any]:
+    ours = batch(rs.distance, goals, costs=rs.Costs(reverse=math.inf))
+    space, (start, *states) = ompl_states(np.vstack([ORIGIN, goals[:FEW]]), one_way=True)
+    expected = [space.distance(start, state) for state in states]
+    np.testing.assert_allclose(ours[0]()[:FEW], expected, rtol=1e-9)
+    peer = ompl_loop(goals[: 10 * FEW], one_way=True), 10 * FEW
+    return race("one-way distance, a million goals", ours, peer, "OMPL", 30)
+
+
+def weighted(goals: Any) -> dict[str, Any]:
+    costs = rs.Costs(reverse=2.0, cusp=0.5)
+    ours = batch(rs.plan_many, goals[: 10 * FEW], costs=costs)
+    singly = one_by_one(functools.partial(rs.plan, costs=costs), goals[:FEW])
+    return race("plan_many with weighted costs", ours, singly, "singly", None)
+
+
+def in_eights(goals: Any) -> dict[str, Any]:
+    arrays = list(goals[: 10 * FEW].reshape(-1, 8, 3))
+
+    def work(distance: Any = rs.distance) -> None:
+        for eight in arrays:
+            distance(ORIGIN, eight, 1.0)
+
+    singly = one_by_one(rs.distance, goals)
+    return race("distance, arrays of 8 goals", (work, 10 * FEW), singly, "singly", 1)
+
+
 def with_numba() -> list[dict[str, Any]]:
     wide, near, grid = goals_within(5), goals_within(1.5), rs.Grid((-5, -5, 0), 0.01, 1000, 1000)
     expected = ompl_lengths(np.zeros((FEW, 3)), wide[:FEW], np.ones(FEW))
@@ -104,6 +133,9 @@ def with_numba() -> list[dict[str, Any]]:
         race("distance, in ±1.5 radii", batch(rs.distance, near), ompl(near), "OMPL", 70),
         race("distance, a start for each goal", many_starts, peer, "OMPL", None),
         race("plan_many, a million goals", batch(rs.plan_many, wide), peer, "OMPL", 40),
+        one_way(wide),
+        weighted(wide),
+        in_eights(wide),
         race("distance_map, 1,000 × 1,000", cells, peer, "OMPL", 200),
         race("one distance call", one_by_one(rs.distance, wide), peer, "OMPL", 3),
         race("one plan call", one_by_one(rs.plan, wide), peer, "OMPL", 1),
