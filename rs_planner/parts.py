@@ -30,6 +30,11 @@ def _preferences() -> None:
     rs.candidates(_START, _POSE, 1.0)
 
 
+def _smooth_steering() -> None:
+    rs.plan(_START, _POSE, 1.0, sharpness=1.0).sample(1.0)
+    rs.plan(_START, _POSE, 1.0, sharpness=1.0, position_tolerance=1.0)
+
+
 def _obstacle_planner() -> None:
     warm_up_search(False)
     warm_up_search(True)
@@ -55,6 +60,7 @@ PARTS: dict[str, Callable[[], None]] = {
     "single paths": _single_paths,
     "distance maps": _distance_maps,
     "costs and waypoints": _preferences,
+    "smooth steering": _smooth_steering,
     "the obstacle planner": _obstacle_planner,
     "its tolerances and replanning": warm_up_options,
     "batches": _batches,

@@ -10,6 +10,7 @@ from rs_planner.path import Path
 from rs_planner.preferences import many
 from rs_planner.preferences.goal import plan_preferred
 from rs_planner.preferences.options import Costs, Preferences, checked_costs
+from rs_planner.preferences.smooth.goal import quick_path
 from rs_planner.shortest import single
 from rs_planner.shortest.batch import PathBatch
 from rs_planner.shortest.few import few_numbers
@@ -35,6 +36,8 @@ def plan(
     costs: Costs | None = None,
     position_tolerance: float = _OFF,
     min_stroke: float = _OFF,
+    sharpness: float | None = None,
+    start_curvature: float | None = None,
 ) -> Path:
     """The shortest path from a pose to a pose, or to a position with the best heading.
 
@@ -49,6 +52,9 @@ def plan(
         position_tolerance: Metres by which the path may miss the goal, where that saves a loop or
             a change of direction. `end` of the path is where it really ends.
         min_stroke: The least metres of each stroke, in a path that changes direction.
+        sharpness: The most that the curvature may change in a metre, in 1/m². It then jumps only
+            where the vehicle stands: at the start, at a cusp and at the goal.
+        start_curvature: With `sharpness`, that of a vehicle which is already rolling, in 1/m.
 
     Raises:
         InvalidInputError: An argument is unusable, or two options contradict each other.
@@ -59,11 +65,21 @@ def plan(
         and either_heading is False
         and costs is None
     ):
-        path = _new(Path)
-        path._record = record = single.record(start, goal, turning_radius)
-        return path if record[0] >= 0.0 else single.shortest(start, goal, turning_radius)
+        if sharpness is start_curvature is None:
+            path = _new(Path)
+            path._record = record = single.record(start, goal, turning_radius)
+            return path if record[0] >= 0.0 else single.shortest(start, goal, turning_radius)
+        if found := quick_path(start, goal, turning_radius, sharpness, start_curvature):
+            return found
     preferences = Preferences(
-        heading_tolerance, either_heading, approach, costs, position_tolerance, min_stroke
+        heading_tolerance,
+        either_heading,
+        approach,
+        costs,
+        position_tolerance,
+        min_stroke,
+        sharpness=sharpness,
+        start_curvature=start_curvature,
     )
     return plan_preferred(start, goal, turning_radius, preferences)
 

@@ -15,6 +15,8 @@ _PAUSE = 2.0
 _SUBJECTS = {
     "rs_planner.neighbours": "the index of poses",
     "rs_planner.obstacles": "the obstacle planner",
+    "rs_planner.kernel.smooth": "the solver for smooth steering",
+    "rs_planner.preferences.smooth": "the solver for smooth steering",
     "rs_planner.kernel.weighted": "the solvers for costs and waypoints",
     "rs_planner.preferences": "the solvers for costs and waypoints",
 }

@@ -1,5 +1,6 @@
 """One path under the preferences: from a pose to a goal."""
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -18,6 +19,7 @@ from rs_planner.path import Path, from_record
 from rs_planner.preferences import solvers
 from rs_planner.preferences.near_goal import ended_beside
 from rs_planner.preferences.options import Preferences, weights_of
+from rs_planner.preferences.smooth.goal import plan_smooth
 from rs_planner.preferences.strokes import with_long_strokes
 from rs_planner.preferences.tally import EVEN, cost_of, gear_of
 from rs_planner.preferences.target import approach_in_radii, best_offset, tolerance_at
@@ -30,12 +32,23 @@ def plan_preferred(start: Any, goal: Any, turning_radius: Any, preferences: Pref
     end, radius = plain.end[: len(goal)], float(turning_radius)
     if preferences.heading_tolerance and len(end) == 3:
         plain = plain_path(start, end[:2], radius)
+    if preferences.sharpness is None:
+        return _with_jumps(plain, end, radius, preferences)
+    return plan_smooth(
+        plain.start, end, radius, preferences, functools.partial(_with_jumps, plain, end, radius)
+    )
+
+
+def _with_jumps(
+    plain: Path, goal: tuple[float, ...], radius: float, preferences: Preferences
+) -> Path:
+    """The path under all preferences but `sharpness`."""
     weights = weights_of(preferences.costs, radius)
-    path = preferred_leg(plain, end, radius, preferences, weights)
+    path = preferred_leg(plain, goal, radius, preferences, weights)
     if preferences.min_stroke:
-        path = with_long_strokes(path, end, radius, preferences, weights)
+        path = with_long_strokes(path, goal, radius, preferences, weights)
     if preferences.position_tolerance:
-        path = ended_beside(path, end, radius, preferences, weights)
+        path = ended_beside(path, goal, radius, preferences, weights)
     return path
 
 

@@ -1,0 +1,127 @@
+"""What the smooth solver is asked, and the memory that it works in. Lengths are in radii."""
+
+import math
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rs_planner.backends.ops import PI, minimum, sqrt
+from rs_planner.kernel.weighted.pricing import Weights
+
+NUMBA_OPTIONS = {"_nrt": False, "forceinline": True}
+
+FREE, BARRED = math.inf, -math.inf  # In place of a curvature: any will do, or none
+
+# Per radius squared. Above this, ramps are lost in the rounding of a path's length. Below the
+# other, turns are a million radii wide.
+SHARPEST, GENTLEST = 1e12, 1e-12
+
+# Radii, and as much again for each radius driven, by which a word that is to be exact may miss.
+EXACT = 1e-10
+
+MOST_CORNERS = 8
+MOST_SEEDS = 320  # Two models of 72 words with a straight and 56 without, and a hint, with room
+
+
+class Wheels(NamedTuple):
+    """The sharpness, and the curvature up to which a rolling vehicle turns its wheels."""
+
+    sharpness: float
+    top: float
+
+
+def wheels_of(sharpness: float) -> Wheels:
+    """A ramp from straight wheels is held to a quarter turn. Beyond that it curls up on itself."""
+    sharpness = minimum(sharpness, SHARPEST)
+    return Wheels(sharpness, minimum(sqrt(PI * sharpness), 1.0))
+
+
+class End(NamedTuple):
+    """What a curve must meet at its start or its end.
+
+    Attributes:
+        forward, reverse: The curvature that it must have there, if it drives in that gear there.
+        gear, stroke: The gear and the length of the stroke beyond, or 0.
+    """
+
+    forward: float
+    reverse: float
+    gear: float
+    stroke: float
+
+
+def adjoining(curvature: float, gear: float, stroke: float) -> End:
+    """The end at which another path has this curvature and gear. With gear 0 it may have either."""
+    return End(curvature if gear >= 0.0 else FREE, curvature if gear <= 0.0 else FREE, gear, stroke)
+
+
+def required(end: End, gear: float) -> float:
+    return end.forward if gear > 0.0 else end.reverse
+
+
+class Task(NamedTuple):
+    """A goal in the start's frame.
+
+    Attributes:
+        tolerance, either: If the tolerance is 0, the heading is `phi`. Else it is left to the
+            word, which counts only if it ends within the tolerance, or that of the opposite.
+        approach: The signed straight that will lie between the curve's end and the goal.
+        miss, miss_rate: How far from the goal it may end, and how much more for each length.
+        min_stroke: The least length of each stroke, if there is a cusp.
+    """
+
+    x: float
+    y: float
+    phi: float
+    tolerance: float
+    either: float
+    approach: float
+    miss: float
+    miss_rate: float
+    min_stroke: float
+    wheels: Wheels
+    weights: Weights
+    entry: End
+    exit: End
+
+
+def _fields(names: str) -> "np.dtype[Any]":
+    return np.dtype([(name, "f8") for name in names.split()], align=True)
+
+
+CORNER = _fields("gear side level hold slope ramps floor ceiling x y cos sin turn")
+"""See `word`. The last five are scratch space of `fitting`."""
+STEP = _fields("gear side amount estimate")
+"""A turn by an angle or a straight of a length. A seed is MOST_CORNERS of these, up to a gear of 0,
+and its first holds the estimate of its cost."""
+OUTER = _fields("x y along across radius least extra fee")
+"""A first or a last turn, as `circles` sees it."""
+
+
+class Work(NamedTuple):
+    """Arrays of records, or without Numba lists of objects with their fields."""
+
+    word: Any
+    best: Any
+    steps: Any
+    outers: Any
+
+
+SHAPES = (
+    (MOST_CORNERS + 2, CORNER),
+    (MOST_CORNERS + 2, CORNER),
+    (MOST_SEEDS * MOST_CORNERS, STEP),
+    (16, OUTER),
+)
+
+
+def make_work() -> Work:
+    return Work(*(np.zeros(count, kind) for count, kind in SHAPES))
+
+
+def make_python_work() -> Work:
+    def blank(kind: "np.dtype[Any]") -> SimpleNamespace:
+        return SimpleNamespace(**dict.fromkeys(kind.names or (), 0.0))
+
+    return Work(*([blank(kind) for _ in range(count)] for count, kind in SHAPES))

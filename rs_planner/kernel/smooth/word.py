@@ -1,0 +1,189 @@
+"""A smooth curve as a list of corners, with a ramp between neighbours of the same gear.
+
+A corner is where the curvature rests or turns round. It has a `level` of curvature, which it holds
+for a length `hold`. A straight has `side` 0 and level 0. A turn has side ±1, and its level is the
+farthest to that side that the curvature gets: only at its `ceiling` is it held. Between two left
+turns, a right one whose level is still to the left is a dip in the steering.
+
+Corners count from 1. Those before the first and after the last stand for the two ends, and have
+gear 0 where the curvature is free. While a word is fitted, any of its lengths may be negative.
+"""
+
+import math
+from typing import Any
+
+from rs_planner.backends.ops import maximum, minimum, sqrt
+from rs_planner.kernel.smooth.task import BARRED, FREE, MOST_CORNERS, Task, required
+from rs_planner.kernel.weighted.pricing import prices, toll
+
+NUMBA_OPTIONS = {"_nrt": False, "forceinline": False}
+
+# Of a ramp to full lock, or of the whole curve if that is less. A shorter stroke after a rolling
+# start or between cusps would be a stop to turn the wheels, in disguise.
+SHORTEST_OF_RAMP, SHORTEST_OF_CURVE = 0.25, 0.05
+# Of the top curvature. A fitted turn goes no farther to the wrong side, where it would curl up.
+OVERSHOOT = 1.5
+
+
+def link(word: Any, count: int, task: Task) -> bool:
+    """Work out the ends, and each corner's ramps and ceiling. False if an end is barred."""
+    first, last = required(task.entry, word[1].gear), required(task.exit, word[count].gear)
+    _set_end(word[0], word[1].gear, first)
+    _set_end(word[count + 1], word[count].gear, last)
+    for i in range(1, count + 2):
+        earlier, corner = word[i - 1], word[i]
+        slope = corner.side if corner.side != 0.0 else -earlier.side
+        if slope == 0.0:
+            slope = 1.0 if corner.level >= earlier.level else -1.0
+        corner.slope = slope if corner.gear == earlier.gear else 0.0
+    for i in range(1, count + 1):
+        corner = word[i]
+        corner.ramps = abs(corner.slope) + abs(word[i + 1].slope)
+        before, after = bases(word, i)
+        ceiling = maximum(task.wheels.top, maximum(before, after))
+        corner.floor = minimum(minimum(before, after), 0.0) - OVERSHOOT * task.wheels.top
+        corner.ceiling = ceiling if corner.ramps > 0.0 else 1.0
+    return first != BARRED and last != BARRED
+
+
+def _set_end(end: Any, gear: float, curvature: float) -> None:
+    is_fixed = BARRED < curvature < FREE
+    end.gear, end.level = (gear, curvature) if is_fixed else (0.0, 0.0)
+    end.side, end.hold = 0.0, 0.0
+
+
+def bases(word: Any, i: int) -> tuple[float, float]:
+    """The curvatures, towards its side, between which a turn lies: 0, or those of the ends."""
+    earlier, corner, later = word[i - 1], word[i], word[i + 1]
+    before = corner.side * earlier.level if earlier.side == 0.0 else 0.0
+    return before, corner.side * later.level if later.side == 0.0 else 0.0
+
+
+def turning_of(word: Any, i: int, sharpness: float) -> float:
+    """How much more a turn turns than the least that its bases allow."""
+    corner, (before, after) = word[i], bases(word, i)
+    peak, base = corner.side * corner.level, maximum(maximum(before, after), 0.0)
+    return float(
+        0.5 * corner.ramps * (peak - base) * (peak + base) / sharpness + peak * corner.hold
+    )
+
+
+def set_turning(word: Any, i: int, sharpness: float, turning: float) -> None:
+    corner, (before, after) = word[i], bases(word, i)
+    base, ceiling = maximum(maximum(before, after), 0.0), corner.ceiling
+    spare = turning - 0.5 * corner.ramps * (ceiling - base) * (ceiling + base) / sharpness
+    if spare >= 0.0 or corner.ramps == 0.0:
+        corner.level, corner.hold = corner.side * ceiling, spare / ceiling
+    else:
+        peak = sqrt(base * base + 2.0 * sharpness * maximum(turning, 0.0) / corner.ramps)
+        corner.level, corner.hold = corner.side * peak, 0.0
+
+
+def lengthen(corner: Any, sharpness: float, length: float) -> None:
+    """Put a length into a corner, or take it out. A turn first grows, and then is held."""
+    if corner.side == 0.0 or corner.ramps == 0.0:
+        corner.hold += length
+        return
+    peak, per_length = corner.side * corner.level, sharpness / corner.ramps
+    spare = corner.hold + length - (corner.ceiling - peak) / per_length
+    if spare >= 0.0:
+        corner.level, corner.hold = corner.side * corner.ceiling, spare
+    else:
+        peak = maximum(peak + (corner.hold + length) * per_length, corner.floor)
+        corner.level, corner.hold = corner.side * peak, 0.0
+
+
+def ramp_into(word: Any, i: int, sharpness: float) -> float:
+    return float(word[i].slope * (word[i].level - word[i - 1].level) / sharpness)
+
+
+def cost_of(word: Any, count: int, task: Task) -> tuple[float, float]:
+    """The cost, with that of a cusp at either end, and the length."""
+    cost, driven, gear = 0.0, 0.0, task.entry.gear
+    for i in range(1, count + 2 if count else 0):
+        length = ramp_into(word, i, task.wheels.sharpness) + word[i].hold
+        if word[i].gear != 0.0:
+            cost += length * prices(task.weights, word[i].gear)[0]
+            cost += toll(gear, word[i].gear, task.weights)
+            driven, gear = driven + length, word[i].gear
+    return cost + toll(gear, task.exit.gear, task.weights), driven
+
+
+def shortest_stroke(task: Task, driven: float) -> float:
+    return minimum(SHORTEST_OF_CURVE * driven, SHORTEST_OF_RAMP / task.wheels.sharpness)
+
+
+def has_long_strokes(word: Any, count: int, task: Task, driven: float) -> bool:
+    """Whether no stroke is under `min_stroke`, nor so short that it only hides a jump."""
+    sharpness, gear, stroke = task.wheels.sharpness, task.entry.gear, task.entry.stroke
+    shortest = shortest_stroke(task, driven)
+    has_cusp, may_hide = False, count > 0 and word[0].gear != 0.0
+    for i in range(1, count + 3):
+        following = word[i].gear if i <= count + 1 else task.exit.gear
+        if count == 0 and i <= 1:
+            continue
+        if gear * following < 0.0:
+            if stroke < maximum(task.min_stroke, shortest if may_hide else 0.0):
+                return False
+            has_cusp, may_hide, stroke = True, True, 0.0
+        if following != 0.0 and i <= count + 1:
+            gear, stroke = following, stroke + ramp_into(word, i, sharpness) + word[i].hold
+    may_hide = count > 0 and word[count + 1].gear != 0.0
+    least = maximum(task.min_stroke, shortest if may_hide else 0.0)
+    return not has_cusp or stroke + task.exit.stroke >= least
+
+
+def smallest_corner(word: Any, count: int, sharpness: float) -> tuple[int, float]:
+    """The corner that is nearest to vanishing, and the length that it has left."""
+    found, least = 0, math.inf
+    for i in range(1, count + 1):
+        size = math.inf if word[i].side != 0.0 and word[i].ramps > 0.0 else 0.0
+        if size > 0.0 and word[i].slope != 0.0:
+            size = ramp_into(word, i, sharpness)
+        if size > 0.0 and word[i + 1].slope != 0.0:
+            size = minimum(size, ramp_into(word, i + 1, sharpness))
+        size = size if size < 0.0 else size + word[i].hold
+        if size < least:
+            found, least = i, size
+    return found, least
+
+
+def without_corner(word: Any, count: int, i: int) -> int:
+    """Take a corner out, and merge its neighbours if they are alike. Return how many are left."""
+    earlier, later, gone = word[i - 1], word[i + 1], 1
+    if 1 < i < count and earlier.gear == later.gear and earlier.side == later.side:
+        earlier.level = earlier.side * maximum(
+            earlier.side * earlier.level, later.side * later.level
+        )
+        earlier.hold, gone = earlier.hold + later.hold, 2
+    for j in range(i, count + 1 - gone):
+        copy_corner(word[j + gone], word[j])
+    return count - gone
+
+
+def copy_corner(source: Any, target: Any) -> None:
+    target.gear, target.side, target.slope = source.gear, source.side, source.slope
+    target.level, target.hold = source.level, source.hold
+
+
+def load(word: Any, steps: Any, seed: int, task: Task) -> int:
+    """Make a word of a seed. Return the number of its corners, or −1 if an end is barred."""
+    count, first, sharpness = 0, seed * MOST_CORNERS, task.wheels.sharpness
+    while count < MOST_CORNERS and steps[first + count].gear != 0.0:
+        step, corner = steps[first + count], word[count + 1]
+        corner.gear, corner.side, corner.level = step.gear, step.side, 0.0
+        corner.hold, count = maximum(step.amount, 0.0), count + 1
+    if count > 0 and not link(word, count, task):
+        return -1
+    for i in range(1, count + 1):
+        if word[i].side != 0.0:
+            before, after = bases(word, i)
+            least = least_turning(before, after, word[i].ramps, sharpness)
+            set_turning(word, i, sharpness, steps[first + i - 1].amount - least)
+    return count
+
+
+def least_turning(before: float, after: float, ramps: float, sharpness: float) -> float:
+    """What a turn between these bases turns if it goes no farther to its side than it must."""
+    base = maximum(maximum(before, after), 0.0)
+    return 0.5 * (ramps * base * base - before * before - after * after) / sharpness

@@ -1,0 +1,1 @@
+"""`sharpness`: paths whose curvature jumps only where the vehicle stands."""
