@@ -57,6 +57,10 @@
     # The side of the maps, and of one cell.
     map_size: 20.0
     map_resolution: 0.05
+    # With avoid_obstacles: the maps go around the obstacles, on the grid of the topic "map".
+    maps_avoid_obstacles: false
+    # Maps among obstacles leave out the cells that are farther to drive than this.
+    max_distance: .inf
 
     # --- Obstacles, from the topic "map". This needs Numba.
     avoid_obstacles: false

@@ -41,19 +41,21 @@ from rs_planner.timing.trajectory import Trajectory
 if _typing.TYPE_CHECKING:
     from rs_planner.neighbours.pose_index import PoseIndex
     from rs_planner.obstacles.planner import Planner
+    from rs_planner.obstacles.reach.reach_map import ReachMap
 else:
 
     def __getattr__(name: str) -> type:
-        """These two are half of the package's code, so they are imported when asked for."""
+        """These are half of the package's code, so they are imported when asked for."""
         if name == "PoseIndex":
             from rs_planner.neighbours.pose_index import PoseIndex
 
             return PoseIndex
-        if name != "Planner":
+        if name not in ("Planner", "ReachMap"):
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         from rs_planner.obstacles.planner import Planner
+        from rs_planner.obstacles.reach.reach_map import ReachMap
 
-        return Planner
+        return Planner if name == "Planner" else ReachMap
 
     def __dir__() -> list[str]:
         return list(__all__)
@@ -80,6 +82,7 @@ __all__ = [
     "PlanningTimeoutError",
     "PlanningWarning",
     "PoseIndex",
+    "ReachMap",
     "Samples",
     "Segment",
     "StartBlockedError",

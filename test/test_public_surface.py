@@ -15,7 +15,7 @@ from rs_planner.cli.main import build_parser
 
 ROOT = Path(__file__).parents[1]
 PINNED = (ROOT / "test" / "data" / "public-surface.txt").read_text().splitlines()
-MADE_BY_THE_LIBRARY = (rs.DistanceMap, rs.PathBatch)
+MADE_BY_THE_LIBRARY = (rs.DistanceMap, rs.PathBatch, rs.ReachMap)
 
 
 def signature(function):

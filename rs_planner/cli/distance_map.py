@@ -12,12 +12,15 @@ from rs_planner.cli.arguments import Parser, UsageError, in_radians
 SUMMARY = "map the best heading and the distance around a start"
 DESCRIPTION = """\
 For every cell of a grid, find the heading in which it is reached soonest from the
-start, and the length of that path. Save both as arrays, as a picture, or both ways."""
+start, and the length of that path. Save both as arrays, as a picture, or both ways.
+With --map, the paths go around its obstacles, and the grid is that of the map."""
 EXAMPLES = """\
 examples:
   rs-planner map --turning-radius 1.5 --picture headings.png
   rs-planner map --start 2 1 90 --degrees --turning-radius 1.5 \\
       --origin -10 -5 0 --resolution 0.05 --width 400 --height 200 --output field.npz
+  rs-planner map --start 2 1 0 --turning-radius 1.5 --map depot.yaml --footprint 0.3 \\
+      --max-distance 20 --picture reach.png
 """
 
 _DEFAULT_SIDE = 500
@@ -41,9 +44,12 @@ def add_arguments(parser: Parser) -> None:
     )
     for flag, what in (("--width", "columns"), ("--height", "rows")):
         help_text = f"how many {what} (default {_DEFAULT_SIDE})"
-        add(flag, type=_count, default=_DEFAULT_SIDE, metavar="CELLS", help=help_text)
+        add(flag, type=_count, metavar="CELLS", help=help_text)
     add("--output", "-o", metavar="FILE", help="save an .npz that DistanceMap.load reads")
     pictures.add_flag(add)
+    group = options.add_obstacles(parser, for_paths=False)
+    options.add_metres(group, "--max-distance", "leave out cells that are farther to drive")
+    options.add_costs(group)
 
 
 def _count(text: str) -> int:
@@ -64,17 +70,32 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.picture is not None:
         pictures.check(arguments.picture)
 
-    options.choose_backend(worth_compiling=False)
+    options.refuse_idle_flags(arguments, "footprint", "max_distance", "costs")
+    options.choose_backend(worth_compiling=arguments.map is not None)
     start = in_radians("--start", arguments.start, arguments.degrees)
-    field = rs.distance_map(start, _grid(arguments), arguments.turning_radius)
+    field: rs.DistanceMap | rs.ReachMap
+    if arguments.map is None:
+        field = rs.distance_map(start, _grid(arguments), arguments.turning_radius)
+    else:
+        field = _among_obstacles(arguments, start)
     if arguments.output is not None:
         field.save(arguments.output)
     if arguments.picture is not None:
         pictures.save_distance_map(arguments.picture, field)
 
 
+def _among_obstacles(arguments: argparse.Namespace, start: tuple[float, ...]) -> rs.ReachMap:
+    for name in options.given(arguments, "origin", "resolution", "width", "height"):
+        raise UsageError(f"--{name} does not go with --map, whose own grid is used")
+    chosen = options.checked_preferences(arguments) | options.given(
+        arguments, "max_distance", "timeout"
+    )
+    planner: rs.Planner = options.Planners(arguments).for_radius(arguments.turning_radius)
+    return planner.reach_map(start, **chosen)
+
+
 def _grid(arguments: argparse.Namespace) -> rs.Grid:
-    width, height = arguments.width, arguments.height
+    width, height = arguments.width or _DEFAULT_SIDE, arguments.height or _DEFAULT_SIDE
     span = _DEFAULT_RADII_ACROSS * arguments.turning_radius
     resolution = arguments.resolution or span / max(width, height)
     x, y, _ = arguments.start

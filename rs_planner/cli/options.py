@@ -49,15 +49,7 @@ def add_preferences(parser: Parser) -> Any:
     add_metres(group, "--position-tolerance", "end up to this far from the goal, where that helps")
     add_metres(group, "--approach", "end with at least this much straight; negative to back in")
     add_metres(group, "--min-stroke", "drive at least this far before and after a cusp")
-    add(
-        "--costs",
-        type=functools.partial(read_named, "costs"),
-        nargs="+",
-        action="extend",
-        metavar="NAME=COST",
-        help="forward= and reverse= per metre (default 1), cusp= per change of direction "
-        "(default 0); inf forbids",
-    )
+    add_costs(group)
     add(
         "--sharpness",
         type=flags.number_or_infinity,
@@ -71,6 +63,19 @@ def add_preferences(parser: Parser) -> Any:
         help="with --sharpness: that of a vehicle which is already rolling",
     )
     return group
+
+
+def add_costs(group: Any) -> None:
+    """Add --costs."""
+    group.add_argument(
+        "--costs",
+        type=functools.partial(read_named, "costs"),
+        nargs="+",
+        action="extend",
+        metavar="NAME=COST",
+        help="forward= and reverse= per metre (default 1), cusp= per change of direction "
+        "(default 0); inf forbids",
+    )
 
 
 def add_timing(parser: Parser, outcome: str) -> None:
@@ -93,8 +98,8 @@ def add_timing(parser: Parser, outcome: str) -> None:
     )
 
 
-def add_obstacles(parser: Parser) -> Any:
-    """Add the flags of the obstacle planner, and return their group."""
+def add_obstacles(parser: Parser, *, for_paths: bool = True) -> Any:
+    """Add the flags of the obstacle planner, or only those that a map has. Return their group."""
     group = parser.add_argument_group("obstacles")
     add = group.add_argument
     add("--map", metavar="FILE", help="avoid the obstacles of this map_server YAML file")
@@ -104,14 +109,17 @@ def add_obstacles(parser: Parser) -> Any:
         help="the body: a circle's radius, or a polygon as Nav2 writes it, '[[x, y], ...]'",
     )
     add_metres(group, "--padding", "always keep this far from obstacles")
-    add_metres(group, "--clearance", "keep this much more wherever there is room")
-    add(
-        "--cell-cost",
-        type=flags.number,
-        metavar="COST",
-        help="a metre over cells of value v costs 1 + COST * v / 100 times as much",
-    )
-    add_metres(group, "--start-tolerance", "the padded body may overlap this deeply at the start")
+    if for_paths:
+        add_metres(group, "--clearance", "keep this much more wherever there is room")
+        add(
+            "--cell-cost",
+            type=flags.number,
+            metavar="COST",
+            help="a metre over cells of value v costs 1 + COST * v / 100 times as much",
+        )
+        add_metres(
+            group, "--start-tolerance", "the padded body may overlap this deeply at the start"
+        )
     add(
         "--occupied-threshold",
         type=int,
@@ -119,7 +127,12 @@ def add_obstacles(parser: Parser) -> Any:
         help="cells at or above this value block (default 100)",
     )
     add("--allow-unknown", action="store_true", default=None, help="drive over unknown cells")
-    add("--timeout", type=flags.positive, metavar="SECONDS", help="give up after this (default 5)")
+    add(
+        "--timeout",
+        type=flags.positive,
+        metavar="SECONDS",
+        help=f"give up after this (default {5 if for_paths else 60})",
+    )
     return group
 
 
@@ -142,7 +155,7 @@ def read_named(group: str, text: str) -> tuple[str, float]:
 
 def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
     """Return the flags that were typed, so that the others keep the library's defaults."""
-    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+    return {name: value for name in names if (value := getattr(arguments, name, None)) is not None}
 
 
 def refuse_idle_flags(arguments: argparse.Namespace, *more_that_need_a_map: str) -> None:

@@ -60,7 +60,7 @@ def save_path(
     _save(figure, file_name)
 
 
-def save_distance_map(file_name: str, field: rs.DistanceMap) -> None:
+def save_distance_map(file_name: str, field: rs.DistanceMap | rs.ReachMap) -> None:
     """Save a picture of the best heading beside the distance."""
     from rs_planner import plot
 

@@ -7,6 +7,9 @@ Version 1 is a NumPy `.npz` archive, without pickles, of these arrays:
     distance, heading float64 (height, width)
     start, origin     float64 (3,)
     resolution, turning_radius    float64 ()
+
+A reach map has the same arrays under the format "rs_planner.ReachMap", also at version 1. Its cells
+may be float32, and are inf and NaN where there is no way.
 """
 
 import math
@@ -25,13 +28,13 @@ from rs_planner.errors import MapFileError
 from rs_planner.files import replacing
 from rs_planner.grid import MAX_CELLS, Grid
 
-FORMAT, VERSION = "rs_planner.DistanceMap", 1
+FORMAT, REACH_FORMAT, VERSION = "rs_planner.DistanceMap", "rs_planner.ReachMap", 1
 
 
-def save(path: str | os.PathLike[str], field: Contents) -> None:
+def save(path: str | os.PathLike[str], field: Contents, kind: str) -> None:
     checks.file_name("path", path)
     arrays = {
-        "format": FORMAT,
+        "format": kind,
         "version": VERSION,
         "distance": field.distance,
         "heading": field.heading,
@@ -51,7 +54,8 @@ def save(path: str | os.PathLike[str], field: Contents) -> None:
                 npy.write_array(member, np.asarray(value), allow_pickle=False)
 
 
-def load(path: str | os.PathLike[str]) -> Contents:
+def load(path: str | os.PathLike[str]) -> tuple[Contents, str]:
+    """The contents of a file, and its format."""
     checks.file_name("path", path)
     try:
         with zipfile.ZipFile(path) as archive:
@@ -65,8 +69,9 @@ def load(path: str | os.PathLike[str]) -> Contents:
     raise MapFileError(f"cannot load the distance map {os.fspath(path)}: {cause}")
 
 
-def _contents(archive: zipfile.ZipFile) -> Contents:
-    if "format.npy" not in archive.namelist() or str(_read(archive, "format", 400)) != FORMAT:
+def _contents(archive: zipfile.ZipFile) -> tuple[Contents, str]:
+    kind = str(_read(archive, "format", 400)) if "format.npy" in archive.namelist() else ""
+    if kind not in (FORMAT, REACH_FORMAT):
         raise ValueError("it was not written by DistanceMap.save")
     version = _read(archive, "version", 8).tolist()
     if version != VERSION:
@@ -75,17 +80,22 @@ def _contents(archive: zipfile.ZipFile) -> Contents:
     for name, cells in ("distance", distance), ("heading", heading):
         if cells.dtype.kind != "f" or cells.ndim != 2 or cells.shape != distance.shape:
             raise ValueError(f"its {name} is {cells.dtype} of shape {cells.shape}")
-        if not np.isfinite(cells).all():
+        if kind == FORMAT and not np.isfinite(cells).all():
             raise ValueError(f"its {name} is not finite everywhere")
+    if kind == REACH_FORMAT and not (
+        (distance >= 0.0).all() and np.array_equal(distance < math.inf, np.isfinite(heading))
+    ):
+        raise ValueError("its distance and its heading disagree on where there is a way")
     origin = checks.pose("origin", _read(archive, "origin", 24))
     resolution = checks.positive("resolution", _read(archive, "resolution", 8))
-    return Contents(
+    contents = Contents(
         np.ascontiguousarray(distance, np.float64),
         np.ascontiguousarray(heading, np.float64),
         checks.pose("start", _read(archive, "start", 24)),
         Grid(origin, resolution, width=distance.shape[1], height=distance.shape[0]),
         checks.positive("turning_radius", _read(archive, "turning_radius", 8)),
     )
+    return contents, kind
 
 
 def _read(archive: zipfile.ZipFile, name: str, most_bytes: int) -> NDArray[Any]:

@@ -39,17 +39,31 @@ class DistanceMap(Contents):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the map to one `.npz` file, whole or not at all."""
-        archive.save(path, self)
+        archive.save(path, self, archive.FORMAT)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "DistanceMap":
-        """Read a saved map. Raises MapFileError, with the cause, for any other file."""
-        stored = archive.load(path)
+        """Read a saved distance map or reach map. Raises MapFileError for any other file."""
+        stored, kind = archive.load(path)
         distance, heading = frozen(stored.distance), frozen(stored.heading)
-        return cls(distance, heading, stored.start, stored.grid, stored.turning_radius)
+        make = cls if kind == archive.FORMAT else StoredReachMap
+        return make(distance, heading, stored.start, stored.grid, stored.turning_radius)
 
     def __repr__(self) -> str:
         return f"<DistanceMap from {self.start}, turning_radius {self.turning_radius}, {self.grid}>"
+
+
+class StoredReachMap(DistanceMap):
+    """The cells of a reach map, without its paths."""
+
+    def lookup(self, start: ArrayLike, position: ArrayLike) -> tuple[Any, Any]:
+        raise InvalidInputError(
+            "lookup moves the start, which a map among obstacles does not allow: "
+            "read its cells, or call Planner.reach_map for the new start"
+        )
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        archive.save(path, self, archive.REACH_FORMAT)
 
 
 def distance_map(

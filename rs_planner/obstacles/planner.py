@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -9,12 +10,13 @@ from rs_planner import checks
 from rs_planner.backends.entries import numba_type_in
 from rs_planner.backends.native import require_numba
 from rs_planner.backends.waiting import announced_as
-from rs_planner.errors import InvalidInputError, NoMapError
+from rs_planner.errors import InvalidInputError, NoMapError, warn
 from rs_planner.obstacles import inspection
 from rs_planner.obstacles.answers.answer import answer
 from rs_planner.obstacles.answers.query import Query
 from rs_planner.obstacles.collision.footprint import checked_outline
 from rs_planner.obstacles.collision.penalties import has_wishes
+from rs_planner.obstacles.reach.reach_map import ReachMap
 from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.space import Robot, Space
 from rs_planner.obstacles.warming_up import warm_up_search
@@ -200,6 +202,36 @@ class Planner:
         places = {f"waypoints[{index}]": row for index, row in enumerate(rows)}
         query = Query(self._space, places, True, preferences, _checked_path(previous), deadline)
         return answer(query, pose, checks.finite_not_negative("start_tolerance", start_tolerance))
+
+    def reach_map(
+        self,
+        start: ArrayLike,
+        *,
+        max_distance: float = math.inf,
+        timeout: float = 60.0,
+        cancel: threading.Event | None = None,
+        costs: Costs | None = None,
+    ) -> ReachMap:
+        """Return the distance and the final heading to every cell, each of a path that is free.
+
+        The paths keep `padding`. `clearance` and `cell_cost` do not apply, and a warning says so.
+
+        Args:
+            max_distance: Metres. Cells with a longer path are left out, and take no time.
+            timeout, cancel: As in `plan`.
+            costs: Each cell gets the cheapest path that is found, and its length as the distance.
+
+        Raises:
+            OutsideMapError, StartBlockedError, PlanningTimeoutError,
+            LimitError: The map has more than 100 million cells.
+        """
+        deadline, robot = Deadline(timeout, cancel), self._space.robot
+        pose, limit = checks.pose("start", start), checks.not_negative("max_distance", max_distance)
+        costs = Preferences(costs=costs).costs
+        if idle := [name for name in ("clearance", "cell_cost") if getattr(robot, name)]:
+            warn(f"a reach map does not apply {' or '.join(idle)}: its paths keep only the padding")
+        with announced_as("reach maps"):
+            return ReachMap(self._space, pose, limit, costs, deadline)
 
 
 def _ready(world: OccupancyMap, robot: Robot) -> Space:

@@ -15,6 +15,7 @@ from rs_planner.errors import GoalBlockedError
 from rs_planner.obstacles import inspection
 from rs_planner.obstacles.answers.answer import answer
 from rs_planner.obstacles.answers.query import Query
+from rs_planner.obstacles.reach.reach_map import ReachMap
 from rs_planner.obstacles.replanning.reviewing import is_needlessly_tight, least_cost
 from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.knots import split_straights, written
@@ -48,6 +49,13 @@ def warm_up_options() -> None:
     inspection.least_gap(space, path)
     with contextlib.suppress(GoalBlockedError):
         answer(replace(query, preferences=Preferences(approach=20.0)), _OVERLAPPING, 1.0)
+
+
+def warm_up_reach() -> None:
+    """Reach maps, and the paths in them."""
+    query = _query(False)
+    field = ReachMap(query.space, _START, math.inf, query.preferences.costs, query.deadline)
+    field.path_to(_GOAL[:2])
 
 
 def _query(has_wishes: bool) -> Query:

@@ -18,26 +18,36 @@ if TYPE_CHECKING:
 
     from rs_planner.distance_maps.distance_map import DistanceMap
     from rs_planner.grid import Grid
+    from rs_planner.obstacles.reach.reach_map import ReachMap
     from rs_planner.occupancy.occupancy_map import OccupancyMap
 
 # Finer than any screen or page. Matplotlib takes some 60 bytes for each cell that it is given.
 MOST_CELLS_A_SIDE = 2000
+# Twilight's ends would be as pale as the floor, and its middle as dark as a wall.
+_HEADINGS_AMONG_OBSTACLES = LinearSegmentedColormap.from_list(
+    "headings", ["#e69f00", "#cc5a8c", "#3f7fd0", "#3db88b", "#e69f00"]
+)
 
 
-def distance_map(heading_ax: Axes, distance_ax: Axes, field: DistanceMap) -> None:
+def distance_map(heading_ax: Axes, distance_ax: Axes, field: DistanceMap | ReachMap) -> None:
     """Draw Ω on one axes and the distance on another, each with its colour bar and the start.
 
     Args:
         heading_ax: Takes Ω, in a cyclic colour map.
         distance_ax: Takes the distance, with lines of equal distance.
-        field: What `distance_map` returned.
+        field: A distance map, or a reach map, which is drawn over its obstacles.
     """
     grid = field.grid
     stride = _stride(grid)
     heading, distance = field.heading[::stride, ::stride], field.distance[::stride, ::stride]
 
+    if (world := getattr(field, "world", None)) is not None:
+        obstacles(heading_ax, world)
+        obstacles(distance_ax, world)
+
+    cycle = "twilight" if np.isfinite(distance).all() else _HEADINGS_AMONG_OBSTACLES
     # Smoothing would paint false headings along the jumps of Ω.
-    image = _show(heading_ax, grid, heading, cmap="twilight", interpolation="nearest")
+    image = _show(heading_ax, grid, heading, cmap=cycle, interpolation="nearest")
     image.set_clim(-math.pi, math.pi)
     bar = heading_ax.figure.colorbar(image, ax=heading_ax, ticks=_style.ANGLE_TICKS, shrink=0.85)
     bar.set_ticklabels(_style.ANGLE_LABELS)
@@ -102,12 +112,12 @@ def _show(ax: Axes, grid: Grid, values: NDArray[Any], **look: Any) -> AxesImage:
 
 def _draw_contours(ax: Axes, grid: Grid, distance: NDArray[Any]) -> None:
     rows, columns = distance.shape
-    if min(rows, columns) < 2:
+    if min(rows, columns) < 2 or not np.isfinite(distance).any():
         return
     ax.contour(
         (np.arange(columns) + 0.5) * grid.width / columns,
         (np.arange(rows) + 0.5) * grid.height / rows,
-        distance,
+        np.ma.masked_invalid(distance),
         levels=12,
         colors="white",
         linewidths=0.5,

@@ -22,11 +22,13 @@ from rs_planner.backends.native import require_numba
 from rs_planner.ros import failures
 from rs_planner.ros.configuration.parameters import Parameters
 from rs_planner.ros.configuration.settings import Settings
+from rs_planner.ros.conversion.geometry import PlanarPose
 from rs_planner.ros.delivery import resend_to_late_clients
 from rs_planner.ros.nav2 import service as nav2
 from rs_planner.ros.nav2.supervision import Supervision
 from rs_planner.ros.requests.avoidance import compile_planner
 from rs_planner.ros.requests.paths import Paths
+from rs_planner.ros.requests.reaching import ReachMaps
 from rs_planner.ros.requests.services import Services
 from rs_planner.ros.requests.tools import Tools
 from rs_planner.ros.threads import LatestJob
@@ -61,7 +63,8 @@ class PlannerNode(Node):
         self._listener = frames.Listener(self)
         self._map_input = MapInput(self)
         self._map_input.listen(self.settings.avoid_obstacles)
-        self.outputs = Outputs(self, self.settings, self.stopping)
+        self._reach_maps = ReachMaps(self._map_input, self.stopping)
+        self.outputs = Outputs(self, self.settings, self._reach_map, self.stopping)
         # Two, since a job overtakes the one that waits.
         self._compiler, self._nav2_compiler = (LatestJob(self, self.stopping) for _ in range(2))
         self.jobs = [self._compiler, self._nav2_compiler, *self.outputs.jobs]
@@ -93,7 +96,7 @@ class PlannerNode(Node):
         self._subscribe(PoseWithCovarianceStamped, tools.start, of_paths)
         self._subscribe(PoseStamped, tools.goal, of_paths)
         self._subscribe(PointStamped, tools.goal_point, of_paths)
-        services = Services(self._begin, paths, self.outputs)
+        services = Services(self._begin, paths, self._reach_maps, self.outputs)
         self._serve(srv.ComputePath, services.compute_path, of_paths)
         self._serve(srv.ComputeUnderspecified, services.compute_underspecified, of_paths)
         self._serve(srv.ComputePathThrough, services.compute_path_through, of_paths)
@@ -112,6 +115,9 @@ class PlannerNode(Node):
     def _begin(self, options: msg.Options | None = None) -> frames.Frames:
         settings = self.settings if options is None else self.settings.with_options(options)
         return frames.Frames(self._listener, settings)
+
+    def _reach_map(self, start: PlanarPose) -> rs.ReachMap:
+        return self._reach_maps.around(self._begin(), start)
 
     def _serve(self, kind: Any, fill: Callable[[Any, Any], None], group: CallbackGroup) -> None:
         def callback(request: Any, response: Any) -> Any:

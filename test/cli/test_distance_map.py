@@ -41,9 +41,45 @@ def test_picture(run):
         ("-o a.npz --picture a.txt", "--picture must end in", 2),
         ("-o a.npz --width 2.5", "whole number", 2),
         ("-o a.npz --width 4e9", "cells", 2),
+        ("-o a.npz --footprint 0.3", "--footprint needs --map", 2),
+        ("-o a.npz --max-distance 3", "--max-distance needs --map", 2),
+        ("-o a.npz --costs reverse=2", "--costs needs --map", 2),
         ("-o no/a.npz", "no/a.npz: No such file", 1),
     ],
 )
 def test_a_failure_writes_nothing(refusal, flags, cause, status):
     assert cause in refusal(f"{MAP} {flags}", status=status)
     assert os.listdir() == []
+
+
+AMONG_OBSTACLES = "map --turning-radius 1 --map hall.yaml --start 2 3 0"
+
+
+def test_among_obstacles(run, hall):
+    pytest.importorskip("numba")
+    pytest.importorskip("matplotlib")
+    flags = "--footprint 0.2 --padding 0.1 --max-distance 6 --costs reverse=inf"
+    assert run(f"{AMONG_OBSTACLES} {flags} -o a.npz --picture a.svg")[:2] == (0, "")
+    planner, forward = rs.Planner(hall, 0.2, 1, padding=0.1), rs.Costs(reverse=math.inf)
+    expected = planner.reach_map((2, 3, 0), max_distance=6, costs=forward)
+    saved = rs.DistanceMap.load("a.npz")
+    assert saved.grid == hall.grid
+    assert np.array_equal(saved.distance, expected.distance)
+    assert np.array_equal(saved.heading, expected.heading, equal_nan=True)
+    assert "<image" in Path("a.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause", "status"),
+    [
+        ("", "--map needs --footprint", 2),
+        ("--footprint 0.3 --width 40", "--width does not go with --map", 2),
+        ("--footprint 0.3 --sharpness 1", "--sharpness", 2),
+        ("--footprint 0.3 --clearance 1", "--clearance", 2),
+        ("--footprint 2.2", "is blocked", 1),
+    ],
+)
+def test_a_failure_among_obstacles_writes_nothing(refusal, hall, flags, cause, status):
+    pytest.importorskip("numba")
+    assert cause in refusal(f"{AMONG_OBSTACLES} {flags} -o a.npz", status=status)
+    assert not Path("a.npz").exists()

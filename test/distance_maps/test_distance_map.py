@@ -96,6 +96,13 @@ def test_a_saved_map_loads_whole(tmp_path):
     assert_array_equal([loaded.distance, loaded.heading], [field.distance, field.heading])
 
 
+def test_a_reach_map_saved_in_format_version_1_still_loads():
+    loaded = rs.DistanceMap.load(Path(__file__).parents[1] / "data" / "reach-map-v1.npz")
+    assert (loaded.start, loaded.grid) == ((0.5, 1.5, 0.0), rs.Grid((0, 0, 0), 1.0, 5, 3))
+    assert_array_equal(loaded.distance[1], [0, 1, 2, np.inf, np.inf])
+    assert_array_equal(loaded.heading[1], [0, 0, 0, np.nan, np.nan])
+
+
 def test_a_map_saved_in_format_version_1_still_loads():
     loaded = rs.DistanceMap.load(Path(__file__).parents[1] / "data" / "distance-map-v1.npz")
     field = rs.distance_map(START, SMALL, 1.5)
@@ -133,6 +140,8 @@ def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
         ({"heading": None}, "holds no heading"),
         ({"heading": np.zeros((2, 2))}, r"heading is float64 of shape \(2, 2\)"),
         ({"distance": np.full((6, 8), np.nan)}, "not finite"),
+        ({"format": "rs_planner.ReachMap", "distance": np.full((6, 8), np.inf)}, "disagree"),
+        ({"format": "rs_planner.ReachMap", "distance": np.full((6, 8), -1.0)}, "disagree"),
         ({"resolution": -1.0}, "resolution"),
         ({"start": np.array([{}, {}, {}])}, "pickle"),
     ],

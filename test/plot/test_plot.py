@@ -147,6 +147,24 @@ def test_a_distance_map_shows_each_cells_values(yaw):
         assert_shows(distance_ax, {place: colormaps["viridis"](far)})
 
 
+def test_a_reach_map_lies_over_its_obstacles():
+    pytest.importorskip("numba")
+    cells = np.zeros((12, 20), bool)
+    cells[:, 12:14] = True
+    planner = rs.Planner(rs.OccupancyMap(cells, 1.0), 0.3, 1.0)
+    field, axes = planner.reach_map((2, 2, 0)), Figure(figsize=(10, 4)).subplots(1, 2)
+    plot.distance_map(*axes, field)
+    for contours in list(axes[1].collections):
+        contours.remove()
+    reached = field.distance[np.isfinite(field.distance)]
+    far = (field.distance[8, 9] - reached.min()) / np.ptp(reached)
+    turn = field.heading[8, 9] / math.tau + 0.5
+    colours = _grids._HEADINGS_AMONG_OBSTACLES(turn), colormaps["viridis"](far)
+    for ax, colour in zip(axes, colours, strict=True):
+        assert_shows(ax, {(9.5, 8.5): colour, (13, 6): _style.OBSTACLE, (17, 6): "white"})
+    plot.distance_map(*Figure().subplots(1, 2), planner.reach_map((2, 2, 0), max_distance=0))
+
+
 def test_a_distance_map_of_one_row_is_drawn():
     axes = Figure().subplots(1, 2)
     plot.distance_map(*axes, rs.distance_map((0, 0, 0), rs.Grid((1, 1, 0), 1.0, 5, 1), 1.0))

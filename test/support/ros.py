@@ -1,5 +1,6 @@
 """Runs the real node in a process of its own, and talks to it over DDS on loopback."""
 
+import array
 import contextlib
 import itertools
 import math
@@ -14,6 +15,7 @@ from pathlib import Path
 import rclpy
 from ament_index_python import get_package_prefix
 from geometry_msgs.msg import PointStamped, PoseStamped
+from nav_msgs.msg import MapMetaData, OccupancyGrid
 from nav_msgs.srv import GetPlan
 from rcl_interfaces import srv as parameter_srv
 from rclpy.executors import SingleThreadedExecutor
@@ -68,6 +70,14 @@ def pose(x=0.0, y=0.0, yaw=0.0, frame=""):
 def point(x, y, frame=""):
     stamped = pose(x, y, frame=frame)
     return PointStamped(header=stamped.header, point=stamped.pose.position)
+
+
+def grid(cells, frame="map", origin=(0, 0, 0)):
+    height, width = cells.shape
+    info = MapMetaData(resolution=0.125, width=width, height=height, origin=pose(*origin).pose)
+    message = OccupancyGrid(info=info, data=array.array("b", cells.tobytes()))
+    message.header.frame_id = frame
+    return message
 
 
 def planar(stamped):

@@ -108,20 +108,25 @@ def _lattice(
     return low + extent * np.column_stack([x.ravel(), y.ravel()])
 
 
-def _core(edges: NDArray[np.float64], points: NDArray[np.float64]) -> tuple[float, float, float]:
-    """Return the point that lies deepest in the polygon, and its depth.
-
-    Of equally deep points it is the one nearest the axle, which swings least in a turn. A polygon
-    so thin that it holds none of them gets a vertex.
-    """
+def depths(edges: NDArray[np.float64], points: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return how deep each point lies in a polygon: negative outside it."""
     x, y, along_x, along_y, length = edges.T
     dx, dy = points[:, :1] - x, points[:, 1:] - y
     ahead, left = dx * along_x + dy * along_y, dy * along_x - dx * along_y
     depth = np.hypot(ahead - np.clip(ahead, 0.0, length), left).min(axis=1)
     above = dy >= 0.0
     crossings = (above != np.roll(above, -1, axis=1)) & ((left > 0.0) == above)
-    depth[crossings.sum(axis=1) % 2 == 0] = 0.0
-    if depth.max() == 0.0:
-        return float(x[0]), float(y[0]), 0.0
+    return np.where(crossings.sum(axis=1) % 2, depth, -depth)
+
+
+def _core(edges: NDArray[np.float64], points: NDArray[np.float64]) -> tuple[float, float, float]:
+    """Return the point that lies deepest in the polygon, and its depth.
+
+    Of equally deep points it is the one nearest the axle, which swings least in a turn. A polygon
+    so thin that it holds none of them gets a vertex.
+    """
+    depth = depths(edges, points)
+    if depth.max() <= 0.0:
+        return float(edges[0, 0]), float(edges[0, 1]), 0.0
     best = np.where(depth >= depth.max() * (1 - 1e-9), np.hypot(*points.T), np.inf).argmin()
     return float(points[best, 0]), float(points[best, 1]), float(depth[best])

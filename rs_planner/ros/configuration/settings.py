@@ -60,6 +60,8 @@ SPECS = {
     "publish_maps": Spec(False, "Publish ~/heading_map and ~/distance_map."),
     "map_size": Spec(20.0, "Side of the published maps, in metres.", _LENGTH),
     "map_resolution": Spec(0.05, "Side of a cell of the published maps, in metres.", _LENGTH),
+    "maps_avoid_obstacles": Spec(False, "The published maps go around the obstacles."),
+    "max_distance": Spec(math.inf, "Metres up to which maps among obstacles reach.", _UNBOUNDED),
     "avoid_obstacles": Spec(False, "Plan around the obstacles of the topic map."),
     "footprint": Spec("0.3", "The body as [[x, y], ...] or a circle's radius, in metres."),
     "padding": Spec(0.0, "Metres always kept around the footprint.", (0.0, 1e3)),
@@ -82,6 +84,7 @@ _OBSTACLE_OPTIONS = ("start_tolerance", "clearance", "cell_cost")
 # What has no effect without avoid_obstacles.
 _OF_OBSTACLES = (
     *("footprint", "padding", "occupied_threshold", "allow_unknown", "keep_path"),
+    *("maps_avoid_obstacles", "max_distance"),
     *_OBSTACLE_OPTIONS,
 )
 
@@ -144,6 +147,8 @@ class Settings:
     publish_maps: bool
     map_size: float
     map_resolution: float
+    maps_avoid_obstacles: bool
+    max_distance: float
     avoid_obstacles: bool
     footprint: str
     padding: float

@@ -38,7 +38,7 @@ class Avoider:
         cancel: threading.Event,
     ) -> rs.Path:
         """Plan to a goal, or through a list of waypoints."""
-        planner, through = self._planner_for(world, settings), isinstance(goal, list)
+        planner, through = self.planner_for(world, settings), isinstance(goal, list)
         search = functools.partial(
             planner.plan_through if through else planner.plan,
             start,
@@ -53,7 +53,8 @@ class Avoider:
         last = goal[-1] if isinstance(goal, list) else goal
         return self._previous.replan(start, last, lambda previous: search(previous=previous))
 
-    def _planner_for(self, world: rs.OccupancyMap, settings: Settings) -> rs.Planner:
+    def planner_for(self, world: rs.OccupancyMap, settings: Settings) -> rs.Planner:
+        """Return the planner for a map, which is kept until the map or the robot changes."""
         robot = {name: getattr(settings, name) for name in _OF_PLANNER}
         if self._planner is None or robot != self._robot:
             self._planner = None  # Frees the old one before the new one is made.

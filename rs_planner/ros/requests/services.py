@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from nav_msgs.srv import GetPlan
 
 import rs_planner as rs
-from rs_planner import msg, srv
-from rs_planner.ros.conversion.geometry import Goal
-from rs_planner.ros.conversion.grids import read_grid
+from rs_planner import checks, msg, srv
+from rs_planner.ros.conversion.geometry import Goal, PlanarPose
+from rs_planner.ros.conversion.grids import grid_info, read_grid
 from rs_planner.ros.conversion.messages import array_field, segment_messages
 from rs_planner.ros.requests.paths import Answer, Paths
+from rs_planner.ros.requests.reaching import ReachMaps
 from rs_planner.ros.topics.frames import Frames
 from rs_planner.ros.topics.outputs import Outputs
 
@@ -26,12 +28,16 @@ class Services:
     Args:
         begin: Begins a request: takes its options, if it has any, and returns its `Frames`.
         paths: Plans and publishes paths.
+        reach_maps: Computes maps among obstacles.
         outputs: Is told of the start of a distance map.
     """
 
-    def __init__(self, begin: Callable[..., Frames], paths: Paths, outputs: Outputs) -> None:
+    def __init__(
+        self, begin: Callable[..., Frames], paths: Paths, reach_maps: ReachMaps, outputs: Outputs
+    ) -> None:
         self._begin = begin
         self._paths = paths
+        self._reach_maps = reach_maps
         self._outputs = outputs
 
     def compute_path(
@@ -76,17 +82,38 @@ class Services:
         self, request: srv.ComputeDistanceMap.Request, response: srv.ComputeDistanceMap.Response
     ) -> None:
         """Answer a ComputeDistanceMap."""
-        frames = self._begin()
-        turning_radius = frames.settings.radius_or_default(request.turning_radius)
-        grid, start = read_grid(request.info), frames.start(request.start)
-        field = rs.distance_map(start, grid, turning_radius)
-        if field.distance.max() > np.finfo(np.float32).max:
-            raise rs.LimitError("the grid is too far from the start for float32 distances")
+        frames = self._begin(
+            msg.Options(turning_radius=request.turning_radius, costs=request.costs)
+        )
+        field: rs.DistanceMap | rs.ReachMap
+        if request.avoid_obstacles:
+            start = frames.start(request.start)
+            field = self._reach_map(frames, start, request)
+        else:
+            if request.max_distance or request.costs != msg.Costs():
+                raise rs.InvalidInputError("max_distance and costs need the field avoid_obstacles")
+            grid, start = read_grid(request.info), frames.start(request.start)
+            field = rs.distance_map(start, grid, frames.settings.turning_radius)
+            if field.distance.max() > np.finfo(np.float32).max:
+                raise rs.LimitError("the grid is too far from the start for float32 distances")
+        response.info = grid_info(field.grid)
         response.distance = array_field("f", field.distance)
         heading = field.heading.astype(np.float32)
         heading.clip(-_LARGEST_HEADING, _LARGEST_HEADING, out=heading)
         response.heading = array_field("f", heading)
         self._outputs.show_start(frames.settings.global_frame, start)
+
+    def _reach_map(
+        self, frames: Frames, start: PlanarPose, request: srv.ComputeDistanceMap.Request
+    ) -> rs.ReachMap:
+        if not frames.settings.avoid_obstacles:
+            raise rs.InvalidInputError("the field avoid_obstacles needs the parameter of that name")
+        limit = checks.not_negative("max_distance", request.max_distance)
+        frames.settings = replace(
+            frames.settings, max_distance=limit or frames.settings.max_distance
+        )
+        asked = read_grid(request.info) if request.info.width or request.info.height else None
+        return self._reach_maps.around(frames, start, asked)
 
     def get_plan(self, request: GetPlan.Request, response: GetPlan.Response) -> None:
         """Answer a nav_msgs/GetPlan. As it specifies, its tolerance is for an obstructed goal."""

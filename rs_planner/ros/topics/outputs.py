@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Callable
 
 from nav_msgs.msg import OccupancyGrid
 from nav_msgs.msg import Path as PathMessage
@@ -11,10 +12,11 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
 
+import rs_planner as rs
 from rs_planner.path import Path
 from rs_planner.ros.configuration.settings import Settings
 from rs_planner.ros.conversion.geometry import PlanarPose
-from rs_planner.ros.conversion.grids import maps_around
+from rs_planner.ros.conversion.grids import maps_around, maps_of_reach
 from rs_planner.ros.conversion.markers import path_markers
 from rs_planner.ros.threads import LatestJob
 
@@ -24,7 +26,14 @@ LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 class Outputs:
     """Publishes paths, their markers, and the maps around the latest start."""
 
-    def __init__(self, node: Node, settings: Settings, stopping: threading.Event) -> None:
+    def __init__(
+        self,
+        node: Node,
+        settings: Settings,
+        reach_map: Callable[[PlanarPose], rs.ReachMap],
+        stopping: threading.Event,
+    ) -> None:
+        self._reach_map = reach_map
         self._clock = node.get_clock()
         self._path = node.create_publisher(PathMessage, "~/path", LATCHED)
         self._markers = node.create_publisher(MarkerArray, "~/markers", LATCHED)
@@ -63,9 +72,18 @@ class Outputs:
         if self._start is None or not settings.publish_maps:
             return
         frame, start = self._start
+        if settings.maps_avoid_obstacles and settings.avoid_obstacles:
+            if (
+                frame == settings.global_frame
+                and (field := self._reach_map(start)) is not self._shown
+            ):
+                self._show(field, *maps_of_reach(self.header(frame), field, settings.max_distance))
+            return
         layout = (start, settings.turning_radius, settings.map_resolution, settings.map_side)
         if (frame, layout) != self._shown:
-            heading, distance = maps_around(self.header(frame), *layout)
-            self._heading_map.publish(heading)
-            self._distance_map.publish(distance)
-            self._shown = (frame, layout)
+            self._show((frame, layout), *maps_around(self.header(frame), *layout))
+
+    def _show(self, subject: object, heading: OccupancyGrid, distance: OccupancyGrid) -> None:
+        self._heading_map.publish(heading)
+        self._distance_map.publish(distance)
+        self._shown = subject

@@ -1,6 +1,5 @@
 """The node with avoid_obstacles: maps, costmaps, error codes, and its conduct during a search."""
 
-import array
 import signal
 import sys
 
@@ -17,7 +16,7 @@ import rs_planner as rs
 from rs_planner.msg import Costs, Options, Waypoint
 from rs_planner.srv import ComputePath
 from support.patches import provide_map_msgs
-from support.ros import LATCHED, Program, planar, point, pose, running_node
+from support.ros import LATCHED, Program, grid, planar, point, pose, running_node
 from support.scenes import ACROSS_THE_BEND, LONG_BODY, rooms_with_a_tight_bend
 
 Code = ComputePath.Response
@@ -30,14 +29,6 @@ def hall(wall=0, until=4.0):
     cells = np.zeros((48, 80), dtype=np.int8)
     cells[: round(until * 8), 40:42] = wall
     return cells
-
-
-def grid(cells, frame="map", origin=(0, 0, 0)):
-    height, width = cells.shape
-    info = MapMetaData(resolution=0.125, width=width, height=height, origin=pose(*origin).pose)
-    message = OccupancyGrid(info=info, data=array.array("b", cells.tobytes()))
-    message.header.frame_id = frame
-    return message
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,1 @@
+"""Reach maps: Ω and distance for every cell among obstacles, each with a path that is free."""

@@ -1,0 +1,171 @@
+"""Checks many endings from one pose at once.
+
+Endings of one word differ only in their first arc and in how far they go after it. A longer first
+arc turns all the rest about that arc's centre. So a whole *fan* of them is free as far as the one
+in its middle is, with a margin for that turn. Where it is not, the fan is halved, and each half
+goes on from there. A fan of one needs no margin, which makes the answer exact.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
+from rs_planner.obstacles.collision.checker import Checker, gap, reach
+from rs_planner.obstacles.collision.distances import is_blocked, room_at_most
+from rs_planner.obstacles.collision.poses import Pose, drive, frame_after, frame_at, to_map
+from rs_planner.obstacles.reach.state import Record
+
+NUMBA_OPTIONS = WITHOUT_ALLOCATION
+
+_WIDEST_MARGIN = 16.0
+"""Cells. A fan that needs more is halved unseen, since the check slows down among many walls."""
+
+
+class _Fan(NamedTuple):
+    """What follows the middle first arc, in cells, and the radians by which the others differ."""
+
+    start: Pose
+    radius: float
+    curvature: float
+    second: float
+    gear: float
+    spread: float
+
+
+def check_bundle(
+    checker: Checker, bundle: Record, count: int, start: Pose, radius: float, blur: float
+) -> None:
+    """Mark which of the first `count` endings in `order` are free, from a free pose.
+
+    One that comes within `blur` cells of an obstacle may be taken for blocked.
+    """
+    order, begin = bundle["order"], as_index(0)
+    while begin < count:
+        word, end, longest = bundle["word"][order[begin]], begin, 0.0
+        for k in range(begin, count):
+            if bundle["word"][order[k]] == word:
+                longest = max(longest, abs(bundle["first"][order[k]]))
+                order[k], order[end] = order[end], order[k]
+                end += 1
+        i = order[begin]
+        arc = math.copysign(longest * radius, bundle["first"][i])
+        free = reach(checker, start, bundle["turn"][i] / radius, arc)
+        kept = begin
+        for k in range(begin, end):
+            if abs(bundle["first"][order[k]]) * radius <= free:
+                order[kept] = order[k]
+                kept += 1
+        _check_word(checker, bundle, begin, kept, start, radius, blur)
+        begin = end
+
+
+def _check_word(
+    checker: Checker, bundle: Record, begin: int, end: int, start: Pose, radius: float, blur: float
+) -> None:
+    order, waiting, count = bundle["order"], bundle["waiting"], int(end > begin)
+    waiting[0, 0], waiting[0, 1], waiting[0, 2], waiting[0, 3] = begin, end, 0.0, 0.0
+    while count:
+        count -= 1
+        begin, end, free = int(waiting[count, 0]), int(waiting[count, 1]), waiting[count, 2]
+        low, high, farthest, most = math.inf, -math.inf, order[begin], -1.0
+        for k in range(begin, end):
+            i = order[k]
+            low, high = min(low, bundle["first"][i]), max(high, bundle["first"][i])
+            if bundle["rest"][i] > most:
+                farthest, most = i, bundle["rest"][i]
+        middle, turn = 0.5 * (low + high), bundle["turn"][farthest]
+        fan = _Fan(
+            drive(start, turn / radius, middle * radius),
+            radius,
+            -turn / radius,
+            bundle["second"][farthest] * radius,
+            math.copysign(1.0, bundle["straight"][farthest]),
+            0.5 * (high - low),
+        )
+        blocked = _surely_blocked_at(checker, fan, free, most)
+        if blocked <= most:
+            most = 0.0
+            for k in range(begin, end):
+                rest = bundle["rest"][order[k]]
+                most = max(most, rest if rest < blocked else 0.0)
+        free, ready = _free_up_to(checker, fan, free, waiting[count, 3], most)
+        is_last = fan.spread * _lever(checker, fan, free) <= blur or not low < middle < high
+        split = kept = begin
+        for k in range(begin, end):
+            i = order[k]
+            if bundle["rest"][i] <= free:
+                bundle["is_free"][i] = True
+            elif bundle["rest"][i] < blocked and not is_last:
+                order[kept] = i
+                if bundle["first"][i] < middle:
+                    order[kept], order[split] = order[split], i
+                    split += 1
+                kept += 1
+        halves = (begin, split), (split, kept)
+        for half in range(2):
+            first, last = halves[half if split - begin > kept - split else 1 - half]
+            if first < last:
+                waiting[count, 0], waiting[count, 1], waiting[count, 2] = first, last, free
+                waiting[count, 3] = ready
+                count += 1
+
+
+def _lever(checker: Checker, fan: _Fan, along: float) -> float:
+    """Return how far from the first arc's centre the bare body can be, up to so far along."""
+    body = checker.body
+    axle = fan.radius + along if fan.second else math.sqrt(fan.radius**2 + along**2)
+    return axle + math.sqrt(body.centre_x**2 + body.centre_y**2) + body.outer_radius
+
+
+def _pose_along(fan: _Fan, along: float) -> Pose:
+    pose, arc = fan.start, min(along, abs(fan.second))
+    if arc > 0.0:
+        pose = drive(pose, fan.curvature, math.copysign(arc, fan.second))
+    return drive(pose, 0.0, fan.gear * (along - arc)) if along > arc else pose
+
+
+def _free_up_to(
+    checker: Checker, fan: _Fan, done: float, ready: float, total: float
+) -> tuple[float, float]:
+    """Go on from a length that is free, in pieces that are each about as long as their lever."""
+    while done < total:
+        on_arc = done < abs(fan.second)
+        end = min(total, abs(fan.second)) if on_arc else total
+        pose, margin = _pose_along(fan, done), checker.margin
+        if fan.spread > 0.0:
+            end = min(end, ready if ready > done else done + 0.5 * _lever(checker, fan, done))
+            margin += fan.spread * _lever(checker, fan, end)
+            if ready <= done and (
+                margin > _WIDEST_MARGIN or gap(checker, pose, 1.01 * margin) <= margin
+            ):
+                return done, done
+        wide = Checker(checker.obstacles, checker.body, margin)
+        length = math.copysign(end - done, fan.second if on_arc else fan.gear)
+        free = reach(wide, pose, fan.curvature if on_arc else 0.0, length)
+        if free < end - done:
+            return done + free, end
+        done = end
+    return done, done
+
+
+def _surely_blocked_at(checker: Checker, fan: _Fan, along: float, total: float) -> float:
+    """Return a length on the straight at which every ending has its core in an obstacle."""
+    body, distances = checker.body, checker.obstacles.distances
+    along = max(along, abs(fan.second))
+    x, y = to_map(frame_at(_pose_along(fan, along)), body.core_x, body.core_y)
+    frame = frame_at(Pose(x, y, fan.start.yaw + fan.curvature * fan.second))
+    done = 0.0
+    while along + done <= total:
+        radius = body.core_radius + body.padding - fan.spread * _lever(checker, fan, along + done)
+        if radius <= 0.0:
+            break
+        x, y, _, _ = frame_after(frame, 0.0, 0.0, fan.gear * done)
+        if is_blocked(distances, math.floor(x), math.floor(y)):
+            return along + done
+        room = room_at_most(distances, int(x), int(y))
+        if room <= radius:
+            return along + done
+        done += max(room, 1.0)
+    return math.inf

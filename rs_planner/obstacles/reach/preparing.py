@@ -1,0 +1,188 @@
+"""Sets up a wavefront: its sizes, which follow from the vehicle, and its arrays."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rs_planner import checks
+from rs_planner.errors import LimitError
+from rs_planner.grid import MAX_CELLS
+from rs_planner.kernel.geometry.frame import to_local
+from rs_planner.kernel.weighted.pricing import Weights
+from rs_planner.obstacles.collision.body import Body, depths
+from rs_planner.obstacles.collision.distances import FRAME
+from rs_planner.obstacles.collision.poses import Pose
+from rs_planner.obstacles.collision.windows import Window
+from rs_planner.obstacles.reach import state
+from rs_planner.obstacles.reach.state import DIRECT_TILE, NONE, SPARE, TILE, Record, Wave
+from rs_planner.obstacles.reach.tree import COARSEST
+from rs_planner.obstacles.space.space import Space
+from rs_planner.preferences.options import Costs, weights_of
+
+MAX_NODES = 100_000_000
+_GROWTH = 1.2
+"""The factor by which a full array grows."""
+_NOISE = 1e-11
+"""Radii of rounding in a position that has been turned into cells."""
+_DEAREST = 1e4
+"""Costs are held under this, so that a float32 still tells lengths apart."""
+_PLAINNESS = 0.1
+"""Radii that each cusp after the direct path costs besides, which keeps paths plain."""
+_DEAR_CUSP = 0.5
+"""Radii. If a cusp costs more, the lattice keeps a node for each gear."""
+_OUTLINE, _INNER_PROBES, _PROBE_GRID = 16, 8, 25
+"""The most probes at vertices and inside, and the points a side from which those are chosen."""
+_TIGHT, _LEAST_TIGHT = 0.25, 4.0
+"""The width of a place beside obstacles, in sizes of the vehicle, and its least in cells."""
+_SECTORS = 32
+"""Headings that a place tells apart. A vehicle that turns within two places needs half."""
+_NIMBLE = 3.0
+"""Radii from the start. Beyond, a circle that may shunt needs a lattice only at gates."""
+_LEAST_GATE_SPACING = 8
+"""Cells."""
+
+
+def make_wave(space: Space, given: checks.Pose, max_distance: float, costs: Costs) -> Wave:
+    grid, start = space.grid, space.to_cells(*given)
+    if grid.width * grid.height > MAX_CELLS:
+        raise LimitError(
+            f"the map has {grid.width:,} × {grid.height:,} cells; "
+            f"the limit for a reach map is {MAX_CELLS:,} in all"
+        )
+    settings = np.zeros(1, state.SETTING)
+    setting = settings[0]
+    _set_costs(setting, space, costs)
+    _set_body(setting, space.checker.body)
+    _set_lattice(setting, space.checker.body)
+    setting["resolution"], setting["yaw"] = grid.resolution, grid.origin[2]
+    setting["noise"] = to_local(*given, *given, space.turning_radius)[3] + _NOISE
+    setting["limit"] = max_distance / grid.resolution + TILE
+    window = _window(start, min(setting["limit"], grid.width + grid.height), space)
+    shape = window.top - window.bottom, window.right - window.left
+    setting["left"], setting["bottom"] = window.left, window.bottom
+    unit = setting["unit"]
+    first = [int(side / unit) >> COARSEST << COARSEST for side in (window.bottom, window.left)]
+    last = [int((side + 2 * FRAME) / unit) + 1 for side in (window.top, window.right)]
+    setting["first_row"], setting["first_column"] = first
+    tiles = np.zeros([-(-side // TILE) for side in shape], state.TILE_STATE)
+
+    stride = DIRECT_TILE // TILE
+    direct = np.arange(tiles.size).reshape(tiles.shape)[::stride, ::stride].ravel()
+    events = np.zeros(len(direct) + 2 * SPARE, state.EVENT)
+    events["key"][: len(direct)], events["where"][: len(direct)] = -math.inf, direct
+    events[len(direct)] = np.finfo(np.float32).min, 0, 0, state.SETTLE
+    nodes = np.zeros(2 * SPARE, state.NODE)
+    nodes[0] = *start, 0.0, 0.0, 0.0, NONE, 0, 0, False, False
+    setting["nodes"], setting["events"] = 1, len(direct) + 1
+    return Wave(
+        settings,
+        np.zeros(1, state.BUNDLE),
+        nodes,
+        np.full(np.subtract(last, first), NONE, np.int32),
+        np.zeros(SPARE, np.int8),
+        np.zeros((SPARE, setting["sectors"] * (setting["gears"] + 1)), np.int32),
+        np.zeros(SPARE, state.GATE),
+        events,
+        tiles,
+        np.empty(shape, np.float32),
+        np.full(shape, NONE, np.int32),
+        np.zeros(shape, np.uint8),
+        np.full((grid.height, grid.width), np.inf, np.float32),
+        np.full((grid.height, grid.width), np.nan, np.float32),
+    )
+
+
+def enlarge(wave: Wave) -> None:
+    """Make room for another event. The arrays grow in place, since nothing else refers to them."""
+    growing: dict[str, list[NDArray[Any]]] = {
+        "nodes": [wave.nodes],
+        "places": [wave.levels, wave.bins],
+        "gates": [wave.gates],
+        "events": [wave.events],
+    }
+    for name, arrays in growing.items():
+        needed = int(wave.setting[0][name]) + SPARE
+        if needed > MAX_NODES:
+            raise LimitError(
+                f"the reach map would take more than the limit of {MAX_NODES:,} poses: "
+                f"set a max_distance"
+            )
+        for array in arrays:
+            if needed > len(array):
+                array.resize((int(needed * _GROWTH), *array.shape[1:]), refcheck=False)
+
+
+def _window(start: Pose, span: float, space: Space) -> Window:
+    """Return the cells within a distance of the start, beginning at whole tiles."""
+    bottom, left = (
+        max(int(at - FRAME - span), 0) // DIRECT_TILE * DIRECT_TILE for at in (start.y, start.x)
+    )
+    top, right = (
+        min(int(start.y + span), space.grid.height),
+        min(int(start.x + span), space.grid.width),
+    )
+    return Window(bottom, top, left, right)
+
+
+def _set_costs(setting: Record, space: Space, costs: Costs) -> None:
+    weights = weights_of(costs, space.turning_radius)
+    rates = weights or Weights(1.0, 1.0, 0.0)
+    forward, reverse, toll = (cost if cost == math.inf else min(cost, _DEAREST) for cost in rates)
+    setting["radius"], setting["is_plain"] = space.radius, weights is None
+    setting["forward"], setting["reverse"], setting["toll"] = forward, reverse, toll
+    setting["cusp"] = (toll + _PLAINNESS) * space.radius
+    setting["dearest"] = max(rate for rate in (forward, reverse) if rate < math.inf)
+    setting["gears"] = 2 if toll > _DEAR_CUSP else 1
+
+
+def _set_body(setting: Record, body: Body) -> None:
+    vertices = body.edges[:, :2]
+    low, high = vertices.min(axis=0), vertices.max(axis=0)
+    setting["middle_x"], setting["middle_y"] = (low + high) / 2
+    setting["half_width"] = (high[1] - low[1]) / 2 + body.padding
+    setting["axle_reach"] = np.hypot(*vertices.T).max() + body.padding
+    room = body.padding + (depths(body.edges, np.zeros((1, 2)))[0] if len(vertices) > 1 else 0.0)
+    setting["axle_room"] = room if room > 0.0 else -math.inf
+    if len(vertices) > 1:
+        probes = _probes(body, low, high)
+        setting["probe_count"], setting["probes"][: len(probes)] = len(probes), probes
+
+
+def _probes(body: Body, low: NDArray[np.float64], high: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return discs inside the body: at its vertices, and those that come nearest to the rest."""
+    vertices = body.edges[:: -(-len(body.edges) // _OUTLINE), :2]
+    vertices = vertices[np.argsort(-np.hypot(*vertices.T), kind="stable")]
+    points = np.stack(np.meshgrid(*np.linspace(low, high, _PROBE_GRID).T), axis=-1).reshape(-1, 2)
+    depth = depths(body.edges, points)
+    discs = np.column_stack([points, depth])[depth > 0.0]
+    lengths = np.cumsum(body.edges[:, 4])
+    along = np.linspace(0.0, lengths[-1], 4 * _PROBE_GRID, endpoint=False)
+    edge = np.searchsorted(lengths, along, "right")
+    rim = (
+        body.edges[edge, :2]
+        + body.edges[edge, 2:4] * (along - lengths[edge] + body.edges[edge, 4])[:, None]
+    )
+    misses = np.hypot(*(rim[:, None] - discs[:, :2]).T) - discs[:, 2:]
+    uncovered = np.hypot(*(rim[:, None] - vertices).T).min(axis=0)
+    probes = [(x, y, 0.0) for x, y in vertices]
+    for _ in range(min(_INNER_PROBES, len(discs))):
+        best = (np.minimum(misses, uncovered) ** 2).sum(axis=1).argmin()
+        uncovered = np.minimum(uncovered, misses[best])
+        probes.append(tuple(discs[best]))
+    return np.add(probes, (0.0, 0.0, body.padding))
+
+
+def _set_lattice(setting: Record, body: Body) -> None:
+    radius, extent = setting["radius"], 2.0 * (body.outer_radius + body.padding)
+    tight = max(_TIGHT * max(extent, min(radius, 2.0 * extent)), _LEAST_TIGHT)
+    setting["tight"], setting["unit"] = tight, 0.5 * tight
+    setting["sectors"] = _SECTORS if radius > 2.0 * tight else _SECTORS // 2
+    is_nimble = setting["is_plain"] and not setting["probe_count"]
+    setting["dense"] = _NIMBLE * radius if is_nimble else math.inf
+    width = 2 ** round(math.log2(2 * setting["half_width"]))
+    setting["gate_spacing"] = min(max(width, _LEAST_GATE_SPACING), DIRECT_TILE)
+    setting["lead"] = math.sqrt(radius)

@@ -1,0 +1,138 @@
+"""The last try at a cell that nothing has reached: any heading that fits, and a way into it."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
+from rs_planner.backends.ops import TWO_PI
+from rs_planner.obstacles.collision.checker import Checker, reach
+from rs_planner.obstacles.collision.distances import FRAME
+from rs_planner.obstacles.collision.poses import Pose, drive, pose_of
+from rs_planner.obstacles.reach.bending import bend
+from rs_planner.obstacles.reach.mending import centre_of, win
+from rs_planner.obstacles.reach.painting import node_at
+from rs_planner.obstacles.reach.probes import (
+    PROBE_ERROR,
+    gap_about,
+    is_clear,
+    seems_blocked,
+)
+from rs_planner.obstacles.reach.state import (
+    GAIN,
+    MOST_CREEPS,
+    NONE,
+    Record,
+    Wave,
+    rate_of,
+)
+from rs_planner.obstacles.reach.tree import grow, place_at, sector_of
+
+NUMBA_OPTIONS = WITHOUT_ALLOCATION
+
+_SWING, _MOST_HEADINGS, _FINER = 2.0, 360, 3
+"""A rescue tries headings between which the body's far end swings so many cells, and around each
+that is roomier than its neighbours so many more to either side."""
+_MOST_DOCKINGS = 4
+_WAY_OUT = 0.9
+"""The share of the free way out of a pose that is driven."""
+_TURNED, _STUCK = 0.3, 0.25
+"""Creeping ends at an arc of so many radians, or at a straight that gets only this share far."""
+
+
+def rescue(wave: Wave, checker: Checker, column: int, row: int) -> None:
+    """Look for any heading that fits a cell that nothing has reached, and for a way into it."""
+    setting, distances = wave.setting[0], checker.obstacles.distances
+    if wave.costs[row, column] < math.inf:
+        return
+    count = min(int(TWO_PI * setting["axle_reach"] / _SWING) + 1, _MOST_HEADINGS)
+    x, y, step = centre_of(setting, column, row, TWO_PI / count)
+    best, least, dockings, is_round = NONE, math.inf, 0, setting["probe_count"] == 0
+    floor, before, here = -PROBE_ERROR - 0.5 * _SWING, -math.inf, -math.inf
+    if is_round and not is_clear(checker, Pose(x, y, 0.0)):
+        return
+    for k in range(-1, count + 1):
+        after = gap_about(distances, setting, Pose(x, y, k * step), floor)
+        is_roomiest = k % (count // _MOST_DOCKINGS + 1) == 0 if is_round else before <= here > after
+        if k > 0 and here > floor and is_roomiest and dockings < _MOST_DOCKINGS:
+            for finer in range(2 * _FINER + 1):
+                off = (finer + 1) // 2 * (1 if finer % 2 else -1) / (_FINER + 1.0)
+                pose = Pose(x, y, (k - 1 + off) * step)
+                if not seems_blocked(distances, setting, pose) and is_clear(checker, pose):
+                    index, dockings = _dock(wave, checker, pose, least), dockings + 1
+                    if index != NONE:
+                        best, least = index, np.float64(wave.nodes[index]["cost"])
+                    break
+        before, here = here, after
+    if best != NONE:
+        win(wave, checker, best, column, row)
+
+
+def _dock(wave: Wave, checker: Checker, pose: Pose, bound: float) -> int:
+    """Drive out of a free pose in each way, and bend a path from there to come back in."""
+    setting, nodes, best = wave.setting[0], wave.nodes, NONE
+    for motion in range(12):
+        turn, gear = (motion + 1) % 3 - 1.0, 1.0 - 2.0 * (motion // 3 % 2)
+        rate = rate_of(setting, gear)
+        if rate == math.inf or (motion >= 6 and best != NONE):
+            continue
+        out, count, length = _way_out(checker, setting, pose, turn, -gear, motion >= 6)
+        in_use, index = setting["nodes"], _node_near(wave, out, gear)
+        if index == NONE or nodes[index]["length"] > setting["limit"]:
+            setting["nodes"] = in_use
+            continue
+        index = bend(nodes, setting, checker, index, out, True, bound - rate * length)
+        while count and index != NONE:
+            count -= 1
+            steering, piece = 0.0 if count % 2 else turn, setting["way_out"][count]
+            free = reach(checker, pose_of(nodes[index]), steering / setting["radius"], gear * piece)
+            index = grow(nodes, setting, index, steering, gear * piece) if free >= piece else NONE
+        if index != NONE and nodes[index]["cost"] < bound:
+            best, bound = index, nodes[index]["cost"] / GAIN
+        else:
+            setting["nodes"] = in_use
+    return best
+
+
+def _way_out(
+    checker: Checker, setting: Record, pose: Pose, turn: float, gear: float, is_long: bool
+) -> tuple[Pose, int, float]:
+    """Write the lengths of a way out, and return its end, their number and their sum.
+
+    Beside a wall, an arc soon swings one end of the body into it. So a long way out creeps: it
+    goes straight to gain room, and turns again.
+    """
+    radius, total, count = setting["radius"], 0.0, as_index(0)
+    longest = radius + (0.0 if turn else setting["axle_reach"]) if is_long else 0.5 * radius
+    while count < MOST_CREEPS:
+        is_arc = count % 2 == 0
+        curvature, most = (turn / radius, longest) if is_arc else (0.0, setting["axle_reach"])
+        length = _WAY_OUT * reach(checker, pose, curvature, gear * most)
+        pose, total = drive(pose, curvature, gear * length), total + length
+        setting["way_out"][count] = length
+        count += 1
+        is_clear_of_wall = is_arc and length > _TURNED * radius
+        if is_clear_of_wall or not (is_long and turn) or (not is_arc and length < _STUCK * most):
+            break
+    return pose, count, total
+
+
+def _node_near(wave: Wave, pose: Pose, gear: float) -> int:
+    """Return the lattice's node that is most like a pose, or else one for the cell under it."""
+    setting = wave.setting[0]
+    place, sectors = place_at(setting, wave.places, pose.x, pose.y), setting["sectors"]
+    first = sectors * (setting["gears"] - 1) if gear < 0.0 else 0
+    for k in range(5 if place != NONE else 0):
+        sector = sector_of(setting, pose.yaw) + (k + 1) // 2 * (1 if k % 2 else -1)
+        index = as_index(wave.bins[place, first + sector % sectors])
+        if index != NONE and wave.nodes[index]["is_settled"]:
+            return index
+    column = math.floor(pose.x) - FRAME - setting["left"]
+    row = math.floor(pose.y) - FRAME - setting["bottom"]
+    height, width = wave.costs.shape
+    if 0 <= column < width and 0 <= row < height and wave.sources[row, column] != NONE:
+        x, y, _ = centre_of(setting, column, row, 0.0)
+        return node_at(wave.nodes, setting, as_index(wave.sources[row, column]), x, y)
+    return NONE

@@ -1,0 +1,153 @@
+"""All that a wavefront keeps, and its queue of events. Lengths and costs are in cells.
+
+What has a fixed size lies in records, which compiled code passes on as one pointer.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rs_planner.backends.marks import by_reference
+from rs_planner.backends.native import INLINED, as_index
+from rs_planner.kernel.weighted.pricing import Weights
+from rs_planner.obstacles.collision.distances import FRAME
+
+NUMBA_OPTIONS = INLINED
+
+Record = Any
+
+NONE = as_index(-1)
+CENTRE = FRAME + 0.5
+"""Where the centre of column or row 0 lies."""
+
+TILE, DIRECT_TILE = 16, 32
+"""Cells a side that are painted at once: from any node, and from the start."""
+REMEMBERED = 4
+"""Sources that a tile will not try again."""
+MOST_PROBES, MOST_WAYS, PIECES, MOST_CREEPS = 32, 32, 6, 15
+SPARE = 4096
+"""Entries of each growing array that one event may take."""
+GAIN = 1.005
+"""A path replaces one that is dearer by this factor. Less is not worth painting again."""
+JUMP = 1.02
+"""A cell or a settled node that is dearer by this factor than a path beside it is mended."""
+
+PAINT, REVIEW, MEND, RESCUE, SETTLE = map(as_index, range(5))
+"""The kinds of event."""
+FRESH, GIVEN_UP = 1, 2
+"""The marks of a cell: painted since its tile's review, and waiting for a rescue."""
+
+
+def fields(kind: str, names: str, *shape: int) -> list[tuple[Any, ...]]:
+    return [(name, kind, shape) for name in names.split()]
+
+
+NODE = np.dtype(
+    fields("f8", "x y yaw length")
+    + fields("f4", "cost key")
+    + fields("i4", "parent")
+    + fields("i1", "turn gear is_planted is_settled")
+)
+"""A pose, one segment on from its parent, and `length` from the start.
+
+A planted node lies a whole ending from its parent, which is then a source, until it is settled.
+"""
+GATE = np.dtype(fields("f8", "x y yaw behind ahead") + fields("f8", "costs", 2))
+"""A pose in a narrow passage, its free straight each way, and its cost forward and in reverse."""
+TILE_STATE = np.dtype(fields("i4", "tried", REMEMBERED) + fields("i4", "is_due"))
+EVENT = np.dtype(fields("f4", "key") + fields("u4", "where subject kind"))
+
+_BATCH = DIRECT_TILE**2 + 8
+_DEEPEST = 32
+"""Fans that wait at once. The smaller half goes first, so a dozen would do."""
+BUNDLE = np.dtype(
+    fields("f8", "turn first second straight rest cost length yaw", _BATCH)
+    + fields("f8", "waiting", _DEEPEST, 4)
+    + fields("u4", "column row order", _BATCH)
+    + fields("i1", "word is_free", _BATCH)
+)
+"""The endings from one pose to the cells of a tile, with the room for checking them."""
+
+SETTING = np.dtype(
+    fields("f8", "radius forward reverse toll cusp dearest noise limit resolution yaw")
+    + fields("f8", "unit tight dense axle_room axle_reach half_width middle_x middle_y lead")
+    + fields("i8", "is_plain sectors gears probe_count gate_spacing")
+    + fields("i8", "left bottom first_column first_row")
+    + fields("i8", "nodes places gates events")
+    + fields("f8", "probes", MOST_PROBES, 3)
+    + fields("f8", "way_out", MOST_CREEPS)
+    + fields("f8", "starts", PIECES, 3)
+    + fields("f8", "ways", MOST_WAYS, 2 + 2 * PIECES)
+)
+"""What `preparing` derives from the vehicle, the counts of used entries, and room for bending."""
+
+
+@by_reference
+class Wave(NamedTuple):
+    """The arrays of one reach map. Those of cells and tiles cover only its window.
+
+    Attributes:
+        places: For each square of `unit` cells, its place.
+        levels: A place is 2 ** level such squares wide.
+        bins: For each place the node in each sector and gear, and then the gate in each sector.
+        sources: For each cell, the node at which its ending begins, and that ending's gear.
+        distance, heading: The result, for the whole map.
+    """
+
+    setting: NDArray[np.void]
+    bundle: NDArray[np.void]
+    nodes: NDArray[np.void]
+    places: NDArray[np.int32]
+    levels: NDArray[np.int8]
+    bins: NDArray[np.int32]
+    gates: NDArray[np.void]
+    events: NDArray[np.void]
+    tiles: NDArray[np.void]
+    costs: NDArray[np.float32]
+    sources: NDArray[np.int32]
+    marks: NDArray[np.uint8]
+    distance: NDArray[np.float32]
+    heading: NDArray[np.float32]
+
+
+def weights_in(setting: Record) -> Weights:
+    return Weights(setting["forward"], setting["reverse"], setting["toll"])
+
+
+def rate_of(setting: Record, gear: float) -> float:
+    return float(setting["forward"] if gear > 0.0 else setting["reverse"])
+
+
+def cusp_cost(setting: Record, gear: float, next_gear: float) -> float:
+    return float(setting["cusp"]) if gear * next_gear < 0.0 else 0.0
+
+
+def push(wave: Wave, key: float, kind: int, where: int, subject: int) -> None:
+    """Queue an event, in a binary heap. `where` numbers a cell or a tile, row by row."""
+    events, at = wave.events, np.uint64(wave.setting[0]["events"])
+    wave.setting[0]["events"] += 1
+    while at > 0:
+        above = (at - np.uint64(1)) >> np.uint64(1)
+        if events[above]["key"] <= key:
+            break
+        events[at], at = events[above], above
+    event = events[at]
+    event["key"], event["kind"], event["where"], event["subject"] = key, kind, where, subject
+
+
+def pop(wave: Wave) -> tuple[int, int, int]:
+    """Take out the cheapest event, and return its kind, where it is, and its subject."""
+    events, count, at = wave.events, wave.setting[0]["events"] - 1, 0
+    wave.setting[0]["events"] = count
+    top = as_index(events[0]["kind"]), as_index(events[0]["where"]), as_index(events[0]["subject"])
+    while 2 * at + 1 < count:
+        below = 2 * at + 1
+        below += events[below + 1]["key"] < events[below]["key"]
+        if events[below]["key"] >= events[count]["key"]:
+            break
+        events[at], at = events[below], below
+    events[at] = events[count]
+    return top

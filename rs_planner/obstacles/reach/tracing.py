@@ -1,0 +1,94 @@
+"""The path to any position, from the sources of the cells around it."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
+from rs_planner.obstacles.collision.checker import Checker, reach
+from rs_planner.obstacles.collision.poses import Pose, pose_of
+from rs_planner.obstacles.reach.bending import bend
+from rs_planner.obstacles.reach.painting import DIRECT, node_at
+from rs_planner.obstacles.reach.probes import fitting_heading
+from rs_planner.obstacles.reach.state import CENTRE, JUMP, NONE, Record
+
+NUMBA_OPTIONS = WITHOUT_ALLOCATION
+
+_RINGS = 3
+"""Rings of cells around a position whose paths may be bent to it."""
+
+
+def trace(
+    nodes: NDArray[np.void],
+    settings: NDArray[np.void],
+    sources: NDArray[np.int32],
+    checker: Checker,
+    x: float,
+    y: float,
+    snap: float,
+) -> int:
+    """Return a node at a position, or NONE. Within `snap` of a cell's centre it is that cell's."""
+    setting = settings[0]
+    left, bottom = setting["left"] + CENTRE, setting["bottom"] + CENTRE
+    column, row = math.floor(x - left + 0.5), math.floor(y - bottom + 0.5)
+    if max(abs(column + left - x), abs(row + bottom - y)) <= snap:
+        source = _source_at(sources, column, row)
+        return (
+            source
+            if source == NONE
+            else node_at(nodes, setting, source, column + left, row + bottom)
+        )
+    best = _if_free(nodes, setting, checker, DIRECT, x, y)
+    if best != NONE and setting["is_plain"]:
+        return best
+    for ring in range(_RINGS + 1):
+        for v in range(row - ring, row + ring + 1):
+            for u in range(column - ring, column + ring + 1):
+                source = _source_at(sources, u, v)
+                if source == NONE or max(abs(u - column), abs(v - row)) < ring:
+                    continue
+                in_use, found = setting["nodes"], _if_free(nodes, setting, checker, source, x, y)
+                if _cost(nodes, found) < _cost(nodes, best):
+                    best, in_use = found, setting["nodes"]
+                index = node_at(nodes, setting, source, u + left, v + bottom)
+                yaw = fitting_heading(checker, setting, Pose(x, y, nodes[index]["yaw"]))
+                if not math.isnan(yaw):
+                    bound = _cost(nodes, best) / JUMP
+                    found = bend(nodes, setting, checker, index, Pose(x, y, yaw), False, bound)
+                    if found != NONE:
+                        best, in_use = found, setting["nodes"]
+                setting["nodes"] = in_use
+        if ring and best != NONE:
+            break
+    return best
+
+
+def _source_at(sources: NDArray[np.int32], column: int, row: int) -> int:
+    is_inside = 0 <= row < sources.shape[0] and 0 <= column < sources.shape[1]
+    return as_index(sources[row, column]) if is_inside else NONE
+
+
+def _cost(nodes: NDArray[np.void], index: int) -> float:
+    return math.inf if index == NONE else float(np.float64(nodes[index]["cost"]))
+
+
+def _if_free(
+    nodes: NDArray[np.void], setting: Record, checker: Checker, source: int, x: float, y: float
+) -> int:
+    """Return a node at the end of a source's ending to a position, or NONE if that is blocked."""
+    origin, end = source // 3, node_at(nodes, setting, source, x, y)
+    if (end == origin and source != DIRECT) or not nodes[end]["length"] < math.inf:
+        return NONE
+    index = end
+    while index != origin:
+        node, index = nodes[index], as_index(nodes[index]["parent"])
+        length, curvature = (
+            node["length"] - nodes[index]["length"],
+            node["turn"] / setting["radius"],
+        )
+        if reach(checker, pose_of(nodes[index]), curvature, node["gear"] * length) < length:
+            return NONE
+    return end
