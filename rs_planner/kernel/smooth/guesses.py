@@ -94,7 +94,7 @@ def without_straight(task: Task, work: Any, seed: int, at_start: bool) -> int:
 
 
 def after_stroke(task: Task, work: Any, seed: int, bound: float) -> int:
-    """A plain seed after a short stroke the other way, at whose cusp the wheels are free to turn."""
+    """A plain seed after a short stroke the other way, at whose cusp the wheels may jump."""
     steps, first, cost, length = work.steps, seed * MOST_CORNERS, 0.0, 0.0
     gear, count = -steps[first].gear, 0
     curvature = required(task.entry, gear)
