@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from rs_planner import checks
 from rs_planner.errors import InvalidInputError, LimitError
 from rs_planner.path import Path, join, make_path
+from rs_planner.preferences.goal import plan_preferred
 from rs_planner.preferences.options import Costs, Preferences, weights_of
 from rs_planner.preferences.pacing import Check, paced
 from rs_planner.preferences.strokes import in_radii
@@ -24,6 +25,7 @@ from rs_planner.preferences.through.final_straight import (
 from rs_planner.preferences.through.leg_strokes import mended_legs
 from rs_planner.preferences.through.legs import Query, legs_of
 from rs_planner.preferences.through.near_waypoints import eased
+from rs_planner.preferences.through.smooth.route import smooth_legs
 from rs_planner.shortest import single
 from rs_planner.tables import labelled
 
@@ -42,6 +44,8 @@ def plan_through(
     position_tolerance: float = 0.0,
     min_stroke: float = 0.0,
     waypoint_tolerance: float = 0.0,
+    sharpness: float | None = None,
+    start_curvature: float | None = None,
 ) -> Path:
     """One path through waypoints in order. The headings that are left free are chosen together.
 
@@ -59,6 +63,8 @@ def plan_through(
         min_stroke: As in `plan`. A stroke runs on across waypoints.
         waypoint_tolerance: Metres by which the path may miss each of the other waypoints, where
             that saves a loop or a change of direction.
+        sharpness: As in `plan`. The curvature runs on across waypoints.
+        start_curvature: As in `plan`.
 
     Raises:
         InvalidInputError: An argument is unusable, or two options contradict each other.
@@ -72,6 +78,8 @@ def plan_through(
         position_tolerance,
         min_stroke,
         waypoint_tolerance,
+        sharpness,
+        start_curvature,
     )
     return plan_preferred_through(start, waypoints, turning_radius, preferences)
 
@@ -92,15 +100,26 @@ def plan_preferred_through(
             raise checks.overflow(_name(index), pose, there, "turning_radius", radius)
 
     query = Query(pose, places, radius, preferences, weights, check)
-    legs = _best_legs(query)
-    if preferences.min_stroke:
-        legs = _with_long_strokes(query, legs)
-    if preferences.position_tolerance or preferences.waypoint_tolerance:
-        legs = _within_tolerances(query, legs)
+    if preferences.sharpness is None:
+        legs = _with_jumps(query)
+    elif len(places) == 1:
+        legs = [plan_preferred(pose, places[0], radius, preferences)]
+    else:
+        legs = smooth_legs(query, _with_jumps)
     path = join(paced(legs, check), waypoints=True)
     if not path.length < math.inf:
         raise checks.overflow(_name(len(places) - 1), pose, places[-1], "turning_radius", radius)
     return path
+
+
+def _with_jumps(query: Query) -> list[Path]:
+    """The legs under all preferences but `sharpness`."""
+    legs, preferences = _best_legs(query), query.preferences
+    if preferences.min_stroke:
+        legs = _with_long_strokes(query, legs)
+    if preferences.position_tolerance or preferences.waypoint_tolerance:
+        legs = _within_tolerances(query, legs)
+    return legs
 
 
 def _with_long_strokes(query: Query, legs: list[Path]) -> list[Path]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from rs_planner.errors import InvalidInputError
 from rs_planner.kernel.smooth.task import FREE, GENTLEST
+from rs_planner.path import Path
 from rs_planner.segments import Segment, end_curvatures, sharpest_curvature
 
 ROUNDING = 1e-9  # Of the full curvature or sharpness. A value read off a path may be so far over.
@@ -33,6 +34,12 @@ def start_turn(radius: float, sharpness: float, start_curvature: float | None) -
             f" {LONGEST_UNWINDING:g} rad of turning to straighten the wheels"
         )
     return max(min(turn, 1.0), -1.0)
+
+
+def turns_at_ends(path: Path, radius: float) -> tuple[float, float]:
+    """The shares of the full curvature with which a path of some length begins and ends."""
+    segments = path.segments
+    return end_curvatures(segments[0])[0] * radius, end_curvatures(segments[-1])[1] * radius
 
 
 def is_smooth(

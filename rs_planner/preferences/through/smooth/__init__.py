@@ -1,0 +1,1 @@
+"""`sharpness` along waypoints, where the curvature is chosen with the heading."""
