@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rs_planner.backends.marks import by_reference
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.backends.ops import wrap
 from rs_planner.kernel.geometry.curve import curve_length, mirror_back
@@ -62,6 +63,7 @@ LOST, BLOCKED, BESIDE = -1.0, -2.0, math.inf
 """In place of where a way back joins: it does not, it soon meets an obstacle, or it ends beside."""
 
 
+@by_reference
 class Rejoining(NamedTuple):
     """The previous path with one segment to a knot, and the knots of the way back to it.
 
@@ -123,7 +125,7 @@ def _is_near(work: Rejoining, k: int, along: float) -> bool:
 
 def _way_back(work: Rejoining, k: int, along: float, off: float) -> tuple[int, float]:
     """Begin beside a distance that lies on the segment to knot k."""
-    previous, way, checker, driving, ends, _ = work
+    previous, way, driving, ends = work.previous, work.way, work.driving, work.ends
     radius, count, driven = driving.radius, as_index(1), math.inf
     while count + 2 <= len(way):
         pose, last = pose_of(way[count - 1]), stroke_end(previous, k)
@@ -134,7 +136,7 @@ def _way_back(work: Rejoining, k: int, along: float, off: float) -> tuple[int, f
             return count + 1, joins
         if last == len(previous) - 1 and ends.position_tolerance > 0.0:
             before = Stroke(motion_of(turn, gear), driven * radius)
-            cost, _, curve = end_beside(checker, driving, ends, pose, before, gear)
+            cost, _, curve = end_beside(work.checker, driving, ends, pose, before, gear)
             if cost < math.inf:
                 tie(way[count], end_of(pose, radius, curve), curve)
                 return count + 1, BESIDE
