@@ -8,6 +8,7 @@ import multiprocessing
 import os
 import signal
 import sys
+import tempfile
 import time
 from pathlib import Path
 from typing import Any
@@ -33,6 +34,7 @@ MEMORY_CALLS, SETTLING_CALLS = 20_000, 1_000
 FLAT_MEGABYTES = 2.0
 ROUNDS, CALLS_A_ROUND = 10, 50
 ROUND_TRIP_RATIO = 1.5
+FIRST_ANSWER_SECONDS = 2.0
 PROCESSES = multiprocessing.get_context("spawn")
 
 
@@ -158,8 +160,37 @@ def memory(peer: ros.Peer) -> bool:
     return answered == SETTLING_CALLS + MEMORY_CALLS
 
 
+def first_start() -> None:
+    """From the start of the process on an empty cache, and for as long as it then compiles.
+
+    The time that DDS takes to discover the node is left out: a bare one waits just as long.
+    """
+    namespace, request, seconds = ros.new_namespace(), {"goal": ros.pose(2, 3, -1)}, []
+    with tempfile.TemporaryDirectory() as cache, ros.Peer(namespace) as peer:
+        prelude = f"import os; os.environ['NUMBA_CACHE_DIR'] = {cache!r}"
+        began = time.perf_counter()
+        with ros.start_node(namespace, backend="", prelude=prelude) as peer.program:
+            peer.program.wait_for("Serving")
+            serving = time.perf_counter() - began
+            while not seconds or "Ready" not in peer.program.output():
+                call, asked = peer.send("compute_path", **request), time.perf_counter()
+                assert peer.result(call).success
+                seconds.append(time.perf_counter() - asked)
+                time.sleep(0.1)
+            ready = time.perf_counter() - began
+    report(
+        "On an empty cache: to its services, and a first round trip",
+        f"{serving:.2f} s + {seconds[0]:.2f} s",
+        f"{FIRST_ANSWER_SECONDS:g} s",
+        serving + seconds[0] < FIRST_ANSWER_SECONDS,
+    )
+    figure = f"median {1e3 * np.median(seconds):.0f} ms, at most {1e3 * max(seconds):.0f}"
+    report(f"Round trips until it is ready, after {ready:.0f} s", figure)
+
+
 def main() -> int:
     print(hardware())
+    first_start()
     with ros.running_node(backend=os.environ.get("RS_PLANNER_BACKEND", "")) as peer:
         for poses in (100, 1_000):
             round_trip(peer, poses)

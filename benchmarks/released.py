@@ -26,7 +26,15 @@ ROOT = Path(__file__).resolve().parents[1]
 TURNS, TURNS_OF_A_COMMAND = 7, 3
 DISTANCES, PATHS = "distance, a million goals", "plan_many, a million goals"
 WAYPOINTS, TABLE = "100 free waypoints with weighted costs", "rs-planner batch, a million rows"
-TARGETS = {DISTANCES: 1.3, PATHS: 1.3, WAYPOINTS: 5.0, TABLE: 2.0}  # Times as fast; else 1
+COLD = "A first Planner and its plan, on an empty cache"
+TARGETS = {DISTANCES: 1.3, PATHS: 1.3, WAYPOINTS: 5.0, TABLE: 2.0, COLD: 2.0}  # As fast; else 1
+FIRST_PLANNER = """
+import time, rs_planner as rs
+hall = rs.OccupancyMap.from_polygons([[(5, 3), (7, 3), (7, 5), (5, 5)]], (0, 0, 12, 8), 0.05)
+body = [(-0.2, -0.2), (0.5, -0.2), (0.5, 0.2), (-0.2, 0.2)]
+rs.Planner(hall, body, 0.5).plan((2, 4, 0), (9, 4, 1))
+print(time.process_time())
+"""
 
 Works = dict[str, Callable[[], object]]  # One that returns a float returns its path's cost.
 
@@ -134,6 +142,16 @@ def compare_tables(old: Path) -> None:
     report_gain(TABLE, *np.min(turns, axis=0), "" if is_same else ", but another output")
 
 
+def compare_first_planners(old: Path) -> None:
+    def timed(tree: Path) -> float:
+        with tempfile.TemporaryDirectory() as cache:
+            environment = {**os.environ, "PYTHONPATH": str(tree), "NUMBA_CACHE_DIR": cache}
+            command = [sys.executable, "-c", FIRST_PLANNER]
+            return float(subprocess.check_output(command, cwd=tree, env=environment))
+
+    report_gain(COLD, timed(old), timed(ROOT), "")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -155,6 +173,7 @@ def main() -> None:
         subprocess.run(["tar", "-x", "-C", old], input=archive.stdout, check=True)
         compare_calls(arguments.data, Path(old))
         compare_tables(Path(old))
+        compare_first_planners(Path(old))
 
 
 if __name__ == "__main__":

@@ -101,14 +101,14 @@ def distance(
         workers: Threads to spread an array over; −1 for one on each core.
         costs: As in `plan`. The result is then the length of the cheapest path, and not its cost.
     """
-    length = single.length(start, goal, turning_radius)
     if costs is None and workers == 1:
+        length = single.length(start, goal, turning_radius)
         if length >= 0.0:
             return length
         if (lengths := few_numbers(_LENGTHS, start, goal, turning_radius)) is not None:
             return lengths
     costs = checked_costs(costs)
-    if length >= 0.0 and workers == 1:
+    if workers == 1 and single.length(start, goal, turning_radius) >= 0.0:
         return plan(start, goal, turning_radius, costs=costs).length  # type: ignore[arg-type]
     queries = Queries(("start", "goal"), start, goal, turning_radius, (3, 2))
     return _numbers(queries, many.lengths_under(costs, queries.free), workers)
@@ -140,12 +140,12 @@ def best_heading(
 
     A float for one query, else an array. The arguments broadcast as in `distance`.
     """
-    heading = single.heading(start, position, turning_radius)
-    if heading == heading and workers == 1:  # Not NaN
-        return heading
-    headings = few_numbers(_HEADINGS, start, position, turning_radius) if workers == 1 else None
-    if headings is not None:
-        return headings
+    if workers == 1:
+        heading = single.heading(start, position, turning_radius)
+        if heading == heading:  # Not NaN
+            return heading
+        if (headings := few_numbers(_HEADINGS, start, position, turning_radius)) is not None:
+            return headings
     queries = Queries(("start", "position"), start, position, turning_radius, (2,))
     return _numbers(queries, solver(loops.position_headings), workers)
 

@@ -1,6 +1,5 @@
 """Poses along a path that is given by its record, and by a sharpness for each segment in that."""
 
-import functools
 import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
@@ -9,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rs_planner.backends.compiler import compiled, on_numpy
-from rs_planner.backends.selection import if_numba_works
+from rs_planner.backends.selection import chosen_once, if_numba_works
 from rs_planner.checks import Pose
 from rs_planner.kernel.geometry import sampling
 from rs_planner.kernel.geometry.clothoid import parts_of
@@ -88,7 +87,7 @@ def samples_of(record: Numbers, sharpnesses: Numbers, step: float) -> Samples:
     return _sample_with_numpy(record, sharpnesses, step)
 
 
-@functools.cache
+@chosen_once
 def _sampler() -> Callable[[Numbers, float], Samples] | None:
     return if_numba_works(_compiled_sampler)
 

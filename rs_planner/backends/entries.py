@@ -1,12 +1,11 @@
 """Entries to kernel functions, each compiled at its first use if Numba is there."""
 
-import functools
 import importlib
 from collections.abc import Callable
 from typing import Any
 
 from rs_planner.backends.compiler import compiled, on_numpy
-from rs_planner.backends.selection import if_numba_works
+from rs_planner.backends.selection import chosen_once, if_numba_works
 
 Entry = Callable[..., Any]
 
@@ -14,7 +13,7 @@ Entry = Callable[..., Any]
 def entry_to(function: Entry, signature: str, *, on_arrays: bool = False) -> Callable[[], Entry]:
     """Without Numba, a function `on_arrays` runs on NumPy, and any other as it stands."""
 
-    @functools.cache
+    @chosen_once
     def entry() -> Entry:
         found = if_numba_works(lambda: compiled(function, signature, brief=not on_arrays))
         return found or (on_numpy(function) if on_arrays else function)

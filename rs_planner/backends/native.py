@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from rs_planner.backends.compiler import compiled_for
-from rs_planner.backends.selection import numba_error, or_refusal, uses_numba
+from rs_planner.backends.selection import numba_error, or_refusal, uses_numba, wait_if_hurried
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -23,6 +23,7 @@ as_index = cast("Callable[[Any], int]", np.int64)
 
 
 def require_numba() -> None:
+    wait_if_hurried()
     if not uses_numba():
         raise numba_error()
 

@@ -1,14 +1,17 @@
 """Decides whether Numba is used. It only accelerates, so whatever it raises leads to NumPy."""
 
+import contextlib
+import functools
 import os
 import threading
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar, cast
 
 from rs_planner.backends.installing import install_command
 from rs_planner.errors import InvalidInputError, MissingDependencyError, warn
 
 T = TypeVar("T")
+F = TypeVar("F", bound=Callable[..., Any])
 
 BACKEND_VARIABLE = "RS_PLANNER_BACKEND"
 _LONGEST_CAUSE = 300  # Characters. The compiler's errors run to pages.
@@ -24,11 +27,59 @@ class _Choice:
         self.lock = threading.RLock()
 
 
-_choice = _Choice()
+class _Thread(threading.local):
+    compiled: threading.Event | None = None
+    check: Callable[[], None] | None = None
+
+
+_choice, _thread = _Choice(), _Thread()
+
+
+def hurry_until(compiled: threading.Event) -> None:
+    """While another thread compiles, this one uses what is finished, and NumPy for the rest."""
+    _thread.compiled = compiled
+
+
+def is_hurried() -> bool:
+    return _thread.compiled is not None and not _thread.compiled.is_set()
+
+
+def wait_if_hurried() -> None:
+    """For work that NumPy cannot do."""
+    if _thread.compiled is not None:
+        _thread.compiled.wait()
+
+
+def chosen_once(choose: F) -> F:
+    """As `functools.cache`, but what a hurried thread makes do with is not kept."""
+    kept: dict[tuple[Any, ...], Any] = {}
+
+    @functools.wraps(choose)
+    def chosen(*key: Any) -> Any:
+        try:
+            return kept[key]
+        except KeyError:
+            pass
+        return choose(*key) if is_hurried() else kept.setdefault(key, choose(*key))
+
+    vars(chosen)["cache_clear"] = kept.clear
+    return cast(F, chosen)
+
+
+@contextlib.contextmanager
+def before_compiling(check: Callable[[], None]) -> Iterator[None]:
+    """For input that machine code checks as it goes: `check` refuses it before any wait."""
+    outer, _thread.check = _thread.check, check
+    try:
+        yield
+    finally:
+        _thread.check = outer
 
 
 def uses_numba() -> bool:
-    """Whether what is first used from now on gets compiled."""
+    """Whether what this thread first uses from now on gets compiled."""
+    if is_hurried():
+        return False
     if not _choice.is_made:
         with _choice.lock:
             if not _choice.is_made:
@@ -74,6 +125,8 @@ def if_numba_works(build: Callable[[], T]) -> T | None:
     """What `build` makes with Numba, or None if the caller must do without."""
     if not uses_numba():
         return None
+    if _thread.check is not None:
+        _thread.check()
     try:
         return build()
     except Exception as error:

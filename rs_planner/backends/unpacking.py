@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from rs_planner.backends.compiler import compiled
-from rs_planner.backends.selection import if_numba_works
+from rs_planner.backends.selection import if_numba_works, is_hurried
 from rs_planner.tables.labelled import goes_by_position
 
 Entry = Callable[[Any, Any, Any], Any]
@@ -54,14 +54,32 @@ def _compiled(query: Entry) -> Any:
     return compiled(query, QUERY, brief=True)
 
 
-def at_first_use(namespace: dict[str, Any], name: str, query: Entry, refusal: Any) -> Entry:
-    """A stand-in that puts the real entry in its own place, so later calls pay nothing for it."""
+def _is_usable(start: Any, goal: Any, radius: Any, sizes: tuple[int, ...]) -> bool:
+    begin, (size, *end), turning = _row(start), _row(goal), _number(radius)
+    if size not in sizes:
+        return False
+    return turning > 0.0 and all(map(math.isfinite, (*begin, *end[: int(size)], turning)))
+
+
+def at_first_use(
+    namespace: dict[str, Any],
+    name: str,
+    query: Entry,
+    refusal: Any,
+    sizes: tuple[int, ...] = (3, 2),
+) -> Entry:
+    """A stand-in that puts the real entry in its own place, so later calls pay nothing for it.
+
+    `sizes` are those that a goal may have.
+    """
 
     def choose(start: Any, goal: Any, radius: Any) -> Any:
-        if not _is_plain(_row(start), _row(goal), _number(radius)):
-            return refusal  # Nothing is compiled for a caller who has only arrays.
+        if not _is_usable(start, goal, radius, sizes):
+            return refusal  # Nothing is compiled for bad input, or for arrays.
+        is_final = not is_hurried()
         entry = if_numba_works(lambda: _compiled(query)) or _on_math(query, refusal)
-        namespace[name] = entry
+        if is_final:
+            namespace[name] = entry
         return entry(start, goal, radius)
 
     return choose

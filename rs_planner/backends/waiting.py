@@ -31,7 +31,7 @@ class _Wait:
     """A run of compiles. Only the thread that holds the compiler changes it."""
 
     def __init__(self) -> None:
-        self.seconds, self.ended, self.is_announced = 0.0, -math.inf, False
+        self.seconds, self.ended, self.announced = 0.0, -math.inf, ""
 
 
 _thread, _wait = _Thread(), _Wait()
@@ -70,11 +70,12 @@ def compiling(module: str) -> Iterator[None]:
     if began - _wait.ended > _PAUSE:
         _wait = _Wait()
     subject = _thread.subject
-    if subject is None:
-        subject = next((_SUBJECTS[x] for x in _SUBJECTS if module.startswith(x)), "the solvers")
+    if subject is None:  # Only a caller who names its work can add to what was said.
+        guesses = (_SUBJECTS[name] for name in _SUBJECTS if module.startswith(name))
+        subject = _wait.announced or next(guesses, "the solvers")
     timer = threading.Timer(_PATIENCE - _wait.seconds, _announce, (_wait, subject))
     timer.daemon = True
-    if subject and not _wait.is_announced:
+    if subject and subject != _wait.announced:
         with contextlib.suppress(RuntimeError):  # No thread is to be had.
             timer.start()
     collects = gc.isenabled()
@@ -90,8 +91,8 @@ def compiling(module: str) -> Iterator[None]:
 
 
 def _announce(wait: _Wait, subject: str) -> None:
-    was_announced, wait.is_announced = wait.is_announced, True
-    if was_announced or sys.stderr is None:
+    before, wait.announced = wait.announced, subject
+    if before == subject or sys.stderr is None:
         return
     with contextlib.suppress(OSError, ValueError):  # It is closed.
         sys.stderr.write(

@@ -12,7 +12,6 @@ from rs_planner.backends.selection import uses_numba, why_not_numba
 from rs_planner.cli.arguments import Parser
 from rs_planner.cli.streams import tell
 from rs_planner.errors import MissingDependencyError, PlanningError, PlanningWarning, warn
-from rs_planner.parts import PARTS
 
 SUMMARY = "compile everything ahead of use"
 DESCRIPTION = (
@@ -34,6 +33,8 @@ def add_arguments(parser: Parser) -> None:
 
 def run(_: argparse.Namespace) -> None:
     """Compile or load each part, and fail unless all of it is then on disk."""
+    from rs_planner.parts import PARTS  # Here, so that the other commands do not import it all
+
     began = time.monotonic()
     with warnings.catch_warnings(), waiting.announced_as(""):
         warnings.filterwarnings("ignore", "Numba cannot be used", PlanningWarning)

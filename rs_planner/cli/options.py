@@ -7,11 +7,12 @@ import dataclasses
 import functools
 import math
 import os
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from types import SimpleNamespace
 from typing import Any
 
 import rs_planner as rs
+from rs_planner import checks
 from rs_planner.backends.selection import BACKEND_VARIABLE
 from rs_planner.cli import arguments as flags
 from rs_planner.cli.arguments import Parser, UsageError
@@ -204,6 +205,8 @@ def of_a_query(arguments: argparse.Namespace, degrees: bool) -> dict[str, Any]:
         options["heading_tolerance"] = flags.angle_in_radians(
             "--heading-tolerance", tolerance, degrees, is_tolerance=True
         )
+    if arguments.start_tolerance is not None:  # Now, since making a planner may take a compile
+        checks.finite_not_negative("start_tolerance", arguments.start_tolerance)
     return options | given(arguments, *_OF_A_SEARCH)
 
 
@@ -232,13 +235,22 @@ class Planners:
             _warn_if_nothing_is_graded(self.world, self._settings.get("occupied_threshold", 100))
         self.for_radius = functools.lru_cache(_KEPT_PLANNERS)(self._make)
 
+    def refuse_outside(self, places: Iterable[tuple[str, Any]]) -> None:
+        """Refuse named places beyond the map now, since making a planner may take a compile."""
+        if self.world is not None:
+            from rs_planner.obstacles.space.space import located, placement_of
+
+            placement = placement_of(self.world.grid)
+            for name, place in places:
+                located(self.world.grid, placement, name, checks.goal(name, place))
+
     def _make(self, turning_radius: float) -> Any:
         if self.world is None or self.footprint is None:
             return SimpleNamespace(
                 plan=functools.partial(rs.plan, turning_radius=turning_radius),
                 plan_through=functools.partial(rs.plan_through, turning_radius=turning_radius),
             )
-        with explaining_a_wait("preparing the planner; the first run also compiles it"):
+        with explaining_a_wait("preparing the planner"):
             return rs.Planner(self.world, self.footprint, turning_radius, **self._settings)
 
 

@@ -103,11 +103,14 @@ def run(arguments: argparse.Namespace) -> None:
     many = len(places) > (_MANY_WITH_OPTIONS if wishes else _MANY_WAYPOINTS)
     options.choose_backend(worth_compiling=many or arguments.map is not None)
     planners = options.Planners(arguments)
+    has_one_goal = len(places) == 1 and arguments.waypoints is None
+    names = ["goal"] if has_one_goal else [f"waypoints[{i}]" for i in range(len(places))]
+    planners.refuse_outside(zip(["start", *names], [start, *places], strict=True))
     planner = planners.for_radius(arguments.turning_radius)
-    if len(places) == 1 and arguments.waypoints is None:
+    if has_one_goal:
         path = planner.plan(start, places[0], **wishes)
     else:
-        with explaining_a_wait("planning through the waypoints; a first run may also compile"):
+        with explaining_a_wait("planning through the waypoints"):
             path = planner.plan_through(start, places, **wishes)
 
     misses = _misses(path, start, places, wishes)

@@ -1,6 +1,5 @@
 """Ω and distance for every cell of a grid, and the paper's stored transform."""
 
-import functools
 import itertools
 import os
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from numpy.typing import ArrayLike
 from rs_planner import checks
 from rs_planner.backends.blocks import block_rows, spread
 from rs_planner.backends.compiler import compiled, on_numpy
-from rs_planner.backends.selection import if_numba_works
+from rs_planner.backends.selection import chosen_once, if_numba_works
 from rs_planner.distance_maps import archive
 from rs_planner.distance_maps.contents import Contents
 from rs_planner.distance_maps.lookup import look_up
@@ -97,7 +96,7 @@ def distance_map(
     return DistanceMap(frozen(distance), frozen(heading), pose, grid, radius)
 
 
-@functools.cache
+@chosen_once
 def _filler() -> Any:
     offsets, cells = "UniTuple(f8[::1], 2)", "f8[:, ::1]"
     signature = f"b1(UniTuple(f8, 4), {offsets}, {offsets}, {cells}, {cells})"

@@ -17,6 +17,8 @@ import rclpy
 from rclpy.signals import SignalHandlerOptions
 
 import rs_planner as rs
+from rs_planner.backends.selection import hurry_until
+from rs_planner.backends.waiting import announced_as
 from rs_planner.ros.failures import reason
 from rs_planner.ros.node import PlannerNode
 from rs_planner.ros.threads import PartExecutor
@@ -38,6 +40,7 @@ def main() -> int:
     try:
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
         node = PlannerNode()
+        node.offer()
     except Exception as error:
         print(f"rs_planner cannot start: {reason(error)}", file=sys.stderr)
         return 1
@@ -58,12 +61,12 @@ def main() -> int:
 
 
 class _Workers:
-    """The threads that compile, and then answer requests."""
+    """The thread that compiles, and those that answer requests from the start."""
 
     def __init__(self, node: PlannerNode) -> None:
         self.failed = False
         self._node = node
-        self._offered = threading.Event()
+        self._compiled = threading.Event()
         self._executors = [
             PartExecutor(node, functools.partial(operator.is_, group)) for group in node.groups
         ]
@@ -77,7 +80,7 @@ class _Workers:
     def stop(self) -> bool:
         """Ask every thread to end, and return whether all did so in time."""
         self._node.stopping.set()
-        self._offered.set()
+        self._compiled.set()
         for executor in self._executors:
             executor.interrupt()
         jobs = self._node.jobs
@@ -92,15 +95,16 @@ class _Workers:
     def _prepare(self) -> None:
         node, logger = self._node, self._node.get_logger()
         try:
+            logger.info("Serving requests, on NumPy until all is compiled")
             logger.info(f"rs_planner {rs.__version__} is starting on the {rs.backend()} backend")
-            warm_up(node.settings)
+            with announced_as("what the node's requests need"):
+                warm_up(node.settings)
             gc.freeze()  # Full collections would otherwise walk the compiler's heap mid-request.
-            node.offer()
         except Exception as error:
             logger.fatal(f"rs_planner cannot start: {reason(error)}")
             self.failed = True
             return
-        self._offered.set()
+        self._compiled.set()
         settings = node.settings
         logger.info(
             f"Ready: turning_radius {settings.turning_radius:g} m in frame {settings.global_frame}"
@@ -108,7 +112,7 @@ class _Workers:
         )
 
     def _spin(self, executor: PartExecutor) -> None:
-        self._offered.wait()
+        hurry_until(self._compiled)
         executor.spin_while(lambda: not self._node.stopping.is_set())
 
 

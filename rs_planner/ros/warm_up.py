@@ -1,20 +1,19 @@
-"""Compiles whatever a request can reach, so that no caller waits for the compiler."""
+"""Compiles whatever a request can reach, so that a node that is ready never has to."""
 
 import rs_planner as rs
 from rs_planner.errors import warn
-from rs_planner.preferences import solvers
+from rs_planner.parts import PARTS
 from rs_planner.ros.configuration.settings import Settings
 from rs_planner.ros.requests.avoidance import compile_planner
+
+_WITHOUT_OBSTACLES = ("single paths", "distance maps", "costs and waypoints", "smooth steering")
 
 
 def warm_up(settings: Settings) -> None:
     """Compile plain paths, maps and preferences; the search too, if obstacles are avoided."""
     if rs.backend() == "numba":
-        origin = (0.0, 0.0, 0.0)
-        rs.plan(origin, (1.0, 2.0, 3.0), 1.0).sample(1.0)
-        rs.best_heading(origin, (1.0, 2.0), 1.0)
-        rs.distance_map(origin, rs.Grid(origin, 1.0, 2, 2), 1.0)
-        solvers.warm_up()
+        for name in _WITHOUT_OBSTACLES:
+            PARTS[name]()
     if settings.avoid_obstacles:
         try:
             compile_planner()

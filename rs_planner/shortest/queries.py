@@ -1,6 +1,5 @@
 """Arrays of queries that broadcast: feeds them to a loop of the kernel, and names a bad row."""
 
-import functools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 from rs_planner import checks
 from rs_planner.backends.blocks import Index, block_rows, pieces, spread
 from rs_planner.backends.compiler import compiled, on_numpy
-from rs_planner.backends.selection import if_numba_works
+from rs_planner.backends.selection import before_compiling, chosen_once, if_numba_works
 from rs_planner.errors import InvalidInputError, LimitError
 from rs_planner.kernel.queries.loops import pose_curves, pose_lengths
 from rs_planner.kernel.queries.tiles import tiled_pose_curves, tiled_pose_lengths
@@ -77,19 +76,31 @@ class Queries:
         def work(index: Index) -> None:
             columns = tuple(array[index].reshape(-1) for array in out)
             ends = _flat(goals[index])
+            beginnings: tuple[Any, ...]
             if shared:
                 start = starts if starts.ndim == 1 else starts[index]
                 radius = radii[index] if radii.ndim else radii
-                first = (*map(float, start.flat[:3]), float(radius.flat[0]))
-                trouble = solve(first, None, None, ends, columns)
+                beginnings = (*map(float, start.flat[:3]), float(radius.flat[0])), None, None
             else:
-                trouble = solve(
-                    NOTHING_SHARED, _flat(starts[index]), _flat(radii[index]), ends, columns
-                )
+                beginnings = NOTHING_SHARED, _flat(starts[index]), _flat(radii[index])
+            with before_compiling(self.check_values):
+                trouble = solve(*beginnings, ends, columns)
             if trouble:
                 self._retry(solve, index, columns, shared)
 
         spread(work, list(pieces(self.shape, size)), threads)
+
+    def check_values(self) -> None:
+        """Name the first row with a number that is not finite, or a radius that is not positive."""
+        rows, radii = [], self.radii[..., np.newaxis]
+        for table, floor in (self.starts, -math.inf), (self.goals, -math.inf), (radii, 0.0):
+            if not floor < table.min() <= table.max() < math.inf:
+                is_good = ((floor < table) & (table < math.inf)).all(axis=-1)
+                own = np.unravel_index(is_good.argmin(), is_good.shape)
+                index = (0,) * (len(self.shape) - len(own)) + tuple(map(int, own))
+                rows.append(int(np.ravel_multi_index(index, self.shape)) if index else 0)
+        if rows:
+            self.checked_row(min(rows))
 
     def _rows_sharing_a_start(self) -> int:
         """How many consecutive rows have the same start and radius, by the shapes alone."""
@@ -168,7 +179,7 @@ def solver(loop: Callable[..., Any], *settings: float) -> Solve:
     return solve
 
 
-@functools.cache
+@chosen_once
 def machine_code(loop: Callable[..., Any], shared: bool, out_types: str, settings: int) -> Any:
     """The compiled loop, or None without Numba."""
     rows = "none" if shared else INPUT

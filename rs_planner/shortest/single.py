@@ -12,7 +12,7 @@ from rs_planner.kernel.queries import in_metres
 from rs_planner.path import Path, from_record
 
 length = at_first_use(globals(), "length", in_metres.one_length, math.nan)
-heading = at_first_use(globals(), "heading", in_metres.one_heading, math.nan)
+heading = at_first_use(globals(), "heading", in_metres.one_heading, math.nan, (2,))
 record = at_first_use(globals(), "record", in_metres.one_record, (math.nan,))
 
 

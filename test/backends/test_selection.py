@@ -40,6 +40,7 @@ class config:
 typeof = type
 def njit(*_, **__):
     raise KeyError("the compiler broke")
+__getattr__ = njit
 """
 
 

@@ -6,8 +6,8 @@ import sys
 import pytest
 
 import rs_planner as rs
-from rs_planner.backends import selection
-from rs_planner.shortest import single
+from rs_planner.backends import entries, selection
+from rs_planner.shortest import few, single
 
 KEPT = ("rs_planner.backends.compiler", "rs_planner.backends.native")
 
@@ -18,8 +18,10 @@ def forget_backend():
     for name, module in list(sys.modules.items()):
         if name.startswith("rs_planner.") and not name.startswith(KEPT):
             for value in vars(module).values():
-                if getattr(value, "__module__", None) == name and hasattr(value, "cache_clear"):
+                is_own = getattr(value, "__module__", None) in (name, entries.__name__)
+                if is_own and hasattr(value, "cache_clear"):
                     value.cache_clear()
+    few._entries.clear()
     importlib.reload(single)
 
 

@@ -236,10 +236,17 @@ class Peer:
 
 
 @contextlib.contextmanager
-def running_node(*arguments, **options):
-    """Yield a peer of a node that is ready. Its `program` is the node's process."""
+def starting_node(*arguments, **options):
+    """Yield a peer of a node that has just been started. Its `program` is the node's process."""
     namespace = new_namespace()
     with start_node(namespace, *arguments, **options) as program, Peer(namespace) as peer:
         peer.program = program
-        program.wait_for("Ready", START_PATIENCE)
+        yield peer
+
+
+@contextlib.contextmanager
+def running_node(*arguments, **options):
+    """Likewise, once the node is ready."""
+    with starting_node(*arguments, **options) as peer:
+        peer.program.wait_for("Ready", START_PATIENCE)
         yield peer

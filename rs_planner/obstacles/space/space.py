@@ -63,6 +63,11 @@ class Placement(NamedTuple):
     resolution: float
 
 
+def placement_of(grid: Grid) -> Placement:
+    yaw = grid.origin[2]
+    return Placement(*grid.origin, math.sin(yaw), math.cos(yaw), grid.resolution)
+
+
 def in_cells(placement: Placement, x: Any, y: Any, yaw: Any) -> Pose:
     dx, dy = x - placement.x, y - placement.y
     return Pose(
@@ -70,6 +75,18 @@ def in_cells(placement: Placement, x: Any, y: Any, yaw: Any) -> Pose:
         (dy * placement.cos - dx * placement.sin) / placement.resolution + FRAME,
         yaw - placement.yaw,
     )
+
+
+def located(grid: Grid, placement: Placement, name: str, point: tuple[float, ...]) -> Pose:
+    """Return a pose or position on the map in cells. A position gets the grid's heading."""
+    pose = in_cells(placement, point[0], point[1], point[2] if len(point) > 2 else placement.yaw)
+    if not (FRAME <= pose.x <= grid.width + FRAME and FRAME <= pose.y <= grid.height + FRAME):
+        raise OutsideMapError(
+            f"{name} {point} is outside the map, which reaches "
+            f"{grid.width * grid.resolution:g} x {grid.height * grid.resolution:g} m "
+            f"from its origin {grid.origin}"
+        )
+    return pose
 
 
 class Space:
@@ -125,8 +142,7 @@ class Space:
         self.bare = Checker(
             obstacles, body._replace(padding=robot.rounding / grid.resolution), skin
         )
-        yaw = grid.origin[2]
-        self.placement = Placement(*grid.origin, math.sin(yaw), math.cos(yaw), grid.resolution)
+        self.placement = placement_of(grid)
 
     def to_cells(self, x: Any, y: Any, yaw: Any) -> Pose:
         """Return a pose in cells, or arrays of them, wherever it lies."""
@@ -142,16 +158,7 @@ class Space:
         )
 
     def locate(self, name: str, point: tuple[float, ...]) -> Pose:
-        """Return a pose or position on the map in cells. A position gets the grid's heading."""
-        grid = self.grid
-        pose = self.to_cells(point[0], point[1], point[2] if len(point) > 2 else grid.origin[2])
-        if not (FRAME <= pose.x <= grid.width + FRAME and FRAME <= pose.y <= grid.height + FRAME):
-            raise OutsideMapError(
-                f"{name} {point} is outside the map, which reaches "
-                f"{grid.width * grid.resolution:g} x {grid.height * grid.resolution:g} m "
-                f"from its origin {grid.origin}"
-            )
-        return pose
+        return located(self.grid, self.placement, name, point)
 
     def first_slice(self, for_a_box: int) -> int:
         """Return an amount of work that is as quick with this body as the given one with a box."""

@@ -1,6 +1,5 @@
 """The smooth kernel's entry from Python: one leg in metres, compiled if Numba is there."""
 
-import functools
 import math
 import threading
 from collections.abc import Callable, Sequence
@@ -10,7 +9,7 @@ import numpy as np
 
 from rs_planner.backends.compiler import compiled_for
 from rs_planner.backends.ops import sincos, wrap
-from rs_planner.backends.selection import if_numba_works
+from rs_planner.backends.selection import chosen_once, if_numba_works
 from rs_planner.kernel.geometry.frame import to_local
 from rs_planner.kernel.geometry.sampling import END, KIND, LENGTH, SEGMENTS
 from rs_planner.kernel.smooth.cheapest import cheapest_word, nearest_word
@@ -91,7 +90,7 @@ def _make_out() -> Any:
     return np.zeros(_SHARPNESSES + _MOST_SEGMENTS)
 
 
-@functools.cache
+@chosen_once
 def _compiled() -> Any:
     end = End(0.0, 0.0, 0.0, 0.0)
     terms = Terms(1.0, 1.0, Weights(1.0, 1.0, 0.0), end, end)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from nav_msgs.msg import Path as PathMessage
 
 import rs_planner as rs
+from rs_planner.backends.selection import wait_if_hurried
 from rs_planner.ros import failures, limits
 from rs_planner.ros.conversion.geometry import Goal, PlanarPose
 from rs_planner.ros.conversion.messages import PathWriter
@@ -60,6 +61,8 @@ class Paths:
         if not settings.avoid_obstacles:
             plan = rs.plan_through if through else rs.plan
             return plan(start, goal, settings.turning_radius, **settings.preferences_for(through))
+        wait_if_hurried()  # First, so that the map is the latest
+        failures.raise_if_stopping(self._stopping)
         world = self._map_input.world(frames)
         try:
             return self._avoider.plan(world, settings, start, goal, self._stopping)

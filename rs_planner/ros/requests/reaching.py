@@ -10,6 +10,7 @@ import threading
 
 import rs_planner as rs
 from rs_planner.backends.native import require_numba
+from rs_planner.backends.selection import wait_if_hurried
 from rs_planner.errors import warn
 from rs_planner.ros import failures, limits
 from rs_planner.ros.conversion.geometry import PlanarPose
@@ -38,6 +39,7 @@ class ReachMaps:
         self, frames: Frames, start: PlanarPose, asked: rs.Grid | None = None
     ) -> rs.ReachMap:
         """Return the map for a request's settings. It is the same object while nothing changes."""
+        wait_if_hurried()  # First, so that the map is the latest
         settings, world = frames.settings, self._map_input.world(frames)
         limits.check_cells(world.grid.width, world.grid.height)
         if asked and not is_same_grid(asked, world.grid):

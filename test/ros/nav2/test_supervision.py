@@ -21,13 +21,14 @@ Code = PlanOnCostmap.Response
 ENDS = (2, 2, 0), (4, 2, 0)
 
 SLOW_COMPILER = """
-import os, time, rs_planner
-real = rs_planner.Planner
+import os, time
+from rs_planner.obstacles import warming_up
+real = warming_up.warm_up_search
 def slow(*arguments, **options):
     while not os.path.exists({!r}):
         time.sleep(0.01)
     return real(*arguments, **options)
-rs_planner.Planner = slow
+warming_up.warm_up_search = slow
 """
 
 

@@ -92,11 +92,12 @@ def test_the_first_plan_after_switching_on_has_the_latched_map(peer):
 
 
 def test_switching_on_compiles_before_any_request():
-    announce = "import rs_planner; rs_planner.Planner = lambda *_, **__: print('making a planner')"
+    announce = "from rs_planner.obstacles import warming_up\n"
+    announce += "warming_up.warm_up_search = lambda _: print('warming up the search')"
     with running_node(backend="numba", prelude=announce) as peer:
-        assert "making a planner" not in peer.program.output()
+        assert "warming up" not in peer.program.output()
         assert peer.set(avoid_obstacles=True).successful
-        peer.program.wait_for("making a planner")
+        peer.program.wait_for("warming up")
 
 
 def test_every_kind_of_request_avoids_obstacles(peer):
