@@ -16,7 +16,7 @@ from rs_planner.checks import Pose
 from rs_planner.errors import InvalidInputError, LimitError
 from rs_planner.kernel.geometry import sampling
 from rs_planner.kernel.geometry.sampling import END, KIND, LENGTH, SEGMENTS, START
-from rs_planner.samples import Samples, pose_on, poses_on, samples_of
+from rs_planner.samples import Samples, pose_on, poses_on, samples_of, table_of_parts
 from rs_planner.segments import Clothoid, Segment, checked_segments, merged, part_of
 from rs_planner.timing.limits import Limits
 from rs_planner.timing.trajectory import Schedule, Trajectory
@@ -114,7 +114,7 @@ class Path:
         if beyond.any():
             self.pose_at(float(distances[beyond][0]))  # Raises the error
         along = np.clip(distances, 0.0, self.length).ravel()
-        poses = poses_on(*self._shape(), along)
+        poses = poses_on(self._record, table_of_parts(*self._shape()), along)
         poses[along >= self.length], poses[along <= 0.0] = self.end, self.start
         return poses.reshape(*distances.shape, 3)
 

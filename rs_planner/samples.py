@@ -66,12 +66,16 @@ def pose_on(record: Numbers, sharpnesses: Numbers, distance: float) -> Pose:
     return record[START] + x, record[START + 1] + y, yaw
 
 
+def table_of_parts(record: Numbers, sharpnesses: Numbers) -> NDArray[np.float64]:
+    """What `poses_on` needs of a path: a row for each `_Part`."""
+    rows = [(*state, *rest) for state, *rest in _parts(record, sharpnesses)]
+    return np.array(rows or [(0.0, 0.0, record[START + 2], 0.0, 0.0, 0.0, 0.0)], order="F")
+
+
 def poses_on(
-    record: Numbers, sharpnesses: Numbers, distances: NDArray[np.float64]
+    record: Numbers, table: NDArray[np.float64], distances: NDArray[np.float64]
 ) -> NDArray[np.float64]:
     """(N, 3), for distances from 0 to the length."""
-    rows = [(*state, *rest) for state, *rest in _parts(record, sharpnesses)]
-    table = np.array(rows or [(0.0, 0.0, record[START + 2], 0.0, 0.0, 0.0, 0.0)])
     *states, curvatures, changes, lengths = table[
         np.searchsorted(table[:, 3], distances, "right") - 1
     ].T

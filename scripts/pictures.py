@@ -44,6 +44,28 @@ def path() -> Figure:
     return figure
 
 
+def timing() -> Figure:
+    figure = _figure(10, 6.4)
+    axes = figure.subplots(3, 2, sharey="row", height_ratios=(1.7, 1, 1))
+    limits = rs.Limits(speed=2.0, reverse_speed=1.0, acceleration=1.0, curvature_rate=0.5)
+    kinds = (("Plain", None), ("With a sharpness of 0.25", 0.25))
+    for (above, speed, curvature), (title, sharpness) in zip(axes.T, kinds, strict=True):
+        route = rs.plan((0, 0, 0), (9, 3, math.pi), 2.0, sharpness=sharpness)
+        motion = route.trajectory(limits, step=0.05)
+        plot.path(above, route)
+        plot.trajectory(speed, curvature, motion)
+        above.set_title(f"{title}: {route.length:.1f} m in {motion.duration:.1f} s")
+        speed.set_xlabel("")
+    for ax in axes[1:].flat:
+        ax.set_xlim(axes[1, 0].get_xlim())
+    for ax in axes[:, 1]:
+        ax.set_ylabel("")
+    figure.legend(
+        *axes[1, 0].get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False
+    )
+    return figure
+
+
 def heading_and_distance() -> Figure:
     figure = _figure(10, 4.2)
     grid = rs.Grid(origin=(-5.0, -5.0, 0.0), resolution=0.02, width=500, height=500)
@@ -142,6 +164,7 @@ def _still(draw: Callable[[], Figure], colours: int | None = 256) -> Callable[[P
 PICTURES = {
     "path.png": _still(path),
     "parking.gif": save_parking,
+    "timing.png": _still(timing),
     "heading-and-distance.png": _still(heading_and_distance, colours=None),
     "regions.png": _still(regions),
     "partition-3d.png": _still(partition_3d),

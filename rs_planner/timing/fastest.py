@@ -173,7 +173,8 @@ def _phases(
     else:
         rising, falling = (span.level - first) / slope, (span.level - last) / slope
     if rising + falling < length:
-        reached, left = ceiling(rising), ceiling(length - falling)
+        in_reach = first + slope * length  # Rounding may put a steep ceiling far above this.
+        reached, left = min(ceiling(rising), in_reach), min(ceiling(length - falling), in_reach)
     else:
         rising = min(max(0.5 * (length + (last - first) / slope), 0.0), length)
         falling = length - rising

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,7 +14,7 @@ from rs_planner import checks
 from rs_planner.errors import InvalidInputError
 from rs_planner.kernel.geometry import sampling
 from rs_planner.kernel.geometry.sampling import END, LENGTH, SEGMENTS
-from rs_planner.samples import Numbers, Samples, poses_on
+from rs_planner.samples import Numbers, Samples, poses_on, table_of_parts
 from rs_planner.segments import Segment
 from rs_planner.timing.fastest import Joint, Phase, cornering_pace, fastest, steady_pace
 from rs_planner.timing.limits import Limits
@@ -85,6 +86,11 @@ class Schedule:
     def __reduce__(self) -> tuple[Any, ...]:
         return Schedule, self._given
 
+    @functools.cached_property
+    def _parts(self) -> Floats:
+        """Kept, since a controller asks for a pose in each cycle."""
+        return table_of_parts(*self._given[:2])
+
     def trajectory(self, samples: Samples) -> Trajectory:
         """Add the times and speeds to samples of the same path."""
         along = samples.distance
@@ -114,7 +120,7 @@ class Schedule:
 
     def at(self, times: Floats) -> tuple[NDArray[Any], ...]:
         """The arrays of a `Trajectory` at these times."""
-        record, sharpnesses, _, _ = self._given
+        record = self._given[0]
         clipped = np.clip(times, 0.0, self.duration)
         index = np.searchsorted(self.times[:-1], clipped, "right") - 1
         phase: Any = Phase(*self._phases[index].T)
@@ -132,7 +138,7 @@ class Schedule:
         turned = np.where(is_wait, share, _share(metres, phase.length))
         curvature = _mean(phase.first_curvature, phase.last_curvature, turned, 1)
         distance = np.minimum(phase.distance + metres, record[LENGTH])
-        poses = poses_on(record, sharpnesses, distance)
+        poses = poses_on(record, self._parts, distance)
         poses[is_over], distance[is_over] = record[END:SEGMENTS], record[LENGTH]
         speed = np.where(clipped <= 0.0, self._joints[0, 1], np.where(is_over, 0.0, speed))
         direction = phase.direction.astype(np.int8)
