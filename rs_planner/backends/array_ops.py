@@ -9,9 +9,9 @@ def sincos(angle: Any) -> tuple[Any, Any]:
     return np.sin(angle), np.cos(angle)
 
 
-def each_row(count: int) -> list[slice]:
+def each_row(*bounds: int) -> list[slice]:
     """A loop over rows runs once, on all of them."""
-    return [slice(0, count)]
+    return [slice(*bounds)]
 
 
 def only_if(condition: Any) -> range:

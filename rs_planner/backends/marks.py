@@ -22,8 +22,8 @@ def compiled_apart(function: F) -> F:
 def in_lanes(function: F) -> F:
     """Mark a function of loops over `each_row`, which `lanes` is to turn into vector instructions.
 
-    Its floats cannot decide an `if`, its whole numbers only count rows, and it passes nothing from
-    one row to the next. It returns None, or the `bool` that `some` found in its rows.
+    Its floats cannot decide an `if`, its whole numbers only count or index, and it passes nothing
+    from one row to the next. It returns None, or the `bool` that `some` found in its rows.
     """
     IN_LANES.add(function)
     return function

@@ -25,7 +25,7 @@ atan2: Callable[[float, float], float] = math.atan2
 copysign: Callable[[float, float], float] = math.copysign
 minimum: Callable[[float, float], float] = min
 maximum: Callable[[float, float], float] = max
-each_row: Callable[[int], Any] = range
+each_row: Callable[..., Any] = range
 
 
 def where(condition: bool, if_true: T, if_false: T) -> T:

@@ -5,26 +5,27 @@ from typing import Any
 
 import numpy as np
 
-from rs_planner.backends.entries import entry_to
-from rs_planner.backends.selection import uses_numba
+from rs_planner.backends.compiler import compiled
+from rs_planner.backends.entries import Entry, entry_to
+from rs_planner.backends.selection import chosen_once, if_numba_works, uses_numba
 from rs_planner.kernel.geometry.curve import Curve
 from rs_planner.kernel.paper.fixed_heading import shortest_path
 from rs_planner.kernel.weighted.chain import extend
 from rs_planner.kernel.weighted.cheapest import (
-    COSTS,
     cheapest_curve,
-    fill_costs,
     fill_lengths,
     fill_one_way,
 )
 from rs_planner.kernel.weighted.heading_search import next_round
+from rs_planner.kernel.weighted.leg import fill_leg
 from rs_planner.kernel.weighted.long_strokes import search_strokes
+from rs_planner.kernel.weighted.many_goals import fill_costs
 from rs_planner.kernel.weighted.pricing import Weights, allows_cusps
 from rs_planner.kernel.words.all_words import fill_curves
 from rs_planner.preferences.pacing import Check
 from rs_planner.shortest import single
 
-WEIGHTED_AT_ONCE = 2048  # Goals. They take a millisecond or two.
+WEIGHTED_AT_ONCE = 2048  # Goals. They take a millisecond at most.
 
 
 # Curves leave compiled code as plain tuples, which it hands over much faster than named ones.
@@ -62,7 +63,12 @@ extend_chain = entry_to(
 )
 _lengths = entry_to(fill_lengths, "void(f8[:, ::1], i8)", on_arrays=True)
 _one_way = entry_to(fill_one_way, "void(f8[:, ::1], i8, f8)", on_arrays=True)
-_costs = entry_to(fill_costs, "void(f8[:, ::1], i8, f8, f8, f8)", on_arrays=True)
+_costs = entry_to(fill_costs, "void(f8[:, ::1], i8, i8, f8, f8, f8)", on_arrays=True)
+
+
+@chosen_once
+def _leg() -> Entry | None:
+    return if_numba_works(lambda: compiled(fill_leg, "void(f8[:, ::1], f8[:, ::1], f8, f8, f8)"))
 
 
 def cheapest_curves(goals: Any, weights: Any) -> Any:
@@ -81,24 +87,28 @@ def price(table: Any, count: int, weights: Weights | None) -> None:
     elif math.inf in (weights.forward, weights.reverse):
         _one_way()(table, count, 1.0 if weights.reverse == math.inf else -1.0)
     else:
-        _costs()(table, count, *weights)
+        _costs()(table, 0, count, *weights)
 
 
-def price_all(table: Any, weights: Weights | None, check: Check) -> None:
-    """As `price`, for a whole table. Compiled, it looks at the deadline between parts of it."""
+def price_all(table: Any, weights: Weights | None, check: Check, totals: Any = None) -> None:
+    """As `price`, for a whole table. Compiled, it looks at the deadline between parts of it.
+
+    For the table of one leg, the `totals` at its start let it leave out what cannot be chosen.
+    """
     count = table.shape[1]
-    if count <= WEIGHTED_AT_ONCE or not (weights and allows_cusps(weights) and uses_numba()):
-        return price(table, count, weights)
-    for first in range(0, count, WEIGHTED_AT_ONCE):
-        check()
-        part = table[:, first : first + WEIGHTED_AT_ONCE].copy()
-        price(part, part.shape[1], weights)
-        table[COSTS:, first : first + WEIGHTED_AT_ONCE] = part[COSTS:]
+    if not (weights and allows_cusps(weights) and uses_numba()):
+        price(table, count, weights)
+    elif totals is not None and (leg := _leg()):
+        leg(table, totals, *weights)
+    else:
+        for first in range(0, count, WEIGHTED_AT_ONCE):
+            check()
+            _costs()(table, first, min(first + WEIGHTED_AT_ONCE, count), *weights)
 
 
 def warm_up() -> None:
     """Compile now all that `plan`'s options and `plan_through` may need later."""
     searches = search_round, long_strokes, extend_chain
-    for entry in (shortest, cheapest, *searches, _lengths, _one_way, _costs):
+    for entry in (shortest, cheapest, *searches, _lengths, _one_way, _costs, _leg):
         entry()
     single.heading((0.0, 0.0, 0.0), (1.0, 1.0), 1.0)

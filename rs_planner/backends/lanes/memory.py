@@ -13,6 +13,7 @@ from rs_planner.backends.lanes.values import (
     DOUBLE,
     INT,
     Lanes,
+    Whole,
     call,
     shuffled,
     trace,
@@ -32,9 +33,11 @@ class Rows(NamedTuple):
     present: Any  # A bit for each lane that holds a row
     tables: dict[Array, list[Any]]  # What `column` has read of these rows
 
-    def __radd__(self, offset: Any) -> Rows:
-        offset = self.first.type(offset) if isinstance(offset, int) else offset
-        return Rows(trace.builder.add(self.first, offset), self.present, {})
+    def __radd__(self, offset: Whole | int) -> Rows:
+        return Rows(trace.builder.add(self.first, self.number(offset)), self.present, {})
+
+    def number(self, whole: Whole | int) -> Any:
+        return whole.value if isinstance(whole, Whole) else self.first.type(whole)
 
 
 class Array:
@@ -44,7 +47,7 @@ class Array:
     """
 
     def __init__(self, data: Any, size: Any) -> None:
-        self._data, self.size = data, size
+        self._data, self.size = data, Whole(size)
 
     def __getitem__(self, index: Any) -> Lanes:
         (values,) = _load(*self._place(index), 1)
@@ -82,7 +85,8 @@ class Array:
 
     def _place(self, index: Any) -> tuple[Any, Rows]:
         line, rows = (0, index) if isinstance(index, Rows) else index
-        return self._address(trace.builder.mul(self.size, self.size.type(line)) + rows, 1), rows
+        before = Whole(trace.builder.mul(self.size.value, rows.number(line)))
+        return self._address(before + rows, 1), rows
 
     def _address(self, rows: Rows, width: int) -> Any:
         build = trace.builder

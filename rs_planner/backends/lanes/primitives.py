@@ -11,7 +11,7 @@ from numba.core import cgutils
 
 from rs_planner.backends import vector_ops
 from rs_planner.backends.lanes.memory import Array, Rows
-from rs_planner.backends.lanes.values import BIT, Lanes, Truths, on_floats, trace, vector
+from rs_planner.backends.lanes.values import BIT, Lanes, Truths, Whole, on_floats, trace, vector
 
 
 class Seen:
@@ -39,10 +39,12 @@ def _in_any_row(condition: Truths) -> Any:
     return build.icmp_unsigned("!=", bits, present.type(0))
 
 
-def each_row(count: Any) -> Iterator[Rows]:
-    build, whole = trace.builder, count.type
-    with cgutils.for_range_slice(build, whole(0), count, whole(trace.width)) as (first, _):
-        left = build.sub(count, first)
+def each_row(*counts: Whole) -> Iterator[Rows]:
+    bounds = [count.value for count in counts]
+    build, whole = trace.builder, bounds[-1].type
+    begin, end = (whole(0), *bounds)[-2:]
+    with cgutils.for_range_slice(build, begin, end, whole(trace.width)) as (first, _):
+        left = build.sub(end, first)
         is_last = build.icmp_signed("<", left, whole(trace.width))
         bits = build.select(is_last, build.sub(build.shl(whole(1), left), whole(1)), whole(-1))
         trace.present = build.trunc(bits, ir.IntType(trace.width))

@@ -12,7 +12,7 @@ from numba.extending import intrinsic
 from rs_planner.backends.lanes import MOST_LANES
 from rs_planner.backends.lanes.memory import Array
 from rs_planner.backends.lanes.primitives import PRIMITIVES
-from rs_planner.backends.lanes.values import repeated, trace
+from rs_planner.backends.lanes.values import Whole, repeated, trace
 
 Copy = Callable[[FunctionType, dict[str, Any], Callable[[FunctionType], Any]], FunctionType]
 
@@ -56,7 +56,7 @@ def _traced(loop: Callable[..., Any], returns_truth: bool) -> Any:
 
 
 def _argument(context: Any, kind: Any, value: Any) -> Any:
-    """A float is the same in every lane. A whole number can only count rows."""
+    """A float is the same in every lane. A whole number can only count rows or index."""
     if isinstance(kind, types.BaseTuple):
         values = cgutils.unpack_tuple(trace.builder, value, len(kind))
         items = [_argument(context, *item) for item in zip(kind, values, strict=True)]
@@ -69,4 +69,4 @@ def _argument(context: Any, kind: Any, value: Any) -> Any:
         return Array(array.data, cgutils.unpack_tuple(trace.builder, array.shape)[-1])
     if isinstance(kind, types.Float):
         return repeated(value)
-    return None if kind == types.none else value
+    return None if kind == types.none else Whole(value)

@@ -74,6 +74,18 @@ def _compared(left: Lanes, right: Any, *, sign: str) -> Truths:
     return Truths(compare(sign, left.vector, vector(right)))
 
 
+class Whole:
+    """A whole number that is the same for all rows: a count of them, or a place in an array."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+    def __add__(self, offset: int) -> Whole:
+        if not isinstance(offset, int):
+            return NotImplemented
+        return Whole(trace.builder.add(self.value, self.value.type(offset)))
+
+
 class Lanes:
     """A float for each row of a vector."""
 

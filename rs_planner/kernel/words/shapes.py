@@ -155,11 +155,15 @@ def outer_arcs(span: Span, middle: Middle, gear: float) -> tuple[float, float]:
 
 
 def settled_arcs(span: Span, middle: Middle, gear: float, slack: float) -> tuple[float, float]:
+    return settled(span, outer_arcs(span, middle, gear), slack)
+
+
+def settled(span: Span, arcs: tuple[float, float], slack: float) -> tuple[float, float]:
     """The outer arcs, one of them zero if that moves the end by less than `slack`.
 
     Passing turning from one to the other swings the far centre about the near one.
     """
-    first, last = outer_arcs(span, middle, gear)
+    first, last = arcs
     drop_first = (abs(first) * span.size <= slack) & (abs(first) <= abs(last))
     drop_last = (abs(last) * span.size <= slack) & not_(drop_first)
     both = wrap(first + span.turn * last)

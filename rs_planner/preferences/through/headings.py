@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from rs_planner import checks
 from rs_planner.backends.compiler import on_numpy
-from rs_planner.backends.ops import PI, wrap
+from rs_planner.backends.ops import PI, TWO_PI, drop_turns, wrap
 from rs_planner.checks import Pose
 from rs_planner.kernel.geometry.frame import to_local
 from rs_planner.kernel.geometry.tolerances import ANGLE_NOISE
@@ -180,12 +180,13 @@ def _best_of(chain: Chain, *columns: Floats) -> tuple[Floats, list[float]]:
     origins = np.zeros((legs, len(gears), count), np.int32)
     # A weighted leg may end a slack short of its waypoint. That is no saving worth a wiggle.
     slack = 0.0 if chain.weights is None else LOOP_SLACK
-    block = max(PAIRS_AT_ONCE // count**2, 1)
-    for first in range(0, legs, block):
-        chain.check()
-        costs, noise = _leg_costs(chain, headings, first, min(first + block, legs))
-        margin = TIE_SLACKS * (noise + slack)
-        solvers.extend_chain()(costs, cusp, margin, totals, origins[first : first + block])
+    for some_legs, table, order in _tables(chain, headings):
+        margin = TIE_SLACKS * (float(table[NOISE, ..., 0].max()) + slack)
+        costs = _leg_costs(chain, table, totals)
+        solvers.extend_chain()(costs, cusp, margin, totals, origins[some_legs])
+        if order is not None:  # Back to the order in which the headings win ties
+            for states in totals, origins[some_legs.start]:
+                states[:, order] = states.copy()
     if cusp and chain.approach:
         totals[int(chain.approach > 0.0)] += cusp
 
@@ -224,32 +225,58 @@ def nearest_allowed(headings: Floats, yaw: float, tolerance: float, either: bool
     return middle + np.clip(headings - middle, -tolerance, tolerance)
 
 
-def _leg_costs(chain: Chain, headings: Floats, first: int, end: int) -> tuple[Floats, float]:
-    """The costs of some legs as `chain.extend` takes them, and the noise of their coordinates."""
-    here, there = np.s_[first:end, None, None], np.s_[first + 1 : end + 1, None, None]
-    out, back = _distinct(headings[first:end]), _distinct(headings[first + 1 : end + 1])
-    x, y, phi, noise = on_numpy(to_local)(
-        *(chain.x[here], chain.y[here], out[:, :, None]),
-        *(chain.x[there], chain.y[there], back[:, None, :]),
-        chain.radius,
-    )
-    table = np.empty((TABLE_ROWS, *phi.shape))
-    table[X], table[Y], table[PHI], table[NOISE] = x, y, phi, noise
-    if chain.approach and end == len(headings) - 1:
-        begins = on_numpy(approach_begins)(x[-1], y[-1], phi[-1], chain.approach)
-        table[X, -1], table[Y, -1] = begins
-        table[NOISE, -1] += ANGLE_NOISE * abs(chain.approach)
-    solvers.price_all(table.reshape(TABLE_ROWS, -1), chain.weights, chain.check)
+def _tables(chain: Chain, headings: Floats) -> Iterator[tuple[slice, Floats, Any]]:
+    """Some legs at a time, and their goals by leg and by the headings at its two ends.
 
-    costs = table[COSTS:].reshape(2, 2, *phi.shape)
+    A leg that fills a table has the headings at its end sorted, so that neighbouring goals are
+    alike and skip the same words. Their order comes third.
+    """
+    legs, count = len(headings) - 1, headings.shape[1]
+    block = max(PAIRS_AT_ONCE // count**2, 1)
+    for first in range(0, legs, block):
+        chain.check()
+        if not (done := first % (block * count)):  # Positions need no heading at the leg's end.
+            positions = _positions(chain, headings, first, min(first + block * count, legs))
+        end = min(first + block, legs)
+        out, back = _distinct(headings[first:end]), _distinct(headings[first + 1 : end + 1])
+        order = None
+        if block == 1 and back.size > 1 and chain.weights:
+            order = np.argsort(back[0] % TWO_PI)
+            back = back[:, order]
+        table = np.empty((TABLE_ROWS, *out.shape, back.shape[1]))
+        table[X], table[Y], table[NOISE] = positions[:, done : done + block, : out.shape[1], None]
+        table[PHI] = on_numpy(drop_turns)(back[:, None, :] - out[:, :, None])
+        if chain.approach and end == legs:
+            goals = table[X, -1], table[Y, -1], table[PHI, -1]
+            table[X, -1], table[Y, -1] = on_numpy(approach_begins)(*goals, chain.approach)
+            table[NOISE, -1] += ANGLE_NOISE * abs(chain.approach)
+        yield np.s_[first:end], table, order
+
+
+def _positions(chain: Chain, headings: Floats, first: int, end: int) -> Floats:
+    """x, y and the noise of each leg's end, as seen from each heading at its start."""
+    here, there, out = np.s_[first:end, None], np.s_[first + 1 : end + 1, None], headings[first:end]
+    x, y, _, noise = on_numpy(to_local)(
+        chain.x[here], chain.y[here], out, chain.x[there], chain.y[there], out, chain.radius
+    )
+    return np.array([x, y, noise])
+
+
+def _leg_costs(chain: Chain, table: Floats, totals: Floats) -> Floats:
+    """The costs of some legs as `chain.extend` takes them. `totals` are those before the first."""
+    pairs, count = table.shape[1:], totals.shape[1]
+    flat, is_one_leg = table.reshape(TABLE_ROWS, -1), pairs == (1, count, count)
+    solvers.price_all(flat, chain.weights, chain.check, totals if is_one_leg else None)
+
+    costs = table[COSTS:].reshape(2, 2, *pairs)
     weights = chain.weights or EVEN
     if not weights.cusp:  # Then the gears at the ends do not matter.
         differ = weights.forward != weights.reverse and allows_cusps(weights)
         costs = costs.min(axis=(0, 1), keepdims=True) if differ else costs[:1, :1]
-    shape = (*costs.shape[:3], headings.shape[1], headings.shape[1])
+    shape = (*costs.shape[:3], count, count)
     if costs.shape != shape:
         costs = np.broadcast_to(costs, shape).copy()
-    return costs, float(noise.max())
+    return costs
 
 
 def _distinct(headings: Floats) -> Floats:
