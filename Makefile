@@ -42,6 +42,7 @@ bench:
 	$(TOOLS) python3 -m benchmarks.solvers
 	$(TOOLS) python3 -m benchmarks.preferences
 	$(TOOLS) python3 -m benchmarks.building_blocks $(if $(DATA),"$(DATA)")
+	$(TOOLS) python3 -m benchmarks.smooth $(if $(DATA),"$(DATA)")
 	$(TOOLS) python3 -m benchmarks.open_loop
 	$(TOOLS) python3 -m benchmarks.command_line
 	$(ROS) sh -c '[ -z "$$AMENT_PREFIX_PATH" ] || python3 -m benchmarks.node'

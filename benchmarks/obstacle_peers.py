@@ -11,11 +11,11 @@ from ompl import base, geometric, util
 
 import rs_planner as rs
 from rs_planner.backends.native import native
+from rs_planner.kernel.geometry.frame import to_local
+from rs_planner.kernel.paper.fixed_heading import shortest_path
 from rs_planner.obstacles.collision.checker import gap
-from rs_planner.obstacles.collision.penalties import NO_WISHES
 from rs_planner.obstacles.collision.poses import Pose
-from rs_planner.obstacles.space.motions import OPEN_ENDED
-from rs_planner.obstacles.space.steering import Driving, is_free, steer
+from rs_planner.obstacles.courses.course import from_curve, is_free
 
 util.setLogLevel(util.LOG_ERROR)
 util.RNG.setSeed(1)
@@ -38,8 +38,8 @@ def _pose_is_free(checker: Any, x: float, y: float, yaw: float) -> bool:
 def _motion_is_free(
     checker: Any, radius: float, x: float, y: float, yaw: float, u: float, v: float, heading: float
 ) -> bool:
-    start, plain = Pose(x, y, yaw), Driving(radius, 1.0, 1.0, 0.0, 0.0, 0.0, 0.0, NO_WISHES)
-    _, curve = steer(plain, start, Pose(u, v, heading), OPEN_ENDED, OPEN_ENDED, 0.0)
+    ahead, left, turn, noise = to_local(x, y, yaw, u, v, heading, radius)
+    start, curve = Pose(x, y, yaw), from_curve(shortest_path(ahead, left, turn, noise))
     return _pose_is_free(checker, x, y, yaw) and is_free(checker, radius, start, curve)
 
 

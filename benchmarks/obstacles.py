@@ -44,14 +44,14 @@ class Run(NamedTuple):
         return int(np.isfinite(self.lengths).sum())
 
 
-def run(problem: Problem) -> Run:
+def run(problem: Problem, sharpness: float | None = None) -> Run:
     planner = rs.Planner(problem.world, problem.footprint, problem.turning_radius)
     paths: list[rs.Path | None] = []
     seconds = []
     for start, goal in problem.queries:
         began = time.perf_counter()
         try:
-            paths.append(planner.plan(start, goal))
+            paths.append(planner.plan(start, goal, sharpness=sharpness))
         except rs.PlanningError as error:
             paths.append(None)
             print(f"{problem.name}, from {start}: {error}")

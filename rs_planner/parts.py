@@ -9,7 +9,12 @@ from collections.abc import Callable
 import numpy as np
 
 import rs_planner as rs
-from rs_planner.obstacles.warming_up import warm_up_options, warm_up_reach, warm_up_search
+from rs_planner.obstacles.warming_up import (
+    warm_up_options,
+    warm_up_reach,
+    warm_up_search,
+    warm_up_smooth_search,
+)
 from rs_planner.preferences import solvers
 
 _START, _POSE, _POSITION = (0.0, 0.0, 0.0), (1.0, 2.0, 3.0), (1.0, 2.0)
@@ -63,6 +68,7 @@ PARTS: dict[str, Callable[[], None]] = {
     "smooth steering": _smooth_steering,
     "the obstacle planner": _obstacle_planner,
     "its tolerances and replanning": warm_up_options,
+    "its smooth steering": warm_up_smooth_search,
     "reach maps": warm_up_reach,
     "batches": _batches,
     "building blocks": _building_blocks,

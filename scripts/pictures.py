@@ -44,6 +44,22 @@ def path() -> Figure:
     return figure
 
 
+def smooth() -> Figure:
+    figure = _figure(10, 3.6)
+    walls = [(0, 0, 9.8, 5.2), (12.2, 0, 20, 5.2), (0, 11, 20, 12)]
+    corners = [[(a, b), (c, b), (c, d), (a, d)] for a, b, c, d in walls]
+    world = rs.OccupancyMap.from_polygons(corners, (0, 0, 20, 12), 0.05)
+    car = [(-0.9, -0.95), (3.7, -0.95), (3.7, 0.95), (-0.9, 0.95)]
+    planner = rs.Planner(world, car, 3.0, clearance=0.2)
+    kinds = (("Plain", None), ("With a sharpness of 0.2", 0.2))
+    for ax, (title, sharpness) in zip(figure.subplots(1, 2), kinds, strict=True):
+        route = planner.plan((2, 8, 0), (11, 1.3, math.pi / 2), sharpness=sharpness)
+        plot.obstacles(ax, world)
+        plot.path(ax, route, footprint=car)
+        ax.set_title(f"{title}: {route.length:.1f} m")
+    return figure
+
+
 def timing() -> Figure:
     figure = _figure(10, 6.4)
     axes = figure.subplots(3, 2, sharey="row", height_ratios=(1.7, 1, 1))
@@ -164,6 +180,7 @@ def _still(draw: Callable[[], Figure], colours: int | None = 256) -> Callable[[P
 PICTURES = {
     "path.png": _still(path),
     "parking.gif": save_parking,
+    "smooth.png": _still(smooth),
     "timing.png": _still(timing),
     "heading-and-distance.png": _still(heading_and_distance, colours=None),
     "regions.png": _still(regions),

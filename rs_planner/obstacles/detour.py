@@ -9,22 +9,24 @@ from typing import NamedTuple
 from rs_planner.backends.native import native
 from rs_planner.errors import NoRouteError
 from rs_planner.obstacles.collision.penalties import has_wishes
+from rs_planner.obstacles.courses.course import PLAIN
+from rs_planner.obstacles.courses.driving import Driving
+from rs_planner.obstacles.courses.motions import AT_REST, Stroke
 from rs_planner.obstacles.search.attempts import ATTEMPTS, find_leg
 from rs_planner.obstacles.search.state import Attempt
 from rs_planner.obstacles.shortening.rounds import shorten
 from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.knots import price_knots
 from rs_planner.obstacles.space.leg import Leg
-from rs_planner.obstacles.space.motions import AT_REST, Stroke, continued, motion_of
 from rs_planner.obstacles.space.paths import (
     driving_for,
     end_in_metres,
     legs_of,
     price_of,
+    stroke_along,
     wishes_between,
 )
 from rs_planner.obstacles.space.space import Space
-from rs_planner.obstacles.space.steering import Driving
 from rs_planner.obstacles.space.waypoints import Departure, Waypoint, free_pose_at
 from rs_planner.path import Path, Segment, make_path
 from rs_planner.planning import plan
@@ -58,10 +60,10 @@ def find_detour(
     *tries, last = _tries(preferences, len(waypoints), reverse_first, bound)
     for one in tries:
         try:
-            return _Detour(space, one, preferences.min_stroke, deadline).through(start, waypoints)
+            return _Detour(space, one, preferences, deadline).through(start, waypoints)
         except NoRouteError:
             continue
-    return _Detour(space, last, preferences.min_stroke, deadline).through(start, waypoints)
+    return _Detour(space, last, preferences, deadline).through(start, waypoints)
 
 
 def _tries(preferences: Preferences, legs: int, reverse_first: bool, bound: float) -> list[_Try]:
@@ -93,10 +95,13 @@ def _is_one_way(costs: Costs) -> bool:
 
 
 class _Detour:
-    def __init__(self, space: Space, one: _Try, min_stroke: float, deadline: Deadline) -> None:
+    def __init__(
+        self, space: Space, one: _Try, preferences: Preferences, deadline: Deadline
+    ) -> None:
         self._space, self._deadline = space, deadline
         self._costs, self._attempts = one.costs, one.attempts
-        self._driving = driving_for(space, one.costs, 0.0 if _is_one_way(one.costs) else min_stroke)
+        min_stroke = 0.0 if _is_one_way(one.costs) else preferences.min_stroke
+        self._driving = driving_for(space, one.costs, min_stroke, preferences.sharpness)
         self._searching = self._driving._replace(short_stroke=math.inf)
         if one.allows_short_strokes:
             self._searching = self._driving._replace(min_stroke=0.0)
@@ -117,18 +122,16 @@ class _Detour:
 
     def _departure(self, start: Departure, paths: list[Path], waypoint: Waypoint) -> Departure:
         """Return where some legs end."""
-        space, before, end = self._space, start.before, paths[-1].end
-        for curvature, length in (segment for path in paths for segment in path.segments):
-            cells = abs(length) / space.grid.resolution
-            before = continued(before, motion_of(curvature, length), cells)
+        space, end = self._space, paths[-1].end
+        before = stroke_along(space, start.before, (s for path in paths for s in path.segments))
         beside = None if end == waypoint.given else free_pose_at(space, space.to_cells(*end))
         return Departure(end, beside or waypoint.poses[0], before)
 
     def _direct(self, start: Departure, stretch: list[Waypoint]) -> Path | None:
-        """Return the direct path between two poses, if it is free and has nothing against it."""
+        """Return the plain path between two poses, if it is free and has nothing against it."""
         self._deadline.check()
         space, end, driving = self._space, stretch[-1], self._driving
-        if len(stretch) > 1 or not end.is_fixed or end.ends.approach:
+        if len(stretch) > 1 or not end.is_fixed or end.ends.approach or driving.sharpness != PLAIN:
             return None
         path = plan(start.given, end.given, space.turning_radius, costs=self._costs)
         segments = path.segments
@@ -149,7 +152,8 @@ class _Detour:
         legs = self._legs(start, stretch, self._searching._replace(wishes=wishes))
         knots = shorten(space, self._driving._replace(wishes=wishes), legs, ends, self._deadline)
         paths, begin = [], start.given
-        for (segments, last), waypoint in zip(legs_of(space, knots), stretch, strict=True):
+        parts = legs_of(space, self._driving, knots)
+        for (segments, last), waypoint in zip(parts, stretch, strict=True):
             end = end_in_metres(space, waypoint.given, waypoint.ends, last)
             paths.append(make_path(begin, end, [*segments, Segment(0.0, waypoint.approach)]))
             begin = end
@@ -183,8 +187,8 @@ class _Detour:
         return legs
 
     def _last_stroke(self, leg: Leg, before: Stroke) -> Stroke:
-        """Return what the next leg must go on from. Only `min_stroke` binds its gear."""
-        if not self._searching.min_stroke:
+        """Return what the next leg must go on from. A plain one is bound only by `min_stroke`."""
+        if not self._searching.min_stroke and self._searching.sharpness == PLAIN:
             return AT_REST
         native(price_knots)(leg.knots, self._space.checker, self._searching, before)
-        return Stroke(*leg.knots[["motion", "stroke"]][-1].item())
+        return Stroke(*leg.knots[["motion", "stroke", "turn"]][-1].item())

@@ -14,14 +14,25 @@ from typing import NamedTuple
 from rs_planner.backends.native import WITHOUT_ALLOCATION, native
 from rs_planner.errors import StartBlockedError
 from rs_planner.obstacles.collision.checker import Checker, gap, reach
-from rs_planner.obstacles.collision.poses import Pose, drive
+from rs_planner.obstacles.collision.poses import Pose
+from rs_planner.obstacles.courses.course import (
+    Course,
+    course_length,
+    end_of,
+    pose_after,
+    reach_along,
+    single,
+    towards,
+)
+from rs_planner.obstacles.courses.driving import Driving, travel_cost
+from rs_planner.obstacles.courses.motions import AT_REST
 from rs_planner.obstacles.space.blocked import describe, is_clear, overlap, shrunk_checker
 from rs_planner.obstacles.space.deadline import Deadline
-from rs_planner.obstacles.space.motions import Stroke, motion_of
+from rs_planner.obstacles.space.paths import piece_of, segments_of, stroke_along
 from rs_planner.obstacles.space.space import Space
-from rs_planner.obstacles.space.steering import Driving, travel_cost
 from rs_planner.obstacles.space.waypoints import Departure, free_pose_at
-from rs_planner.path import Path, Segment
+from rs_planner.path import Path
+from rs_planner.segments import part_of
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -47,7 +58,22 @@ _DEAD_END = 6.0
 out that only swings the tail clear leaves the nose pointing at the wall."""
 _TURNS = 0.0, 1.0, -1.0
 
-Opening = list[tuple[float, float]]
+
+class _Way(NamedTuple):
+    """The beginning of a way out, with the pose, the turn and the cells driven at its end."""
+
+    steps: tuple[Course, ...]
+    pose: Pose
+    turn: float
+    length: float
+
+    def step(self, driving: Driving, turn: float, cells: float) -> Course:
+        return towards(driving.sharpness, self.turn, turn, cells / driving.radius)
+
+    def then(self, driving: Driving, turn: float, cells: float) -> _Way:
+        step = self.step(driving, turn, cells)
+        pose = native(pose_after)(self.pose, driving.radius, step, math.inf)
+        return _Way((*self.steps, step), pose, step.turns[0], self.length + abs(cells))
 
 
 class Escape(NamedTuple):
@@ -63,9 +89,17 @@ class Escape(NamedTuple):
 
 
 def find_escapes(
-    space: Space, given: tuple[float, ...], tolerance: float, driving: Driving, deadline: Deadline
+    space: Space,
+    given: tuple[float, ...],
+    turn: float,
+    tolerance: float,
+    driving: Driving,
+    deadline: Deadline,
 ) -> list[Escape]:
-    """Return the best way out in each gear that has one, or raise StartBlockedError."""
+    """Return the best way out in each gear that has one, or raise StartBlockedError.
+
+    `turn` is that of the vehicle's wheels, or FREE.
+    """
     start, skin = space.locate("start", given), 4.0 * space.checker.margin
     blocked = f"start {given} is blocked"
     depth = overlap(space, start) + skin if tolerance else math.inf
@@ -79,7 +113,7 @@ def find_escapes(
     escapes = []
     for gear in (1.0, -1.0):
         if travel_cost(driving, gear) < math.inf:
-            found = _best_escape(space, given, gear, depth, limit, driving, deadline)
+            found = _best_escape(space, given, turn, gear, depth, limit, driving, deadline)
             escapes += [found] if found else []
     if not escapes:
         raise StartBlockedError(
@@ -93,102 +127,103 @@ def gets_out(space: Space, path: Path, escape: Escape) -> bool:
     """Return whether a path is about as good a way out as one that was found, and then free."""
     pose, resolution, body = space.to_cells(*path.start), space.grid.resolution, space.checker.body
     left = _HARDLY_LONGER * escape.departure.before.length + body.outer_radius + body.padding
-    for index, (curvature, metres) in enumerate(path.segments):
-        bend, length = curvature * resolution, metres / resolution
-        clear = native(_drive_clear)(space.checker, escape.lenient, pose, bend, length)
+    for index, segment in enumerate(path.segments):
+        step, metres = single(*piece_of(space, segment)), abs(segment.length)
+        clear = native(_drive_clear)(space.checker, escape.lenient, space.radius, pose, step)
         if clear <= left:
-            driven = math.copysign(clear, length)
-            rest = [Segment(curvature, metres - driven * resolution), *path.segments[index + 1 :]]
-            return space.is_free(drive(pose, bend, driven), rest)
-        left -= abs(length)
-        if left < 0.0 or native(reach)(escape.lenient, pose, bend, length) < abs(length):
+            rest = [part_of(segment, clear * resolution, metres), *path.segments[index + 1 :]]
+            return space.is_free(pose_after(pose, space.radius, step, clear / space.radius), rest)
+        left -= metres / resolution
+        if left < 0.0 or native(reach_along)(escape.lenient, space.radius, pose, step) < math.inf:
             break
-        pose = drive(pose, bend, length)
+        pose = end_of(pose, space.radius, step)
     return False
 
 
 def _best_escape(
     space: Space,
     given: tuple[float, ...],
+    turn: float,
     gear: float,
     depth: float,
     limit: float,
     driving: Driving,
     deadline: Deadline,
 ) -> Escape | None:
-    start, body, best = space.to_cells(*given), space.checker.body, None
+    start, body, best = _Way((), space.to_cells(*given), turn, 0.0), space.checker.body, None
     size = body.outer_radius + body.padding
     soon = _SOON * (size + space.radius)
     least, allowed, deeper = math.inf, -math.inf, _FIRST_DEEPER
     while allowed < limit and _DEEPER * (min(depth + deeper, limit) - depth) < least:
         allowed, deeper = min(depth + deeper, limit), 2.0 * deeper
         lenient, charge = shrunk_checker(space, allowed), _DEEPER * max(allowed - depth, 0.0)
-        if lenient is None or not is_clear(lenient, start):
+        if lenient is None or not is_clear(lenient, start.pose):
             break
-        for opening, pose in _openings(space.checker, lenient, start, space.radius, gear, size):
+        for opening in _openings(space.checker, lenient, start, driving, gear, size):
             deadline.check()
-            spent = sum(abs(length) for _, length in opening)
-            for turn in _TURNS:
-                longest = min(least - charge, soon) - spent
+            for last in _TURNS:
+                longest = min(least - charge, soon) - opening.length
                 if longest <= 0.0:
                     break
-                last = turn / space.radius, gear * longest
-                more = native(_drive_clear)(space.checker, lenient, pose, *last)
+                step = opening.step(driving, last, gear * longest)
+                more = native(_drive_clear)(
+                    space.checker, lenient, space.radius, opening.pose, step
+                )
                 if more == math.inf:
                     continue
-                cost, end = charge + spent + more, drive(pose, last[0], gear * more)
-                cost += _DEAD_END * (size - native(reach)(space.checker, end, 0.0, gear * size))
+                way = opening.then(driving, last, gear * more)
+                ahead = native(reach)(space.checker, way.pose, 0.0, gear * size)
+                cost = charge + way.length + _DEAD_END * (size - ahead)
                 if cost < least:
-                    least, best = cost, [*opening, (turn, gear * more)]
+                    least, best = cost, way
                     hardly_deeper = shrunk_checker(space, min(allowed + _HARDLY, limit)) or lenient
     if best is None:
         return None
-    radius, resolution = space.turning_radius, space.grid.resolution
-    path = Path(given, [(turn / radius, length * resolution) for turn, length in best])
+    path = Path(given, [s for step in best.steps for s in segments_of(space, driving, step)])
     free = free_pose_at(space, space.to_cells(*path.end))
-    stroke = Stroke(motion_of(*best[-1]), path.length / resolution)
+    stroke = stroke_along(space, AT_REST, path.segments)
     cost = least + travel_cost(driving, gear * stroke.length)
     return free and Escape(path, Departure(path.end, free, stroke), cost, hardly_deeper)
 
 
 def _openings(
-    checker: Checker, lenient: Checker, start: Pose, radius: float, gear: float, size: float
-) -> Iterator[tuple[Opening, Pose]]:
-    """Yield free beginnings of a way out, as turns and lengths, and their ends, plain first."""
-    yield [], start
+    checker: Checker, lenient: Checker, start: _Way, driving: Driving, gear: float, size: float
+) -> Iterator[_Way]:
+    """Yield free beginnings of a way out, the plain ones first."""
+
+    def room(way: _Way, turn: float, most: float) -> float:
+        step = way.step(driving, turn, gear * most)
+        return min(native(reach_along)(lenient, radius, way.pose, step), most)
+
+    yield start
+    radius, free = driving.radius, {}
     quarter = 0.5 * math.pi * radius
-    free = {turn: native(reach)(lenient, start, turn / radius, gear * quarter) for turn in _TURNS}
     for turn in _TURNS:  # Once it is clear, it is out.
-        free[turn] = min(
-            free[turn], native(_drive_clear)(checker, lenient, start, turn / radius, gear * quarter)
-        )
+        step = start.step(driving, turn, gear * quarter)
+        clear = native(_drive_clear)(checker, lenient, radius, start.pose, step)
+        free[turn] = min(room(start, turn, quarter), clear)
     for halvings, turn in itertools.product(reversed(range(_FIRST_PARTS)), _TURNS):
         if (length := _OF_FREE * quarter / 2**halvings) < free[turn]:
-            yield [(turn, gear * length)], drive(start, turn / radius, gear * length)
+            yield start.then(driving, turn, gear * length)
     for side in _TURNS[1:]:
-        stairs: Opening = []
-        pose = start
+        stairs = start
         for turn, most in [(side, quarter), (0.0, _STAIR * size)] * _STAIRS:
-            length = gear * _OF_FREE * native(reach)(lenient, pose, turn / radius, gear * most)
-            stairs, pose = [*stairs, (turn, length)], drive(pose, turn / radius, length)
-            if gear * length <= 0.0 or native(gap)(checker, pose, 1.0) > 0.0:
+            length = _OF_FREE * room(stairs, turn, most)
+            stairs = stairs.then(driving, turn, gear * length)
+            if length <= 0.0 or native(gap)(checker, stairs.pose, 1.0) > 0.0:
                 break
-            yield stairs, pose
+            yield stairs
 
 
 def _drive_clear(
-    checker: Checker, lenient: Checker, start: Pose, curvature: float, longest: float
+    checker: Checker, lenient: Checker, radius: float, start: Pose, course: Course
 ) -> float:
-    """Return how far a segment must go for the body to be clear, or infinity."""
+    """Return how many cells of a course it takes for the body to be clear, or infinity."""
     step = max((checker.body.outer_radius + checker.body.padding) / _STEPS_PER_BODY, _SHORTEST_STEP)
-    clear, free, done = (
-        _CLEAR + 4.0 * checker.margin,
-        reach(lenient, start, curvature, longest),
-        step,
-    )
+    free = min(reach_along(lenient, radius, start, course), course_length(course) * radius)
+    clear, done = _CLEAR + 4.0 * checker.margin, step
     while done < free:
-        pose = drive(start, curvature, math.copysign(done, longest))
-        if gap(checker, pose, 2.0 * clear) > clear:
+        if gap(checker, pose_after(start, radius, course, done / radius), 2.0 * clear) > clear:
             return done
         done += step
     return math.inf

@@ -13,9 +13,11 @@ from rs_planner.backends.native import WITHOUT_ALLOCATION, native
 from rs_planner.checks import wrapped
 from rs_planner.kernel.geometry.sampling import SEGMENTS, START
 from rs_planner.obstacles.collision.checker import Checker, gap
-from rs_planner.obstacles.collision.poses import Pose, drive
-from rs_planner.obstacles.space.space import Placement, Space, can_drive, in_cells
+from rs_planner.obstacles.collision.clothoids import drive_any
+from rs_planner.obstacles.collision.poses import Pose
+from rs_planner.obstacles.space.space import Placement, Space, as_arrays, can_drive, in_cells
 from rs_planner.path import Path
+from rs_planner.segments import end_curvatures
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -59,7 +61,7 @@ def path_is_free(scene: Scene, record: tuple[float, ...]) -> bool:
     x, y, yaw = record[START], record[START + 1], record[START + 2]
     start = in_cells(scene.placement, x, y, yaw)
     return pose_is_free(scene, (x, y, yaw)) and can_drive(
-        scene.checker, start, record[SEGMENTS:], scene.placement.resolution
+        scene.checker, start, record[SEGMENTS:], (0.0,), scene.placement.resolution
     )
 
 
@@ -76,16 +78,17 @@ def _gap_along(space: Space, path: Path) -> float:
     least = float(_gaps(space, space.bare, [path.start, path.end], math.inf).min())
     pose, resolution = space.to_cells(*path.start), space.grid.resolution
     for segment in path.segments:
-        numbers, low, margin = np.array(segment), 0.0, least - 0.5 * _PRECISION
+        numbers, low, margin = as_arrays([segment]), 0.0, least - 0.5 * _PRECISION
         while least - low > _PRECISION:
-            if native(can_drive)(space.bare._replace(margin=margin), pose, numbers, resolution):
+            if native(can_drive)(space.bare._replace(margin=margin), pose, *numbers, resolution):
                 low = margin
             else:
                 least = margin
             margin = 0.5 * (low + least)
         if low == 0.0:
             return 0.0
-        pose = drive(pose, segment.curvature * resolution, segment.length / resolution)
+        begin, end = end_curvatures(segment)
+        pose = drive_any(pose, begin * resolution, end * resolution, segment.length / resolution)
         least = min(least, native(gap)(space.bare, pose, least + 1.0))
     return least
 

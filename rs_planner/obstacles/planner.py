@@ -139,6 +139,8 @@ class Planner:
         costs: Costs | None = None,
         position_tolerance: float = 0.0,
         min_stroke: float = 0.0,
+        sharpness: float | None = None,
+        start_curvature: float | None = None,
         start_tolerance: float = 0.0,
         previous: Path | None = None,
     ) -> Path:
@@ -152,7 +154,8 @@ class Planner:
                 option, does not count.
             cancel: An event that another thread may set to end the search as a time-out does.
             start_tolerance: Metres by which the padded footprint may overlap at the start.
-            previous: An earlier answer, which is kept to for as long as it is good.
+            previous: An earlier answer, which is kept to for as long as it is good. With
+                `sharpness` and no `start_curvature`, the path begins with its curvature.
 
         Raises:
             OutsideMapError, StartBlockedError, GoalBlockedError, NoRouteError,
@@ -160,7 +163,14 @@ class Planner:
         """
         deadline = Deadline(timeout, cancel)
         preferences = Preferences(
-            heading_tolerance, either_heading, approach, costs, position_tolerance, min_stroke
+            heading_tolerance,
+            either_heading,
+            approach,
+            costs,
+            position_tolerance,
+            min_stroke,
+            sharpness=sharpness,
+            start_curvature=start_curvature,
         )
         pose, places = checks.pose("start", start), {"goal": checks.goal("goal", goal)}
         query = Query(self._space, places, False, preferences, _checked_path(previous), deadline)
@@ -180,6 +190,8 @@ class Planner:
         position_tolerance: float = 0.0,
         min_stroke: float = 0.0,
         waypoint_tolerance: float = 0.0,
+        sharpness: float | None = None,
+        start_curvature: float | None = None,
         start_tolerance: float = 0.0,
         previous: Path | None = None,
     ) -> Path:
@@ -197,6 +209,8 @@ class Planner:
             position_tolerance,
             min_stroke,
             waypoint_tolerance,
+            sharpness,
+            start_curvature,
         )
         pose, rows = checks.pose("start", start), checked_waypoints(waypoints, deadline.check)
         places = {f"waypoints[{index}]": row for index, row in enumerate(rows)}

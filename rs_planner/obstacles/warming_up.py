@@ -15,11 +15,11 @@ from rs_planner.errors import GoalBlockedError
 from rs_planner.obstacles import inspection
 from rs_planner.obstacles.answers.answer import answer
 from rs_planner.obstacles.answers.query import Query
+from rs_planner.obstacles.courses.motions import AT_REST
 from rs_planner.obstacles.reach.reach_map import ReachMap
 from rs_planner.obstacles.replanning.reviewing import is_needlessly_tight, least_cost
 from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.knots import split_straights, written
-from rs_planner.obstacles.space.motions import AT_REST
 from rs_planner.obstacles.space.paths import price_of
 from rs_planner.obstacles.space.space import Robot, Space
 from rs_planner.occupancy.occupancy_map import OccupancyMap
@@ -27,6 +27,7 @@ from rs_planner.path import Path
 from rs_planner.preferences.options import Preferences
 
 _START, _OVERLAPPING, _GOAL = (5.0, 20.0, 0.0), (1.2, 20.0, 0.0), (35.0, 20.0, 0.0)
+_BESIDE_START = 5.0, 20.1, 0.0
 
 
 @functools.cache
@@ -56,6 +57,12 @@ def warm_up_reach() -> None:
     query = _query(False)
     field = ReachMap(query.space, _START, math.inf, query.preferences.costs, query.deadline)
     field.path_to(_GOAL[:2])
+
+
+def warm_up_smooth_search() -> None:
+    """What `sharpness` adds to all that."""
+    query = replace(_query(True), preferences=Preferences(position_tolerance=0.5, sharpness=1.0))
+    answer(replace(query, previous=answer(query, _START, 0.0)), _BESIDE_START, 0.0)
 
 
 def _query(has_wishes: bool) -> Query:

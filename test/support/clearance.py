@@ -5,6 +5,7 @@ import math
 import numpy as np
 import shapely
 
+POINTS, WEIGHTS = np.polynomial.legendre.leggauss(24)
 TOUCHING = 1e-9  # Metres. A stretch that cannot be proved free at this scale is a collision.
 
 
@@ -45,8 +46,10 @@ class Obstacles:
         """
         pose, driven = np.array(self._local(start)), 0.0
         points = np.array([(0.0, 0.0)] if np.ndim(footprint) == 0 else footprint, float)
-        for curvature, length in segments or [(0.0, 0.0)]:
-            speed = np.hypot(1 - curvature * points[:, 1], curvature * points[:, 0]).max()
+        for segment in segments or [(0.0, 0.0)]:
+            length, curvature = segment[1], _curvature_of(segment)
+            ends = curvature(np.array([[0.0], [length]]))
+            speed = np.hypot(1 - ends * points[:, 1], ends * points[:, 0]).max()
             low, high = np.array([0.0]), np.array([length])
             at_low, at_high = (
                 self._clearances(footprint, _driven(pose, curvature, s), padding)
@@ -82,7 +85,17 @@ class Obstacles:
         return distances - padding
 
 
+def _curvature_of(segment):
+    """As a function of the signed length driven."""
+    sharpness, half = getattr(segment, "sharpness", 0.0), abs(segment[1]) / 2
+    return lambda lengths: segment[0] + sharpness * (np.abs(lengths) - half)
+
+
 def _driven(pose, curvature, lengths):
-    turns = curvature * lengths
+    turns = curvature(lengths / 2) * lengths
     chords = lengths * np.sinc(turns / (2 * math.pi)) * np.exp(1j * (pose[2] + turns / 2))
+    if curvature(0.0) != curvature(1.0):
+        on_the_way = lengths[:, None] * (0.5 + 0.5 * POINTS)
+        yaws = pose[2] + curvature(on_the_way / 2) * on_the_way
+        chords = 0.5 * lengths * (np.exp(1j * yaws) @ WEIGHTS)
     return pose + np.column_stack([chords.real, chords.imag, turns])

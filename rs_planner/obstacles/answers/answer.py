@@ -7,15 +7,18 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from rs_planner.errors import NoRouteError
+from rs_planner.kernel.smooth.task import FREE
 from rs_planner.obstacles.answers.fresh import fresh_path
 from rs_planner.obstacles.answers.kept import kept_path, reviewed
 from rs_planner.obstacles.answers.query import Query
+from rs_planner.obstacles.courses.motions import AT_REST, Stroke
 from rs_planner.obstacles.escape import Escape, find_escapes, gets_out
-from rs_planner.obstacles.space.motions import AT_REST, Stroke, motion_of
-from rs_planner.obstacles.space.paths import split_at_waypoints
+from rs_planner.obstacles.replanning.progress import turn_on
+from rs_planner.obstacles.space.paths import split_at_waypoints, under_way
 from rs_planner.obstacles.space.waypoints import Departure
 from rs_planner.path import Path, join
 from rs_planner.preferences.options import Costs
+from rs_planner.segments import Segment
 
 
 class _WayOut(NamedTuple):
@@ -38,15 +41,19 @@ def answer(query: Query, given: tuple[float, ...], start_tolerance: float) -> Pa
     for name, place in ("start", given), *query.places.items():
         query.deadline.check()
         query.space.locate(name, place)
-    start = query.departure(given)
+    space, turn = query.space, query.given_turn
+    if turn == FREE and query.previous and query.preferences.sharpness is not None:
+        turn = turn_on(space, query.previous, given)
+    standing = AT_REST._replace(turn=turn)
+    start = query.departure(given, standing)
     if start is None:
-        escapes = find_escapes(query.space, given, start_tolerance, query.driving, query.deadline)
-        return _after_escape(query, escapes)
-    kept, gear = kept_path(query, start)
+        escapes = find_escapes(space, given, turn, start_tolerance, query.driving, query.deadline)
+        return _after_escape(query, escapes, standing)
+    kept, gear = kept_path(query, start, query.given_turn)
     if kept and kept.segments:
-        start = start._replace(before=Stroke(motion_of(*kept.segments[0]), math.inf))
+        start = start._replace(before=under_way(query.driving, kept.segments[0], turn))
     elif gear:
-        start = start._replace(before=Stroke(motion_of(0.0, gear), math.inf))
+        start = start._replace(before=under_way(query.driving, Segment(0.0, gear), turn))
     return _from(query, start, kept, math.inf)
 
 
@@ -56,12 +63,12 @@ def _from(query: Query, start: Departure, kept: Path | None, bound: float) -> Pa
     return reviewed(query, start, kept)
 
 
-def _after_escape(query: Query, escapes: list[Escape]) -> Path:
+def _after_escape(query: Query, escapes: list[Escape], standing: Stroke) -> Path:
     """Return the cheapest whole path. One that keeps to the previous path in its gear wins."""
     ways, beside = [], None
     for escape in escapes:
         if rest := _in_gear(query, escape.departure.before.motion):
-            kept, _ = kept_path(rest, escape.departure)
+            kept, _ = kept_path(rest, escape.departure, escape.departure.before.turn)
             if kept and kept.start != escape.departure.given:
                 beside, kept = kept, None
             ways.append(_WayOut(escape, rest, kept))
@@ -81,18 +88,20 @@ def _after_escape(query: Query, escapes: list[Escape]) -> Path:
             leg, *others = split_at_waypoints(path) if query.has_waypoints else [path]
             best, least = query.joined([join([escape.path, leg]), *others]), cost
     if not going_on:
-        best = _direct_unless_dearer(query, escapes[0], best)
+        best = _direct_unless_dearer(query, escapes[0], standing, best)
     if best is None:
         why = "the way out of the start and the approach differ in gear, with costs.cusp=inf"
         raise failures[0] if failures else NoRouteError(why)
     return best
 
 
-def _direct_unless_dearer(query: Query, escape: Escape, found: Path | None) -> Path | None:
+def _direct_unless_dearer(
+    query: Query, escape: Escape, standing: Stroke, found: Path | None
+) -> Path | None:
     """Only the direct path knows of a waypoint or a goal that a way out would overshoot."""
     given = escape.path.start
     start = Departure(
-        given, escape.departure.free._replace(pose=query.space.to_cells(*given)), AT_REST
+        given, escape.departure.free._replace(pose=query.space.to_cells(*given)), standing
     )
     direct = query.direct(start)
     if not gets_out(query.space, direct, escape):

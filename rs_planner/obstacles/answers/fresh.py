@@ -8,9 +8,9 @@ from rs_planner.backends.native import native
 from rs_planner.errors import NoRouteError
 from rs_planner.obstacles.answers.query import Query
 from rs_planner.obstacles.collision.checker import gap
+from rs_planner.obstacles.courses.motions import AT_REST, OPEN_ENDED
 from rs_planner.obstacles.detour import find_detour
-from rs_planner.obstacles.space.motions import OPEN_ENDED
-from rs_planner.obstacles.space.paths import price_of, split_at_waypoints
+from rs_planner.obstacles.space.paths import price_of, split_at_waypoints, stroke_along
 from rs_planner.obstacles.space.waypoints import Departure, Waypoint, ends_at, find_waypoint
 from rs_planner.path import Path
 from rs_planner.preferences.options import Preferences
@@ -74,21 +74,26 @@ def _searched(query: Query, start: Departure, direct: Path, bound: float) -> Pat
 
 def _waypoints(query: Query, start: Departure, direct: Path) -> list[Waypoint]:
     space, found, last = query.space, [], len(query.places) - 1
-    settled = _settled(query, direct) if last and query.preferences.waypoint_tolerance else {}
+    is_smooth = query.preferences.sharpness is not None
+    may_settle = last and (query.preferences.waypoint_tolerance or is_smooth)
+    settled = _settled(query, direct) if may_settle else {}
     for index, (name, given) in enumerate(query.places.items()):
         ends, approach = query.ends[index], query.preferences.approach if index == last else 0.0
         if index in settled:
-            given = settled[index]
-            ends = ends_at(space, name, given, Preferences())._replace(after=OPEN_ENDED)
+            given, turn = settled[index]
+            after = OPEN_ENDED._replace(turn=turn)
+            ends = ends_at(space, name, given, Preferences())._replace(after=after)
+        elif is_smooth and index < last:  # Straight wheels suit whatever follows.
+            ends = ends._replace(after=OPEN_ENDED._replace(turn=0.0))
         island = start.free.island
         found.append(find_waypoint(space, name, given, ends, approach, island, query.deadline))
     return found
 
 
-def _settled(query: Query, direct: Path) -> dict[int, tuple[float, ...]]:
-    """Return the direct path's poses at those waypoints that lie well away from its trouble.
+def _settled(query: Query, direct: Path) -> dict[int, tuple[tuple[float, ...], float]]:
+    """Return the direct path's poses and turns at the waypoints far from its trouble.
 
-    It has weighed their tolerances against each other, which a search leg by leg cannot.
+    It has weighed tolerances and curvatures against each other, which a search leg by leg cannot.
     """
     legs, distances = split_at_waypoints(direct), np.array(direct.waypoint_distances)
     is_near, swerve = np.zeros(len(legs), bool), _SWERVE * query.space.turning_radius
@@ -98,4 +103,9 @@ def _settled(query: Query, direct: Path) -> dict[int, tuple[float, ...]]:
         if not (start and query.is_free(start, leg) and _is_flawless(query, start, leg)):
             reach = distance - leg.length - swerve, distance + swerve
             is_near[slice(*np.searchsorted(distances, reach))] = True
-    return {index: legs[index].end for index in np.flatnonzero(~is_near[:-1]).tolist()}
+    stroke, found = AT_REST, dict[int, tuple[tuple[float, ...], float]]()
+    for index, leg in enumerate(legs[:-1]):
+        stroke = stroke_along(query.space, stroke, leg.segments)
+        if not is_near[index]:
+            found[index] = leg.end, stroke.turn
+    return found

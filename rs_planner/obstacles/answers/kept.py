@@ -6,6 +6,7 @@ import math
 
 from rs_planner.backends.native import native
 from rs_planner.errors import GoalBlockedError, NoRouteError
+from rs_planner.kernel.smooth.task import FREE
 from rs_planner.obstacles.answers.fresh import fresh_path
 from rs_planner.obstacles.answers.query import Query
 from rs_planner.obstacles.replanning.keeping import keep
@@ -15,17 +16,23 @@ from rs_planner.obstacles.replanning.reviewing import (
     is_needlessly_tight,
     least_cost,
 )
+from rs_planner.obstacles.space.paths import piece_of
 from rs_planner.obstacles.space.waypoints import Departure
 from rs_planner.path import Path
 from rs_planner.preferences.tally import lengths_of, strokes_of
 
 
-def kept_path(query: Query, start: Departure) -> tuple[Path | None, float]:
-    """Return what can be kept of the previous path, and the gear that the vehicle is in, or 0."""
+def kept_path(query: Query, start: Departure, turn: float) -> tuple[Path | None, float]:
+    """Return what can be kept of the previous path, and the gear that the vehicle is in, or 0.
+
+    Unless `turn` is FREE, a smooth path begins with that rather than as the previous one.
+    """
     if query.previous is None:
         return None, 0.0
     goals = list(zip(query.places.values(), query.ends, strict=True))
-    legs, gear = keep(query.space, start, goals, query.previous, query.driving, query.deadline)
+    legs, gear = keep(
+        query.space, start.given, turn, goals, query.previous, query.driving, query.deadline
+    )
     if not legs:
         return None, gear
     path, costs = query.joined(legs), query.preferences.costs
@@ -34,6 +41,7 @@ def kept_path(query: Query, start: Departure) -> tuple[Path | None, float]:
         for stroke in strokes_of(lengths_of([path]))
     ]
     is_allowed = math.inf not in rates and (len(rates) < 2 or costs.cusp < math.inf)
+    is_allowed &= query.is_smooth(path, turn if path.start == start.given else FREE)
     begin = _departure_of(query, start, path)
     return path if is_allowed and begin and query.is_free(begin, path) else None, gear
 
@@ -43,7 +51,8 @@ def reviewed(query: Query, start: Departure, kept: Path) -> Path:
     space, begin = query.space, _departure_of(query, start, kept) or start
     price = query.price(begin, kept)
     if price.penalty and native(is_needlessly_tight)(price.knots, space.checker, query.driving):
-        kept = query.eased(begin, kept)
+        before = begin.before._replace(turn=piece_of(space, kept.segments[0]).begin)
+        kept = query.eased(begin._replace(before=before), kept)
         price = query.price(begin, kept)
     bound, end = cost_to_beat(price, space.radius), space.to_cells(*kept.end)
     line = math.dist(start.free.pose[:2], end[:2])

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from rs_planner.kernel.smooth.task import FREE
 from rs_planner.obstacles.collision.poses import Pose
+from rs_planner.obstacles.courses.driving import Driving
+from rs_planner.obstacles.courses.motions import AT_REST, OPEN_ENDED, Stroke
 from rs_planner.obstacles.shortening.rounds import shorten
 from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.ends import Ends
 from rs_planner.obstacles.space.leg import Leg
-from rs_planner.obstacles.space.motions import AT_REST, OPEN_ENDED, Stroke
 from rs_planner.obstacles.space.paths import (
     Price,
     before_approach,
@@ -22,11 +24,11 @@ from rs_planner.obstacles.space.paths import (
     wishes_between,
 )
 from rs_planner.obstacles.space.space import Space
-from rs_planner.obstacles.space.steering import Driving
 from rs_planner.obstacles.space.waypoints import Departure, ends_at, free_pose_at
 from rs_planner.path import Path, Segment, join, make_path
 from rs_planner.preferences.goal import plan_preferred
 from rs_planner.preferences.options import Preferences
+from rs_planner.preferences.smooth.wheels import is_smooth, start_turn
 from rs_planner.preferences.tally import lengths_of, strokes_of
 from rs_planner.preferences.waypoints import plan_preferred_through
 
@@ -44,7 +46,18 @@ class Query:
 
     @functools.cached_property
     def driving(self) -> Driving:
-        return driving_for(self.space, self.preferences.costs, self.preferences.min_stroke)
+        wanted = self.preferences
+        return driving_for(self.space, wanted.costs, wanted.min_stroke, wanted.sharpness)
+
+    @functools.cached_property
+    def given_turn(self) -> float:
+        """`start_curvature` as a share of the full one, or FREE."""
+        sharpness, curvature = self.preferences.sharpness, self.preferences.start_curvature
+        return (
+            FREE
+            if sharpness is None
+            else start_turn(self.space.turning_radius, sharpness, curvature)
+        )
 
     @functools.cached_property
     def ends(self) -> list[Ends]:
@@ -59,10 +72,13 @@ class Query:
     def direct(self, start: Departure) -> Path:
         """Return the path that there would be without obstacles."""
         radius, places = self.space.turning_radius, list(self.places.values())
+        preferences = self.preferences
+        if preferences.sharpness is not None and start.before.turn != FREE:
+            preferences = replace(preferences, start_curvature=start.before.turn / radius)
         if self.has_waypoints:
             check = self.deadline.check
-            return plan_preferred_through(start.given, places, radius, self.preferences, check)
-        return plan_preferred(start.given, places[0], radius, self.preferences)
+            return plan_preferred_through(start.given, places, radius, preferences, check)
+        return plan_preferred(start.given, places[0], radius, preferences)
 
     def departure(self, given: tuple[float, ...], before: Stroke = AT_REST) -> Departure | None:
         """Return the departure from a pose, if that is free."""
@@ -74,6 +90,11 @@ class Query:
 
     def is_free(self, start: Departure, path: Path) -> bool:
         return self.space.is_free(start.free.pose, path.segments)
+
+    def is_smooth(self, path: Path, turn: float) -> bool:
+        """Return whether a path keeps `sharpness`, if there is one, from a turn or FREE."""
+        radius, sharpness = self.space.turning_radius, self.preferences.sharpness
+        return sharpness is None or is_smooth(path.segments, radius, sharpness, turn)
 
     def price(self, start: Departure, path: Path) -> Price:
         return price_of(self.space, self.driving, start.free.pose, start.before, path.segments)
@@ -89,7 +110,8 @@ class Query:
         last = start.free._replace(pose=Pose(*knots[-1].item()[:3]))
         driving = self.driving._replace(wishes=wishes_between(space, start.free.pose, [last.pose]))
         leg = Leg(knots, last, space.search_margin, 0)
-        segments, pose = next(legs_of(space, shorten(space, driving, [leg], ends, self.deadline)))
+        knots = shorten(space, driving, [leg], ends, self.deadline)
+        segments, pose = next(legs_of(space, driving, knots))
         end = end_in_metres(space, given, ends, pose)
         eased = make_path(path.start, end, [*segments, Segment(0.0, approach)])
         old, new = strokes_of(lengths_of([path])), strokes_of(lengths_of([eased]))

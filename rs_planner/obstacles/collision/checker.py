@@ -103,16 +103,25 @@ def _nearest_wall(checker: Checker, frame: Frame, enough: float) -> tuple[float,
     if is_blocked(obstacles.distances, math.floor(x), math.floor(y)):
         return -body.padding, found
 
-    box = _Box(x, x, y, y)
+    box, own = _Box(x, x, y, y), _Box(body.core_x, body.core_x, body.core_y, body.core_y)
     for i in range(len(body.edges)):
-        x, y = to_map(frame, body.edges[i, 0], body.edges[i, 1])
+        x, y = body.edges[i, 0], body.edges[i, 1]
+        own = _hull(own, _Box(x, x, y, y))
+        x, y = to_map(frame, x, y)
         box = _hull(box, _Box(x - nearest, x + nearest, y - nearest, y + nearest))
     left, right, bottom, top = _tiles(obstacles, box)
     for row in range(bottom, top):
         for column in range(left, right):
             begin, end = obstacles.first_wall[row, column], obstacles.first_wall[row, column + 1]
+            x, y = (column + 0.5) * TILE, (row + 0.5) * TILE
+            if begin == end or _lies_off(own, frame, x, y, nearest + TILE_RADIUS):
+                continue
             for index in range(begin, end):
                 wall = _wall(obstacles, index, column, row)
+                half = 0.5 * wall.length
+                x, y = wall.x + half * wall.along_x, wall.y + half * wall.along_y
+                if _lies_off(own, frame, x, y, nearest + half):
+                    continue
                 distance = _distance_to_wall(body, frame, wall)
                 if distance < nearest:
                     nearest, found = distance, wall
@@ -121,11 +130,24 @@ def _nearest_wall(checker: Checker, frame: Frame, enough: float) -> tuple[float,
     return nearest - body.padding, found
 
 
-@compiled_apart
+def _lies_off(own: _Box, frame: Frame, x: float, y: float, distance: float) -> bool:
+    """Return whether a point of the map is farther than this from a box in the body's frame."""
+    x, y = to_body(frame, x, y)
+    return max(own.left - x, x - own.right, own.bottom - y, y - own.top) > distance + _ROUNDING
+
+
 def reach(checker: Checker, pose: Pose, curvature: float, length: float) -> float:
     """Return how far the body gets along a segment from a free pose: all of it if it is free."""
+    return reach_with_spare(checker, pose, curvature, length, 0.0)
+
+
+@compiled_apart
+def reach_with_spare(
+    checker: Checker, pose: Pose, curvature: float, length: float, spare: float
+) -> float:
+    """Return `reach` with so many cells on top of the margin, which the pose must have too."""
     body, start = checker.body, frame_at(pose)
-    padding = body.padding + checker.margin
+    padding = body.padding + checker.margin + spare
     speed = top_speed(body, curvature)
     sweep = max(float(TILE), 0.25 * body.outer_radius) / speed
     if curvature != 0.0:

@@ -10,24 +10,29 @@ import numpy as np
 
 from rs_planner.backends.native import native
 from rs_planner.backends.ops import wrap
+from rs_planner.kernel.smooth.task import FREE
 from rs_planner.obstacles.collision.poses import Pose, frame_at, to_body
+from rs_planner.obstacles.courses.course import PLAIN
+from rs_planner.obstacles.courses.driving import Driving
+from rs_planner.obstacles.courses.motions import OPEN_ENDED
 from rs_planner.obstacles.replanning.rejoining import BESIDE, MOST_KNOTS, Rejoining, rejoin
 from rs_planner.obstacles.shortening.rounds import with_best_ending
 from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.ends import Ends, allowed_heading
 from rs_planner.obstacles.space.knots import KNOT
-from rs_planner.obstacles.space.motions import OPEN_ENDED, Stroke, motion_of
 from rs_planner.obstacles.space.paths import (
     before_approach,
     end_in_metres,
     knots_of,
     legs_of,
+    piece_of,
     split_at_waypoints,
+    under_way,
 )
 from rs_planner.obstacles.space.space import Space
-from rs_planner.obstacles.space.steering import Driving
-from rs_planner.obstacles.space.waypoints import Departure
 from rs_planner.path import Path, Segment, join, make_path
+from rs_planner.preferences.smooth.wheels import is_smooth
+from rs_planner.segments import part_of
 
 _LITTLE = 0.1
 """Metres by which controllers stray from a path, or change gear early, as a matter of course."""
@@ -36,8 +41,13 @@ _SAME = 1e-9
 _ON_APPROACH, _ALIGNED = 2.0, 0.2
 """A path that is at most so many radii longer than the approach, and keeps a little off its line
 and within so many radians of it, was itself a way back onto the approach."""
+_RAMPS_ONTO_IT = 4.0
+"""A smooth way back is longer by this many ramps that each turn half a radian."""
 _PASSING = 1.0
 """Metres, beyond a turning radius, before a waypoint at which callers may take it to be passed."""
+
+_Vehicle = tuple[tuple[float, ...], float]
+"""Its pose and its turn."""
 
 
 class Kept(NamedTuple):
@@ -49,43 +59,53 @@ class Kept(NamedTuple):
 
 def keep(
     space: Space,
-    start: Departure,
+    start: tuple[float, ...],
+    turn: float,
     goals: list[tuple[tuple[float, ...], Ends]],
     previous: Path,
     driving: Driving,
     deadline: Deadline,
 ) -> Kept:
-    """Return what is left of a path that ends at the same goals, each as given and in cells."""
+    """Return what is left of a path that ends at the same goals, each as given and in cells.
+
+    `turn` is that of the vehicle's wheels, or FREE if they are as on the path.
+    """
     parts = _parts(previous, len(goals))
-    curvatures = {
-        abs(segment.curvature) * space.turning_radius for part in parts for segment in part.segments
-    }
-    if not parts or any(c and abs(c - 1.0) > _SAME for c in curvatures):
+    if not parts or not _suits(previous, space.turning_radius, driving):
         return Kept([], 0.0)
     ends_of_parts = [space.to_cells(*part.end) for part in parts]
     if not all(
         _meets(space, end, ends) for end, (_, ends) in zip(ends_of_parts, goals, strict=True)
     ):
         return Kept([], 0.0)
-    if not _has_approach(space, previous, goals[-1][1].approach * space.grid.resolution):
+    if not _has_approach(space, driving, previous, goals[-1][1].approach * space.grid.resolution):
         return Kept([], 0.0)
 
-    legs, begin, gears = list[Path](), start.given, []
+    legs, begin, gears = list[Path](), start, []
     for part, (given, ends) in zip(parts, goals, strict=True):
         deadline.check()
         rejoined = _rejoined_to_approach if ends.approach else _rejoined
-        leg, gear = rejoined(space, begin, part, given, ends, driving)
+        leg, gear = rejoined(space, (begin, turn), part, given, ends, driving)
         gears.append(gear)
         if leg is None or (legs and leg.start != begin):
             return Kept([], gears[0])
         legs.append(leg)
-        begin = leg.end
+        begin, turn = leg.end, FREE
     passed = previous.waypoint_distances[: -len(parts)]
     if passed:
         own = previous.waypoint_distances[len(passed)] - passed[-1]
         if legs[0].length - own > space.turning_radius + _PASSING:
             return Kept([], gears[0])  # It leads to a waypoint that is no longer asked for.
     return Kept([*legs[:-1], _ending_nearer(space, legs[-1], *goals[-1], driving)], gears[0])
+
+
+def _suits(previous: Path, radius: float, driving: Driving) -> bool:
+    """Return whether a path is of the kind that the query asks for."""
+    if driving.sharpness != PLAIN:
+        return is_smooth(previous.segments, radius, driving.sharpness / radius**2)
+    turns = [abs(segment.curvature) * radius for segment in previous.segments]
+    has_clothoids = any(segment.sharpness for segment in previous.segments)
+    return not has_clothoids and all(not turn or abs(turn - 1.0) <= _SAME for turn in turns)
 
 
 def _parts(previous: Path, count: int) -> list[Path]:
@@ -102,7 +122,7 @@ def _meets(space: Space, end: Pose, ends: Ends) -> bool:
     return miss <= max(ends.position_tolerance, space.noise) and turned <= _SAME
 
 
-def _has_approach(space: Space, previous: Path, approach: float) -> bool:
+def _has_approach(space: Space, driving: Driving, previous: Path, approach: float) -> bool:
     if before_approach(previous.segments, approach) is not None:
         return True
     begins = max(previous.length - abs(approach), 0.0)
@@ -110,40 +130,41 @@ def _has_approach(space: Space, previous: Path, approach: float) -> bool:
     aside = to_body(frame_at(Pose(*previous.end)), x, y)[1]
     is_aligned = abs(aside) <= _LITTLE and abs(wrap(yaw - previous.end[2])) <= _ALIGNED
     in_gear = all(length * approach > 0.0 for _, length in _after(previous.segments, begins, _SAME))
-    return is_aligned and in_gear and begins <= _ON_APPROACH * space.turning_radius
+    radii = _ON_APPROACH + _RAMPS_ONTO_IT / math.sqrt(driving.sharpness)
+    return is_aligned and in_gear and begins <= radii * space.turning_radius
 
 
 def _after(segments: Sequence[Segment], metres: float, slack: float = 0.0) -> list[Segment]:
     """Return the segments from a distance on, without a first one of at most `slack`."""
-    for index, (curvature, length) in enumerate(segments):
-        if abs(length) - metres > slack:
-            left = math.copysign(abs(length) - max(metres, 0.0), length)
-            return [Segment(curvature, left), *segments[index + 1 :]]
-        metres -= abs(length)
+    for index, segment in enumerate(segments):
+        if abs(segment.length) - metres > slack:
+            return [part_of(segment, max(metres, 0.0), abs(segment.length)), *segments[index + 1 :]]
+        metres -= abs(segment.length)
     return []
 
 
 def _rejoined_to_approach(
     space: Space,
-    start: tuple[float, ...],
+    vehicle: _Vehicle,
     part: Path,
     given: tuple[float, ...],
     ends: Ends,
     driving: Driving,
 ) -> tuple[Path | None, float]:
     """Keep the whole approach if that can be done, and else join it on the way."""
+    start = vehicle[0]
     approach, bare = (
         ends.approach * space.grid.resolution,
         ends._replace(approach=0.0, after=OPEN_ENDED),
     )
-    joined, gear = _rejoined(space, start, part, given, bare, driving)
+    joined, gear = _rejoined(space, vehicle, part, given, bare, driving)
     segments = before_approach(part.segments, approach)
     is_on_it = joined is not None and joined.length <= abs(approach) + _LITTLE
     if segments and not is_on_it and not (joined and before_approach(joined.segments, approach)):
         before = make_path(
             part.start, part.pose_at(max(part.length - abs(approach), 0.0)), segments
         )
-        leg, its_gear = _rejoined(space, start, before, given, ends, driving)
+        leg, its_gear = _rejoined(space, vehicle, before, given, ends, driving)
         if leg and leg.start == start and leg.length > _LITTLE:
             end = part.end if leg.end == before.end else leg.end
             return make_path(start, end, [*leg.segments, Segment(0.0, approach)]), its_gear
@@ -152,19 +173,20 @@ def _rejoined_to_approach(
 
 def _rejoined(
     space: Space,
-    start: tuple[float, ...],
+    vehicle: _Vehicle,
     part: Path,
     given: tuple[float, ...],
     ends: Ends,
     driving: Driving,
 ) -> tuple[Path | None, float]:
     """Return one leg from a start near it, if there is a way back, and the gear there."""
+    start, turn = vehicle
     pose, segments = space.to_cells(*start), part.segments
     if not segments:
         return (make_path(start, start, []) if _meets(space, pose, ends) else None), 0.0
     knots, way = knots_of(space, space.to_cells(*part.start), segments), np.zeros(MOST_KNOTS, KNOT)
     count, joins, gear = native(rejoin)(
-        Rejoining(knots, way, space.checker, driving, ends, _LITTLE / space.grid.resolution),
+        Rejoining(knots, way, space.checker, driving, ends, _LITTLE / space.grid.resolution, turn),
         pose,
         space.noise,
     )
@@ -175,7 +197,7 @@ def _rejoined(
         metres = min(joins * space.turning_radius, part.length)
         return make_path(part.pose_at(metres), part.end, _after(segments, metres, slack)), gear
     way[count - 1]["pinned"] = 1
-    back, last = next(legs_of(space, way[:count]), ([], pose))
+    back, last = next(legs_of(space, driving, way[:count]), ([], pose))
     if joins == BESIDE:
         return make_path(start, end_in_metres(space, given, ends, last), back), gear
     rest = _after(segments, joins * space.turning_radius, slack)
@@ -193,9 +215,11 @@ def _ending_nearer(
     if not segments:
         return path
     knots = knots_of(space, space.to_cells(*path.start), segments)
-    under_way = ends._replace(before=Stroke(motion_of(*segments[0]), math.inf))
+    moving = ends._replace(
+        before=under_way(driving, segments[0], piece_of(space, segments[0]).begin)
+    )
     segments, last = next(
-        legs_of(space, with_best_ending(space.checker, driving, knots, under_way))
+        legs_of(space, driving, with_best_ending(space.checker, driving, knots, moving))
     )
     end = end_in_metres(space, given, ends, last)
     return make_path(path.start, end, [*segments, Segment(0.0, approach)])

@@ -7,37 +7,68 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from rs_planner.backends.native import WITHOUT_ALLOCATION
+from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index, native
 from rs_planner.backends.ops import atan2, wrap
-from rs_planner.obstacles.collision.poses import Pose, drive, frame_at, pose_of, to_body
+from rs_planner.kernel.smooth.task import FREE
+from rs_planner.obstacles.collision.clothoids import drive_any
+from rs_planner.obstacles.collision.poses import Pose, frame_at, pose_of, to_body
+from rs_planner.obstacles.courses.course import Piece, first_part, turn_after
+from rs_planner.obstacles.space.paths import knots_of
+from rs_planner.obstacles.space.space import Space
+from rs_planner.path import Path
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 _CLEARLY_NEARER = 0.7
 """A later part of a path must be nearer by this factor, since parts are taken in order."""
+_CORRECTIONS = 4
+"""Of the place on a clothoid, which is first found as on an arc."""
+_ASTRAY = 1.0
+"""A vehicle that is this far off a path is not driving it."""
+
+
+def turn_on(space: Space, path: Path, pose: tuple[float, ...]) -> float:
+    """Return the turn of a path where a vehicle is on it, or FREE if it is not."""
+    if not path.segments:
+        return FREE
+    knots = knots_of(space, space.to_cells(*path.start), path.segments)
+    return native(_turn_at)(knots, space.to_cells(*pose), space.radius)
+
+
+def _turn_at(knots: NDArray[np.void], pose: Pose, radius: float) -> float:
+    measure_along(knots)
+    k, along, off = locate(knots, as_index(1), pose, radius)
+    return min(max(turn_along(knots, k, along), -1.0), 1.0) if off < _ASTRAY else FREE
 
 
 def measure_along(knots: NDArray[np.void]) -> None:
     """Put the distance along the path, of single segments, in place of each knot's cost."""
     for k in range(1, len(knots)):
-        knots[k]["cost"] = knots[k - 1]["cost"] + abs(segment_of(knots[k])[1])
+        knots[k]["cost"] = knots[k - 1]["cost"] + abs(segment_of(knots[k]).length)
 
 
-def segment_of(knot: np.void) -> tuple[float, float]:
-    """Return the turn and the length of a knot's one segment."""
-    return (0.0, knot["straight"]) if knot["first"] == 0.0 else (knot["first_turn"], knot["first"])
+def segment_of(knot: np.void) -> Piece:
+    """Return a knot's one segment."""
+    return Piece(knot["entry"], knot["turns"][0], knot["lengths"][0])
 
 
 def pose_along(knots: NDArray[np.void], k: int, along: float, radius: float) -> Pose:
     """Return the pose at a distance that lies on the segment to knot k."""
-    turn, length = segment_of(knots[k])
-    part = math.copysign(along - knots[k - 1]["cost"], length)
-    return drive(pose_of(knots[k - 1]), turn / radius, part * radius)
+    part = first_part(segment_of(knots[k]), along - knots[k - 1]["cost"])
+    return drive_any(
+        pose_of(knots[k - 1]), part.begin / radius, part.end / radius, part.length * radius
+    )
+
+
+def turn_along(knots: NDArray[np.void], k: int, along: float) -> float:
+    return turn_after(segment_of(knots[k]), along - knots[k - 1]["cost"])
 
 
 def stroke_end(knots: NDArray[np.void], k: int) -> int:
     """Return the knot at which the stroke of the segment to knot k ends."""
-    while k + 1 < len(knots) and segment_of(knots[k])[1] * segment_of(knots[k + 1])[1] > 0.0:
+    while (
+        k + 1 < len(knots) and segment_of(knots[k]).length * segment_of(knots[k + 1]).length > 0.0
+    ):
         k += 1
     return k
 
@@ -51,13 +82,19 @@ def locate(
     """
     best, along, least = first, 0.0, math.inf
     for k in range(first, len(knots)):
-        turn, length = segment_of(knots[k])
+        begin, end, length = segment_of(knots[k])
         ahead, left = to_body(frame_at(pose_of(knots[k - 1])), pose.x, pose.y)
-        part = math.copysign(1.0, length) * ahead / radius
+        gear, turn = math.copysign(1.0, length), 0.5 * (begin + end)
+        part = gear * ahead / radius
         if turn != 0.0:
-            middle = 0.5 * abs(length)
-            part = middle + wrap(atan2(part, 1.0 - turn * left / radius) - middle)
+            middle, bend = 0.5 * abs(length), abs(turn)
+            part = (
+                middle + wrap(atan2(bend * part, 1.0 - turn * left / radius) - bend * middle) / bend
+            )
         here = knots[k - 1]["cost"] + min(max(part, 0.0), abs(length))
+        for _ in range(0 if begin == end else _CORRECTIONS):
+            ahead = to_body(frame_at(pose_along(knots, k, here, radius)), pose.x, pose.y)[0]
+            here = min(max(here + gear * ahead / radius, knots[k - 1]["cost"]), knots[k]["cost"])
         x, y, yaw = pose_along(knots, k, here, radius)
         off = math.sqrt((x - pose.x) ** 2 + (y - pose.y) ** 2) / radius + abs(wrap(yaw - pose.yaw))
         goes_on = k == best + 1 and along == knots[best]["cost"]

@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from rs_planner.backends.native import WITHOUT_ALLOCATION, native
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.penalties import penalty_along, penalty_at_end
-from rs_planner.obstacles.collision.poses import Pose, body_point, drive, pose_of
+from rs_planner.obstacles.collision.poses import Pose, body_point, pose_of
+from rs_planner.obstacles.courses.course import along_piece, first_part
+from rs_planner.obstacles.courses.driving import Driving
 from rs_planner.obstacles.regions.graph import Regions, region_at
 from rs_planner.obstacles.replanning.progress import segment_of
 from rs_planner.obstacles.search.heuristic import (
@@ -23,7 +25,6 @@ from rs_planner.obstacles.search.heuristic import (
 )
 from rs_planner.obstacles.space.paths import Price
 from rs_planner.obstacles.space.space import Space
-from rs_planner.obstacles.space.steering import Driving
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -78,16 +79,17 @@ def is_needlessly_tight(knots: NDArray[np.void], checker: Checker, driving: Driv
     size = checker.body.outer_radius + checker.body.padding + wishes.clearance
     aside, total, along = 0.5 * (wishes.clearance or size), 0.0, 0.0
     for k in range(1, len(knots)):
-        total += abs(segment_of(knots[k])[1]) * radius
+        total += abs(segment_of(knots[k]).length) * radius
     for k in range(1, len(knots)):
-        turn, length = segment_of(knots[k])
+        begin, end, length = segment_of(knots[k])
         parts = math.ceil(abs(length) * radius / size)
-        curvature, step = turn / radius, length * radius / parts
+        curvature, step = 0.5 * (begin + end) / radius, length * radius / parts
         for part in range(parts if knots[k]["penalty"] > _PRESSED * abs(step) else 0):
             here = along + (part + 0.5) * abs(step)
             if min(here, total - here) < size + radius:
                 continue
-            pose = drive(pose_of(knots[k - 1]), curvature, part * step)
+            done = first_part(segment_of(knots[k]), part * abs(step) / radius)
+            pose = along_piece(pose_of(knots[k - 1]), radius, done)
             penalty = penalty_along(checker, wishes, pose, curvature, step, math.inf)
             for side in range(2 if penalty > _PRESSED * size else 0):
                 x, y = body_point(pose, 0.0, aside if side else -aside)

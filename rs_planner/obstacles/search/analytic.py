@@ -1,4 +1,4 @@
-"""Analytic expansions: exact curves from a node to the other tree, or to beside the goal."""
+"""Analytic expansions: exact courses from a node to the other tree, or to beside the goal."""
 
 from __future__ import annotations
 
@@ -6,9 +6,14 @@ import math
 
 from rs_planner.backends.marks import compiled_apart
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
-from rs_planner.kernel.geometry.curve import Curve
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import pose_of
+from rs_planner.obstacles.courses.course import Course, end_of
+from rs_planner.obstacles.courses.driving import Driving
+from rs_planner.obstacles.courses.motions import OPEN_ENDED, STANDING, stroke_of
+from rs_planner.obstacles.courses.pricing import penalty_if_free
+from rs_planner.obstacles.courses.smoothing import ANY_WORD
+from rs_planner.obstacles.courses.steering import steer
 from rs_planner.obstacles.search.cells import OTHER_SIDE, cell_of, claim_cell
 from rs_planner.obstacles.search.estimate import root_for
 from rs_planner.obstacles.search.open_list import NONE, slot_of
@@ -16,19 +21,16 @@ from rs_planner.obstacles.search.state import MEETING_LEVEL, Search
 from rs_planner.obstacles.space.beside import MISS_RATE, end_beside
 from rs_planner.obstacles.space.ends import miss_of
 from rs_planner.obstacles.space.knots import tie
-from rs_planner.obstacles.space.motions import OPEN_ENDED, STANDING, stroke_of
-from rs_planner.obstacles.space.pricing import penalty_if_free
-from rs_planner.obstacles.space.steering import Driving, end_of, steer
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 _HOPELESS_FACTOR, _HOPELESS_STEPS = 1.5, 8.0
-"""A curve this many times its cost and steps under the estimate all but surely hits something."""
+"""A course this many times its cost and steps under the estimate all but surely hits something."""
 _HOPELESS_TRIES = 16
 """One in so many is tried nonetheless, since the estimate may be too high."""
 _SPARE_PENALTY, _STALLED_PENALTY = 0.25, 0.05
-"""Radii by which a curve's penalty may exceed what is expected, and more for each expansion without
-progress. A curve that merely scrapes through would otherwise end the search."""
+"""Radii by which a course's penalty may exceed what is expected, more for each expansion without
+progress. A course that merely scrapes through would otherwise end the search."""
 _BESIDE = 0.5
 """Radii that ending beside the goal costs: less than the cusp that it may save."""
 
@@ -63,16 +65,17 @@ def _connect(
     tally, first, second = search.tally[0], search.nodes[tail], search.nodes[head]
     spent, start, end = first["cost"] + second["cost"], pose_of(first), pose_of(second)
     bound = tally["cost"] - spent
-    cost, curve = steer(driving, start, end, stroke_of(first), stroke_of(second), bound)
+    strokes = stroke_of(first), stroke_of(second)
+    cost, course = steer(checker, driving, start, end, strokes, bound, as_index(ANY_WORD))
     expected = search.nodes[index]["estimate"] if other < search.roots else 0.0
     hopeless = _HOPELESS_FACTOR * cost + _HOPELESS_STEPS * search.step < expected
     if not cost < bound or (hopeless and tally["expansions"] % _HOPELESS_TRIES != 1):
         return
     spare = driving.radius * (_SPARE_PENALTY + _STALLED_PENALTY * search.trees[side]["stalled"])
     spare += max(expected - cost, 0.0) + tally["at_ends"]
-    cost += penalty_if_free(checker, driving, start, curve, min(bound - cost, spare))
+    cost += penalty_if_free(checker, driving, start, course, min(bound - cost, spare))
     if cost < math.inf:
-        _keep(search, spent + cost, tail, head, curve)
+        _keep(search, spent + cost, tail, head, course)
 
 
 @compiled_apart
@@ -80,20 +83,22 @@ def _end_beside(search: Search, checker: Checker, driving: Driving, index: int) 
     """Make the pose beside the goal one more root of the goal's tree."""
     tally, ends, node = search.tally[0], search.ends, search.nodes[index]
     for gear in (1.0, -1.0):
-        cost, miss, curve = end_beside(checker, driving, ends, pose_of(node), stroke_of(node), gear)
+        cost, miss, course = end_beside(
+            checker, driving, ends, pose_of(node), stroke_of(node), gear
+        )
         miss -= miss_of(ends, pose_of(search.nodes[1]))
         cost += node["cost"] + _BESIDE * driving.radius + MISS_RATE * max(miss, 0.0)
         if cost < tally["cost"]:
             root = search.nodes[tally["nodes"]]
-            root["x"], root["y"], root["yaw"] = end_of(pose_of(node), driving.radius, curve)
+            root["x"], root["y"], root["yaw"] = end_of(pose_of(node), driving.radius, course)
             root["parent"], root["length"], root["motion"] = NONE, 0.0, STANDING
-            _keep(search, cost, index, tally["nodes"], curve)
+            _keep(search, cost, index, tally["nodes"], course)
             tally["nodes"] += 1
 
 
-def _keep(search: Search, cost: float, tail: int, head: int, curve: Curve) -> None:
+def _keep(search: Search, cost: float, tail: int, head: int, course: Course) -> None:
     tally = search.tally[0]
     if tally["tail"] == NONE:
         tally["found_at"] = tally["expansions"]
     tally["cost"], tally["tail"], tally["head"] = cost, tail, head
-    tie(search.connection[0], pose_of(search.nodes[head]), curve)
+    tie(search.connection[0], pose_of(search.nodes[head]), course)

@@ -11,18 +11,18 @@ from rs_planner.backends.native import native
 from rs_planner.errors import NoRouteError
 from rs_planner.obstacles.collision.penalties import NO_WISHES
 from rs_planner.obstacles.collision.poses import Pose, body_point, pose_of
+from rs_planner.obstacles.courses.driving import Driving
+from rs_planner.obstacles.courses.motions import Stroke
 from rs_planner.obstacles.search.hybrid_a_star import EXHAUSTED, FOUND, FULL, RUNNING, advance
 from rs_planner.obstacles.search.state import Attempt, Search, make_search
 from rs_planner.obstacles.search.tracing import trace
 from rs_planner.obstacles.space.knots import written
 from rs_planner.obstacles.space.leg import Leg
-from rs_planner.obstacles.space.motions import Stroke
 from rs_planner.obstacles.space.waypoints import FreePose, free_pose_at
 
 if TYPE_CHECKING:
     from rs_planner.obstacles.space.deadline import Deadline
     from rs_planner.obstacles.space.space import Space
-    from rs_planner.obstacles.space.steering import Driving
     from rs_planner.obstacles.space.waypoints import Waypoint
 
 
@@ -75,7 +75,7 @@ def find_leg(
                 if state != RUNNING:
                     break
             if state == FOUND:
-                return _leg(space, search, goals, margin)
+                return _leg(space, driving, search, goals, margin)
             impasse = _impasse(space, search) if state == FULL and restarts_left else []
             if not impasse:
                 break
@@ -84,9 +84,11 @@ def find_leg(
     raise NoRouteError(f"no route to {waypoint.name} {waypoint.given} was found: the search {why}")
 
 
-def _leg(space: Space, search: Search, goals: list[FreePose], margin: float) -> Leg:
+def _leg(
+    space: Space, driving: Driving, search: Search, goals: list[FreePose], margin: float
+) -> Leg:
     _, _, _, _, expansions, _, tail, head = search.tally.item()
-    knots = written(trace, search.nodes, tail, head, search.connection, space.radius)
+    knots = written(trace, search.nodes, tail, head, search.connection, driving)
     x, y, yaw, *_, root, _ = knots.item(-1)
     if root < search.roots:
         return Leg(knots, goals[root - 1], margin, expansions)

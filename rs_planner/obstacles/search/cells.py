@@ -6,20 +6,22 @@ import math
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.backends.ops import TWO_PI
+from rs_planner.kernel.smooth.task import FREE
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.distances import room_at_least
 from rs_planner.obstacles.collision.poses import Pose
+from rs_planner.obstacles.courses.course import PLAIN
+from rs_planner.obstacles.courses.driving import Driving
+from rs_planner.obstacles.courses.motions import Stroke
 from rs_planner.obstacles.search.open_list import slot_of
 from rs_planner.obstacles.search.state import HEADINGS, MEETING_LEVEL, Search
-from rs_planner.obstacles.space.motions import Stroke
-from rs_planner.obstacles.space.steering import Driving
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 _CELL_PER_STEP = 0.7
 """A cell's side in steps: just under 1/√2, so that a step along a diagonal leaves its cell."""
 _MEETING_CELL = 2.0
-"""Steps. Nodes of the two trees that share a cell of this side are worth a curve between them."""
+"""Steps. Nodes of the two trees that share a cell of this side are worth a course between them."""
 _STEPS_OF_ROOM = 3
 """A step doubles where the body has this many of them all round, so the doubled one is free."""
 _MOST_DOUBLINGS, _DOUBLING_CODES = 4, 8
@@ -28,6 +30,8 @@ _DEAR_CUSP = 2.0
 """Radii. Up to this cost of a cusp, keeping the gears apart gains less than it takes."""
 _ROW = 2_097_169
 """Cells from one column's numbers to the next's: a prime, above any count of rows that matters."""
+_TURN_CODES = 1021
+"""A prime, above any count of curvature bins that matters."""
 OTHER_SIDE = 2
 """The bit of a cell's number that tells its tree."""
 
@@ -64,6 +68,11 @@ def cell_of(
     is_short = stroke.length < driving.min_stroke
     reverses = stroke.motion < 0 and (is_short or driving.cusp > _DEAR_CUSP * driving.radius)
     place = (int(pose.x / size) * _ROW + int(pose.y / size)) * bins + heading
+    # So are wheels that a step cannot bring to the same turn, but for shunting, where they jump.
+    may_shunt = level > 0 and driving.forward + driving.reverse < math.inf
+    if driving.sharpness != PLAIN and stroke.turn != FREE and not may_shunt:
+        per_step = min(driving.sharpness * search.sweep / driving.radius, 1.0)
+        place, reverses = place * _TURN_CODES + round(stroke.turn / per_step), stroke.motion < 0
     scale = (place * _DOUBLING_CODES + doublings) * (MEETING_LEVEL + 1) + level
     return (((scale * 2 + is_short) * 2 + reverses) * 2 + side) * 2 + 1
 

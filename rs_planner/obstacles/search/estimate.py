@@ -8,11 +8,12 @@ from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.backends.ops import atan2, sincos, wrap
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, body_point, pose_of
+from rs_planner.obstacles.courses.driving import Driving
+from rs_planner.obstacles.courses.motions import OPEN_ENDED, stroke_of
+from rs_planner.obstacles.courses.steering import aim, steer_plainly
 from rs_planner.obstacles.regions.graph import Regions, region_at
 from rs_planner.obstacles.search.heuristic import way
 from rs_planner.obstacles.search.state import Search
-from rs_planner.obstacles.space.motions import OPEN_ENDED, stroke_of
-from rs_planner.obstacles.space.steering import Driving, aim, steer
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -20,7 +21,7 @@ NUMBA_OPTIONS = WITHOUT_ALLOCATION
 def estimate_from(
     search: Search, checker: Checker, regions: Regions, driving: Driving, pose: Pose, side: int
 ) -> float:
-    """Guess the cost to the other end: the greater of the way round and the exact curve."""
+    """Guess the cost to the other end: the greater of the way round and the exact course."""
     x, y = body_point(pose, checker.body.core_x, checker.body.core_y)
     around, way_x, way_y = way(
         search.heuristics[side], regions, region_at(regions, int(x), int(y)), x, y
@@ -39,10 +40,10 @@ def estimate_from(
     if around > direct + math.pi * driving.radius:
         return around
     target = pose_of(search.nodes[root_for(search, driving, pose, side)])
-    # One-way curves are worth their time only where the directions cost differently.
+    # One-way courses are worth their time only where the directions cost differently.
     bound = 0.0 if driving.forward == driving.reverse else math.inf
     start, end = (pose, target) if side == 0 else (target, pose)
-    return max(around, steer(driving, start, end, OPEN_ENDED, OPEN_ENDED, bound)[0])
+    return max(around, steer_plainly(driving, start, end, OPEN_ENDED, OPEN_ENDED, bound)[0])
 
 
 def root_for(search: Search, driving: Driving, pose: Pose, side: int) -> int:

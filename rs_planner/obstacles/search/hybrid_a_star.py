@@ -13,20 +13,29 @@ import math
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.backends.ops import wrap
-from rs_planner.obstacles.collision.checker import Checker, reach
+from rs_planner.kernel.smooth.task import FREE
+from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.penalties import has_wishes, penalty_at_end
-from rs_planner.obstacles.collision.poses import Pose, body_point, drive, pose_of
+from rs_planner.obstacles.collision.poses import Pose, body_point, pose_of
+from rs_planner.obstacles.courses.course import PLAIN, end_of, reach_along, towards
+from rs_planner.obstacles.courses.driving import Driving, joint_cost, travel_cost
+from rs_planner.obstacles.courses.motions import (
+    Stroke,
+    continued,
+    motion_of,
+    set_stroke,
+    stroke_of,
+    turn_for,
+)
+from rs_planner.obstacles.courses.pricing import penalty_of
 from rs_planner.obstacles.regions.graph import Regions, region_at
 from rs_planner.obstacles.search.analytic import expand_analytically
 from rs_planner.obstacles.search.cells import cell_of, claim_cell, doublings_at
 from rs_planner.obstacles.search.estimate import estimate_from
 from rs_planner.obstacles.search.heuristic import distance_to, offer, settle
 from rs_planner.obstacles.search.open_list import NONE, merge, slot_of, without_top
-from rs_planner.obstacles.search.state import TURN, Search
+from rs_planner.obstacles.search.state import Search
 from rs_planner.obstacles.search.tracing import step_to
-from rs_planner.obstacles.space.motions import Stroke, continued, motion_of, set_stroke, stroke_of
-from rs_planner.obstacles.space.pricing import penalty_of
-from rs_planner.obstacles.space.steering import Driving, joint_cost, travel_cost
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -49,6 +58,8 @@ _MOST_CHILDREN = 3 * _MOTIONS
 """Entries that one expansion may take: two nodes for each motion, claims, and near misses."""
 _USUAL_FACTOR, _USUAL_RADII = 1.1, 2.0
 """A path that costs this multiple of the estimate, and this many radii more, is good enough."""
+_USUAL_RAMPS = 1.0
+"""Ramps to full lock on top of that, since the estimate knows only plain courses."""
 _PATIENCE, _MOST_PATIENCE = 400.0, 2_000.0
 """Expansions that go into finding a better path, for each radius of cost beyond that."""
 _PENALISED_PATIENCE = 400.0
@@ -68,7 +79,7 @@ def advance(search: Search, checker: Checker, regions: Regions, driving: Driving
         found = tally["tail"] != NONE
         if found:
             usual = _USUAL_FACTOR * nodes[0]["estimate"] + tally["at_ends"]
-            excess = (tally["cost"] - usual) / driving.radius
+            excess = (tally["cost"] - usual) / driving.radius - _USUAL_RAMPS / driving.sharpness
             patience = min(_PATIENCE * (excess - _USUAL_RADII), _MOST_PATIENCE)
             if has_wishes(driving.wishes):
                 patience = min(patience, _PENALISED_PATIENCE)
@@ -176,8 +187,8 @@ def _expand(
     level: int,
     index: int,
 ) -> None:
-    """Drive each of the six motions from a node."""
-    node, sense = search.nodes[index], 1.0 - 2.0 * side
+    """Drive each of the six motions from a node. Slow wheels only turn towards theirs."""
+    node, sense, radius = search.nodes[index], 1.0 - 2.0 * side, driving.radius
     pose, first_child, cramped = pose_of(node), search.tally[0]["nodes"], False
     stride = search.step * (1 << doublings_at(search, checker, pose))
     for move in range(_MOTIONS):
@@ -187,8 +198,11 @@ def _expand(
         rate = travel_cost(driving, sense * direction)
         if joint + rate == math.inf:
             continue
-        step = stride if turn == 0.0 else TURN * driving.radius
-        farthest = reach(checker, pose, turn / driving.radius, direction * step)
+        begin = turn_for(stroke_of(node), sense * direction)
+        is_held = driving.sharpness == PLAIN or begin == 0.0 or begin == FREE
+        step = search.sweep if turn != 0.0 else stride if is_held else max(stride, search.sweep)
+        course = towards(driving.sharpness, begin, turn, direction * step / radius)
+        farthest = min(reach_along(checker, radius, pose, course), step)
         blocked = farthest < step
         if blocked:
             cramped, farthest = True, farthest * (1.0 - _BACK_OFF)
@@ -198,8 +212,9 @@ def _expand(
                 length < farthest and level == 0 and not blocked
             ):
                 continue
-            child = drive(pose, turn / driving.radius, direction * length)
-            stroke, cost = continued(stroke_of(node), motion, length), joint + rate * length
+            course = towards(driving.sharpness, begin, turn, direction * length / radius)
+            child, cost = end_of(pose, radius, course), joint + rate * length
+            stroke = continued(stroke_of(node), motion, length, course.turns[0])
             _add(search, checker, regions, driving, side, index, child, stroke, length, cost)
     if not cramped:
         for child_index in range(first_child, search.tally[0]["nodes"]):
@@ -235,7 +250,8 @@ def _add(
         set_stroke(node, stroke)
         if has_wishes(driving.wishes):
             start = pose if side else pose_of(search.nodes[parent])
-            cost += penalty_of(checker, driving, start, step_to(node, driving.radius), math.inf)
+            step = step_to(search.nodes, index, driving, side)
+            cost += penalty_of(checker, driving, start, step, math.inf)
         node["cost"] = search.nodes[parent]["cost"] + cost
         node["child"], node["finest"] = NONE, search.queues.shape[1] - 1
         _enqueue(search, side, level, index)

@@ -16,16 +16,16 @@ NUMBA_OPTIONS = WITHOUT_ALLOCATION
 NONE = -1
 
 NODE = np.dtype(
-    [(name, "f8") for name in ("x", "y", "yaw", "length", "cost", "stroke")]
+    [(name, "f8") for name in ("x", "y", "yaw", "length", "cost", "stroke", "turn")]
     + [("motion", "i8")]
     + [(name, "f4") for name in ("estimate", "key")]
     + [(name, "i4") for name in ("parent", "child", "sibling", "finest")]
 )
 """A pose, reached from `parent` by driving `length` in the tree's own sense of time.
 
-`motion` is the one that the vehicle really makes there, and `stroke` the length since the last
-cusp. `finest` is the last level at which the
-node takes part. `child` and `sibling` chain it into a pairing heap, ordered by `key`.
+`motion` is the one that the vehicle really makes there, `turn` its curvature, and `stroke` the
+length since the last cusp. `finest` is the last level at which the node takes part. `child` and
+`sibling` chain it into a pairing heap, ordered by `key`.
 """
 CLAIM = np.dtype([("cell", "i8"), ("node", "i4")])
 """An entry of an open hash table, whose size is a power of two. Cell 0 marks it empty."""

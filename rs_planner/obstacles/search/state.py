@@ -11,13 +11,13 @@ from rs_planner.backends.marks import by_reference
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.distances import IN_SIGHT
 from rs_planner.obstacles.collision.poses import Pose, body_point
+from rs_planner.obstacles.courses.driving import Driving
+from rs_planner.obstacles.courses.motions import Stroke
 from rs_planner.obstacles.regions.graph import Regions
 from rs_planner.obstacles.search.heuristic import NO_GATE, Gate, Heuristic, make_heuristic
 from rs_planner.obstacles.search.open_list import CLAIM, NODE, NONE
 from rs_planner.obstacles.space.ends import Ends
 from rs_planner.obstacles.space.knots import KNOT
-from rs_planner.obstacles.space.motions import Stroke
-from rs_planner.obstacles.space.steering import Driving
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 HEADINGS = 16
 TURN = math.tau / HEADINGS
 """The heading bins of level 0, and the angle of one arc there."""
+_RAMP_TURN = 0.5 * TURN
+"""Twice the angle that a step turns on a ramp from straight wheels."""
 _FINEST, _FINEST_ONE_WAY = 0.005, 0.025
 """About half the shortest step, as a share of the body's radius. Only shunting needs the least."""
 _LEAST_STEP = 0.4
@@ -76,14 +78,15 @@ class Search(NamedTuple):
 
     Attributes:
         roots: Node 0 is the start, and those from 1 up to this one are the goal's poses.
-        step: The length of a straight step at level 0.
+        step, sweep: The lengths of a straight and of a turning step at level 0.
         fine_greed: The weight of the estimate at the finer levels.
         queues: The top node for each tree and level. Tree 0 grows from the start.
-        connection: One knot, with the curve from the tail to the head.
+        connection: One knot, with the course from the tail to the head.
     """
 
     roots: int
     step: float
+    sweep: float
     fine_greed: float
     nodes: NDArray[np.void]
     claims: NDArray[np.void]
@@ -110,14 +113,16 @@ def make_search(
     """
     body = checker.body
     size = body.outer_radius + body.padding
-    step = max(TURN * driving.radius, _LEAST_STEP * size, 1.0)
+    # Slow wheels need a longer step to turn as much.
+    sweep = max(TURN, math.sqrt(_RAMP_TURN / driving.sharpness)) * driving.radius
+    step = max(sweep, _LEAST_STEP * size, 1.0)
     is_one_way = math.inf in (driving.forward, driving.reverse)
     levels = math.ceil(math.log2(step / (size * (_FINEST_ONE_WAY if is_one_way else _FINEST))))
     levels = min(max(levels, _FEWEST_LEVELS), MEETING_LEVEL)
     nodes = np.empty(attempt.nodes, NODE)
     nodes[: len(roots)] = [
-        (*pose, 0.0, 0.0, length, motion, 0.0, 0.0, NONE, NONE, NONE, levels - 1)
-        for pose, (motion, length) in roots
+        (*pose, 0.0, 0.0, length, turn, motion, 0.0, 0.0, NONE, NONE, NONE, levels - 1)
+        for pose, (motion, length, turn) in roots
     ]
     start, goal = (body_point(pose, body.core_x, body.core_y) for pose, _ in roots[:2])
     to_goal = from_start = NO_GATE
@@ -130,6 +135,7 @@ def make_search(
     return Search(
         len(roots),
         step,
+        sweep,
         attempt.fine_greed,
         nodes,
         np.zeros(2 * attempt.nodes, CLAIM),

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
-from rs_planner.kernel.geometry.curve import Curve
 from rs_planner.obstacles.collision.poses import pose_of
+from rs_planner.obstacles.courses.course import Course, backwards, standstill, towards
+from rs_planner.obstacles.courses.driving import Driving
+from rs_planner.obstacles.courses.motions import stroke_of, turn_for
 from rs_planner.obstacles.search.open_list import NONE
-from rs_planner.obstacles.space.knots import curve_of, tie
-from rs_planner.obstacles.space.motions import turn_of
-from rs_planner.obstacles.space.steering import single
+from rs_planner.obstacles.space.knots import course_of, tie
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -23,7 +23,7 @@ def trace(
     tail: int,
     head: int,
     connection: NDArray[np.void],
-    radius: float,
+    driving: Driving,
     knots: NDArray[np.void],
 ) -> int:
     """Return the number of knots in the path that joins two trees, and write them if they fit.
@@ -34,14 +34,14 @@ def trace(
     count = lead + _depth(nodes, head)
     if count > len(knots):
         return count
-    curve = curve_of(connection[0])
+    course = course_of(connection[0])
     for i in range(lead - 1, -1, -1):
-        tie(knots[i], pose_of(nodes[tail]), step_to(nodes[tail], radius))
+        tie(knots[i], pose_of(nodes[tail]), step_to(nodes, tail, driving, as_index(0)))
         tail = as_index(nodes[tail]["parent"])
     for i in range(lead, count):
-        tie(knots[i], pose_of(nodes[head]), curve)
+        tie(knots[i], pose_of(nodes[head]), course)
         knots[i]["previous"] = head
-        curve, head = step_to(nodes[head], radius), nodes[head]["parent"]
+        course, head = step_to(nodes, head, driving, as_index(1)), as_index(nodes[head]["parent"])
     knots[0]["pinned"], knots[count - 1]["pinned"] = 1, 1
     return count
 
@@ -53,7 +53,12 @@ def _depth(nodes: NDArray[np.void], index: int) -> int:
     return depth
 
 
-def step_to(node: np.void, radius: float) -> Curve:
-    """Return the curve between a node and its parent, as the vehicle drives it."""
-    length = math.copysign(node["length"], node["motion"]) / radius
-    return single(turn_of(node["motion"]), length)
+def step_to(nodes: NDArray[np.void], index: int, driving: Driving, side: int) -> Course:
+    """Return the course between a node and its parent, as the vehicle drives it."""
+    node = nodes[index]
+    if node["parent"] == NONE:
+        return standstill()
+    length = math.copysign(node["length"], node["motion"]) / driving.radius
+    begin = turn_for(stroke_of(nodes[node["parent"]]), length)
+    step = towards(driving.sharpness, begin, node["turn"], -length if side else length)
+    return backwards(step) if side else step

@@ -7,15 +7,18 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from rs_planner.backends.native import WITHOUT_ALLOCATION
-from rs_planner.kernel.geometry.curve import curve_length
+from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
+from rs_planner.kernel.smooth.task import FREE
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, body_point, drive, pose_of
+from rs_planner.obstacles.courses.course import course_length, is_free
+from rs_planner.obstacles.courses.driving import Driving, closing_cost, course_cost
+from rs_planner.obstacles.courses.motions import STANDING, Stroke, set_stroke, stroke_of, turn_for
+from rs_planner.obstacles.courses.pricing import penalty_of
+from rs_planner.obstacles.courses.smoothing import SAME_WORD
+from rs_planner.obstacles.courses.steering import steer
 from rs_planner.obstacles.space.ends import Ends, arrival, can_approach, stroke_after
-from rs_planner.obstacles.space.knots import curve_of, tie
-from rs_planner.obstacles.space.motions import OPEN_ENDED, set_stroke, stroke_of
-from rs_planner.obstacles.space.pricing import penalty_of
-from rs_planner.obstacles.space.steering import Driving, closing_cost, curve_cost, is_free, steer
+from rs_planner.obstacles.space.knots import course_of, tie
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -26,7 +29,7 @@ _FINEST_MOVE = 0.03
 _PRESSED, _FINEST_SHIFT = 0.1, 0.2
 """Beside a penalty of so many radii, knots move by as few as so many cells, to find the middle."""
 _FIRST_MOVE, _LARGEST_MOVE = 0.15, 4.0
-"""A knot first moves by this share of its two curves, and by at most so many radii."""
+"""A knot first moves by this share of its two courses, and by at most so many radii."""
 _TURNS, _SHIFTS, _MOVES = 2, 4, 10
 """The moves up to these numbers turn a knot on the spot, shift it sideways, and drive it."""
 _MOST_ROUNDS = 40
@@ -41,8 +44,8 @@ def relax(
     last = len(knots) - 1
     for k in range(max(begin, 1), end):
         if k < last or ends.heading_tolerance > 0.0:
-            span = curve_length(curve_of(knots[k])) + curve_length(
-                curve_of(knots[min(k + 1, last)])
+            span = course_length(course_of(knots[k])) + course_length(
+                course_of(knots[min(k + 1, last)])
             )
             size = math.pi if knots[k]["pinned"] else min(_FIRST_MOVE * span, _LARGEST_MOVE)
             finest = _FINEST_MOVE
@@ -53,7 +56,7 @@ def relax(
                     size *= 0.5
                     if size < finest:
                         break
-        set_stroke(knots[k], curve_cost(driving, curve_of(knots[k]), stroke_of(knots[k - 1]))[1])
+        set_stroke(knots[k], course_cost(driving, course_of(knots[k]), stroke_of(knots[k - 1]))[1])
 
 
 def _nudge(
@@ -64,9 +67,12 @@ def _nudge(
     start, before = pose_of(knots[k - 1]), stroke_of(knots[k - 1])
     following = knots[k if is_last else k + 1]
     after = stroke_after(knots, k if is_last else k + 1, driving, ends)
-    least, stroke = curve_cost(driving, curve_of(knot), before)
+    least, stroke = course_cost(driving, course_of(knot), before)
+    # The turn with which a smooth path rolls through the knot.
+    turn = FREE if is_last else turn_for(stroke, stroke_after(knots, k, driving, ends).motion)
+    freedom = as_index(SAME_WORD)
     if not is_last:
-        onward, stroke = curve_cost(driving, curve_of(following), stroke)
+        onward, stroke = course_cost(driving, course_of(following), stroke)
         least += onward + following["penalty"]
     least += closing_cost(driving, stroke, after) + knot["penalty"]
 
@@ -75,20 +81,21 @@ def _nudge(
         if is_last:
             pose = arrival(ends, pose.yaw)
         bound = least - _WORTHWHILE * driving.radius
-        cost, curve = steer(driving, start, pose, before, after if is_last else OPEN_ENDED, bound)
-        second = curve
+        meeting = after if is_last else Stroke(STANDING, math.inf, turn)
+        cost, course = steer(checker, driving, start, pose, (before, meeting), bound, freedom)
+        second = course
         if not is_last and cost < bound:
-            stroke = curve_cost(driving, curve, before)[1]
-            onward, second = steer(driving, pose, pose_of(following), stroke, after, bound - cost)
+            end, strokes = pose_of(following), (course_cost(driving, course, before)[1], after)
+            onward, second = steer(checker, driving, pose, end, strokes, bound - cost, freedom)
             cost += onward
         if cost >= bound:
             continue
-        penalty = penalty_of(checker, driving, start, curve, bound - cost)
+        penalty = penalty_of(checker, driving, start, course, bound - cost)
         onward = (
             0.0 if is_last else penalty_of(checker, driving, pose, second, bound - cost - penalty)
         )
         cost += penalty + onward
-        if cost >= bound or not is_free(checker, driving.radius, start, curve):
+        if cost >= bound or not is_free(checker, driving.radius, start, course):
             continue
         if is_last:
             if not can_approach(checker, driving, ends, pose):
@@ -98,7 +105,7 @@ def _nudge(
             following["penalty"] = onward
         else:
             continue
-        tie(knot, pose, curve)
+        tie(knot, pose, course)
         least, knot["penalty"], moved = cost, penalty, True
     return moved
 

@@ -11,6 +11,7 @@ from rs_planner.backends.native import native
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.penalties import has_wishes
 from rs_planner.obstacles.collision.poses import drive
+from rs_planner.obstacles.courses.driving import Driving
 from rs_planner.obstacles.shortening.ending import choose_ending
 from rs_planner.obstacles.shortening.relax import relax
 from rs_planner.obstacles.shortening.shortcut import keep_chosen, shortcut
@@ -19,7 +20,6 @@ from rs_planner.obstacles.space.ends import Ends
 from rs_planner.obstacles.space.knots import price_knots, split_straights, subdivide, written
 from rs_planner.obstacles.space.leg import Leg
 from rs_planner.obstacles.space.space import Space
-from rs_planner.obstacles.space.steering import Driving
 
 _FIRST_KNOTS, _WIDEST_STRIDE = 14, 10
 """The first round takes only about so many of the search's many knots."""

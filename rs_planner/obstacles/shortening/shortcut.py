@@ -1,18 +1,20 @@
-"""Replaces stretches of a path by cheaper curves, a range of knots at a time."""
+"""Replaces stretches of a path by cheaper courses, a range of knots at a time."""
 
 from __future__ import annotations
 
 import math
 from typing import TYPE_CHECKING
 
-from rs_planner.backends.native import WITHOUT_ALLOCATION
+from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, pose_of
+from rs_planner.obstacles.courses.driving import Driving, closing_cost, course_cost
+from rs_planner.obstacles.courses.motions import Stroke, set_stroke, stroke_of
+from rs_planner.obstacles.courses.pricing import penalty_if_free
+from rs_planner.obstacles.courses.smoothing import SAME_WORD
+from rs_planner.obstacles.courses.steering import aim, steer
 from rs_planner.obstacles.space.ends import Ends, arrival, can_approach, stroke_after
-from rs_planner.obstacles.space.knots import curve_of, price_knot, tie
-from rs_planner.obstacles.space.motions import Stroke, set_stroke, stroke_of
-from rs_planner.obstacles.space.pricing import penalty_if_free
-from rs_planner.obstacles.space.steering import Driving, aim, closing_cost, curve_cost, steer
+from rs_planner.obstacles.space.knots import course_of, price_knot, tie
 
 if TYPE_CHECKING:
     import numpy as np
@@ -23,7 +25,7 @@ NUMBA_OPTIONS = WITHOUT_ALLOCATION
 _TIE = 1e-9
 """Radii. Costs closer than this are equal, and the path with fewer knots wins."""
 _SAMPLING = 1.02
-"""One curve's penalty may exceed that of the same way in parts by this factor, from its samples."""
+"""One course's penalty may exceed that of the same way in parts by this factor, by sampling."""
 _MOST_MISSES = 3
 """Shortcuts to one knot that obstacles may block. Those from farther back rarely do better."""
 
@@ -37,7 +39,7 @@ def shortcut(
     begin: int,
     end: int,
 ) -> None:
-    """Give each knot in a range the cheapest free curve from one of a few earlier knots.
+    """Give each knot in a range the cheapest free course from one of a few earlier knots.
 
     Those are the knots on the best way to its predecessor, and others at doubling distances. Only
     pinned knots and every `stride`th take part.
@@ -83,16 +85,17 @@ def _is_cut_off(
     origin, knot = knots[i], knots[j]
     bound = knot["cost"] + closing_cost(driving, stroke_of(knot), after) - origin["cost"]
     bound += _TIE * driving.radius
-    cost, curve = steer(driving, pose_of(origin), target, stroke_of(origin), after, bound)
+    start, strokes = pose_of(origin), (stroke_of(origin), after)
+    cost, course = steer(checker, driving, start, target, strokes, bound, as_index(SAME_WORD))
     if cost >= bound:
         return False
-    penalty = penalty_if_free(checker, driving, pose_of(origin), curve, _SAMPLING * (bound - cost))
+    penalty = penalty_if_free(checker, driving, start, course, _SAMPLING * (bound - cost))
     if penalty == math.inf:
         return True
-    cost, stroke = curve_cost(driving, curve, stroke_of(origin))
+    cost, stroke = course_cost(driving, course, stroke_of(origin))
     knot["cost"], knot["penalty"], knot["previous"] = origin["cost"] + cost + penalty, penalty, i
     set_stroke(knot, stroke)
-    tie(knot, target, curve)
+    tie(knot, target, course)
     return False
 
 
@@ -100,7 +103,7 @@ def keep_chosen(knots: NDArray[np.void]) -> int:
     """Move the knots that `shortcut` chose to the end of the array, and return where they begin."""
     slot = source = len(knots) - 1
     while True:
-        tie(knots[slot], pose_of(knots[source]), curve_of(knots[source]))
+        tie(knots[slot], pose_of(knots[source]), course_of(knots[source]))
         knots[slot]["pinned"] = knots[source]["pinned"]
         knots[slot]["penalty"] = knots[source]["penalty"]
         if source == 0:

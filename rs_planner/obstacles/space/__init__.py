@@ -1,1 +1,1 @@
-"""A robot's free space, as search and shortening both see it: regions, curves, waypoints."""
+"""A robot's free space, as search and shortening both see it: regions, courses, waypoints."""

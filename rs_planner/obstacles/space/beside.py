@@ -1,4 +1,4 @@
-"""Ending beside a goal, within its tolerance, by a short curve in one gear."""
+"""Ending beside a goal, within its tolerance, by a short course in one gear."""
 
 from __future__ import annotations
 
@@ -7,21 +7,16 @@ import math
 from rs_planner.backends.marks import compiled_apart
 from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.backends.ops import atan2, sincos, wrap
-from rs_planner.kernel.geometry.curve import Curve, mirror_back
+from rs_planner.kernel.geometry.curve import mirror_back
 from rs_planner.kernel.weighted.near_miss import NEAR_SHAPES, TWO_ARCS, near_miss
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, frame_at, to_body
+from rs_planner.obstacles.courses.course import PLAIN, Course, end_of, from_curve, standstill
+from rs_planner.obstacles.courses.driving import Driving, closing_cost, course_cost, travel_cost
+from rs_planner.obstacles.courses.motions import Stroke
+from rs_planner.obstacles.courses.pricing import penalty_if_free
+from rs_planner.obstacles.courses.smoothing import SAME_GEAR, smoothed
 from rs_planner.obstacles.space.ends import Ends, allowed_heading, can_approach
-from rs_planner.obstacles.space.motions import Stroke
-from rs_planner.obstacles.space.pricing import penalty_if_free
-from rs_planner.obstacles.space.steering import (
-    Driving,
-    closing_cost,
-    curve_cost,
-    end_of,
-    single,
-    travel_cost,
-)
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -37,15 +32,15 @@ INSIDE = 1.0 - 1e-6
 @compiled_apart
 def end_beside(
     checker: Checker, driving: Driving, ends: Ends, start: Pose, before: Stroke, gear: float
-) -> tuple[float, float, Curve]:
-    """Return the cost, the miss and the best free curve. The cost is infinite if there is none."""
-    least, cost_of_best, miss_of_best, best = math.inf, math.inf, math.inf, single(0.0, 0.0)
+) -> tuple[float, float, Course]:
+    """Return the cost, the miss and the best free course. The cost is infinite if there is none."""
+    least, cost_of_best, miss_of_best, best = math.inf, math.inf, math.inf, standstill()
     radius, frame, rate = driving.radius, frame_at(start), travel_cost(driving, gear)
     ahead, left = to_body(frame, ends.goal_x, ends.goal_y)
     farthest = NEAR * radius + ends.position_tolerance + abs(ends.approach)
     if rate == math.inf or ahead * ahead + left * left > farthest * farthest:
         return cost_of_best, miss_of_best, best
-    is_loose = ends.heading_tolerance > 0.0
+    is_loose, allowed = ends.heading_tolerance > 0.0, INSIDE * ends.position_tolerance
     for which in range(_HEADINGS if is_loose else 1):
         turn = wrap(
             allowed_heading(ends, start.yaw + _turn(which, ahead, left, radius)) - start.yaw
@@ -56,21 +51,26 @@ def end_beside(
             shape, side = option // 2, 1.0 - 2.0 * (option % 2)
             if shape != TWO_ARCS and gear * side * turn < 0.0:
                 continue
-            miss, curve = near_miss(shape, gear * x, side * y, gear * side * turn)
-            miss, curve = miss * radius, mirror_back(curve, gear, side)
-            if miss > INSIDE * ends.position_tolerance:
+            miss, plain = near_miss(shape, gear * x, side * y, gear * side * turn)
+            miss, course = miss * radius, from_curve(mirror_back(plain, gear, side))
+            if driving.sharpness != PLAIN and miss <= allowed:
+                end, strokes = Pose(x * radius, y * radius, turn), (before, ends.after)
+                miss, course = smoothed(
+                    driving, Pose(0.0, 0.0, 0.0), end, course, strokes, least, SAME_GEAR, allowed
+                )
+            if miss > allowed:
                 continue
-            cost, last = curve_cost(driving, curve, before)
+            cost, last = course_cost(driving, course, before)
             cost += closing_cost(driving, last, ends.after)
             bound = least - cost - MISS_RATE * rate * miss
             if not bound > 0.0:
                 continue
-            cost += penalty_if_free(checker, driving, start, curve, bound)
+            cost += penalty_if_free(checker, driving, start, course, bound)
             if cost < math.inf and can_approach(
-                checker, driving, ends, end_of(start, radius, curve)
+                checker, driving, ends, end_of(start, radius, course)
             ):
                 least = cost + MISS_RATE * rate * miss
-                cost_of_best, miss_of_best, best = cost, miss, curve
+                cost_of_best, miss_of_best, best = cost, miss, course
     return cost_of_best, miss_of_best, best
 
 

@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 from rs_planner.backends.marks import by_reference
 from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.backends.ops import wrap
+from rs_planner.kernel.smooth.task import FREE
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, drive
-from rs_planner.obstacles.space.knots import curve_of
-from rs_planner.obstacles.space.motions import STANDING, Stroke, continued, motion_of
-from rs_planner.obstacles.space.steering import PIECES, Driving, is_free, piece, single
+from rs_planner.obstacles.courses.course import PIECES, is_free, piece, single
+from rs_planner.obstacles.courses.driving import Driving
+from rs_planner.obstacles.courses.motions import STANDING, Stroke, continued, motion_of
+from rs_planner.obstacles.space.knots import course_of
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -66,24 +68,25 @@ def miss_of(ends: Ends, last: Pose) -> float:
 
 def stroke_after(knots: NDArray[np.void], k: int, driving: Driving, ends: Ends) -> Stroke:
     """Return the stroke that leaves a knot, measured only until it is long enough."""
-    motion, length = STANDING, 0.0
+    motion, length, turn = STANDING, 0.0, FREE
     for following in range(k + 1, len(knots)):
-        curve = curve_of(knots[following])
+        course = course_of(knots[following])
         for i in range(PIECES):
-            turn, radii = piece(curve, i)
+            begin, end, radii = piece(course, i)
             if radii == 0.0:
                 continue
             if motion * radii < 0.0:
-                return Stroke(motion, length)
-            motion = motion_of(turn, radii) if motion == STANDING else motion
+                return Stroke(motion, length, turn)
+            if motion == STANDING:
+                motion, turn = motion_of(end, radii), begin
             length += abs(radii) * driving.radius
             if length >= driving.min_stroke:
-                return Stroke(motion, length)
+                return Stroke(motion, length, turn)
     if motion == STANDING:
         return ends.after
-    return Stroke(motion, continued(ends.after, motion, length).length)
+    return continued(ends.after, motion, length, turn)
 
 
 def can_approach(checker: Checker, driving: Driving, ends: Ends, pose: Pose) -> bool:
     """Return whether the approach is free, on condition that its first pose is."""
-    return is_free(checker, driving.radius, pose, single(0.0, ends.approach / driving.radius))
+    return is_free(checker, driving.radius, pose, single(0.0, 0.0, ends.approach / driving.radius))

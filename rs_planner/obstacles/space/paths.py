@@ -4,23 +4,42 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, native
+from rs_planner.kernel.smooth.task import FREE, SHARPEST, make_work
 from rs_planner.obstacles.collision.checker import gap
 from rs_planner.obstacles.collision.penalties import Wishes, between_ends
 from rs_planner.obstacles.collision.poses import Pose, drive
+from rs_planner.obstacles.courses.course import (
+    PLAIN,
+    SLOTS,
+    Course,
+    Piece,
+    along_piece,
+    piece,
+    single,
+    standstill,
+)
+from rs_planner.obstacles.courses.driving import Driving, closing_cost
+from rs_planner.obstacles.courses.motions import (
+    AT_REST,
+    ROLLING,
+    Stroke,
+    continued,
+    motion_of,
+    stroke_of,
+)
 from rs_planner.obstacles.space.ends import Ends, miss_of
 from rs_planner.obstacles.space.knots import KNOT, price_knots, tie
-from rs_planner.obstacles.space.motions import AT_REST, Stroke, stroke_of
-from rs_planner.obstacles.space.space import Space
-from rs_planner.obstacles.space.steering import Driving, closing_cost, single
+from rs_planner.obstacles.space.space import Space, as_arrays
 from rs_planner.path import Path, Segment, make_path
 from rs_planner.preferences.options import Costs
+from rs_planner.segments import part_of, sharpest_curvature
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -34,6 +53,9 @@ _ROUNDING = 1e-10
 """Of `min_stroke` or `approach`. A part of just that length stays long enough when rounded."""
 _SUMMING = 1e-13
 """Of a path's length: what rounding leaves when its segments are added up."""
+_SAME_TURN = 1e-12
+"""A turn this near full lock or straight wheels is that, but for rounding."""
+_NO_WORK = make_work()
 
 
 class Price(NamedTuple):
@@ -44,7 +66,7 @@ class Price(NamedTuple):
     knots: NDArray[np.void]
 
 
-def driving_for(space: Space, costs: Costs, min_stroke: float) -> Driving:
+def driving_for(space: Space, costs: Costs, min_stroke: float, sharpness: float | None) -> Driving:
     finite = [cost for cost in (costs.forward, costs.reverse) if cost < math.inf]
     unit = max(min(finite), max(finite) / _DEAREST) or min(costs.cusp / _DEAREST, 1.0) or 1.0
     cusp = min(costs.cusp / unit / space.turning_radius, _DEAREST) + _CUSP
@@ -52,8 +74,19 @@ def driving_for(space: Space, costs: Costs, min_stroke: float) -> Driving:
     radius, least = space.radius, min_stroke / space.grid.resolution * (1.0 - _ROUNDING)
     dearest = max(rate for rate in (forward, reverse) if rate < math.inf)
     short = _SHORT_STROKE * dearest * (cusp * radius + least)
+    wheels = PLAIN, _NO_WORK
+    if sharpness is not None:
+        wheels = min(sharpness * space.turning_radius**2, SHARPEST), make_work()
     return Driving(
-        radius, forward, reverse, cusp * radius, _CHANGE * radius, least, short, space.wishes
+        radius,
+        forward,
+        reverse,
+        cusp * radius,
+        _CHANGE * radius,
+        least,
+        short,
+        space.wishes,
+        *wheels,
     )
 
 
@@ -61,7 +94,9 @@ def before_approach(segments: Sequence[Segment], approach: float) -> list[Segmen
     """Return the segments up to a final straight of so many metres, or None if they lack it."""
     if not approach:
         return list(segments)
-    if not segments or segments[-1].curvature or segments[-1].length / approach < 1.0 - _ROUNDING:
+    if not segments or sharpest_curvature(segments[-1]):
+        return None
+    if segments[-1].length / approach < 1.0 - _ROUNDING:
         return None
     spare = segments[-1].length - approach
     return [*segments[:-1], *([Segment(0.0, spare)] if spare / approach > _ROUNDING else [])]
@@ -82,13 +117,12 @@ def split_at_waypoints(path: Path) -> list[Path]:
     for distance in path.waypoint_distances:
         taken, slack = [], _SUMMING * path.length
         while segments and distance - driven > slack:
-            curvature, length = segments.pop()
-            if driven + abs(length) > distance + slack:
-                part = math.copysign(distance - driven, length)
-                segments.append(Segment(curvature, length - part))
-                length = part
-            taken.append(Segment(curvature, length))
-            driven += abs(length)
+            segment = segments.pop()
+            if driven + abs(segment.length) > distance + slack:
+                segments.append(part_of(segment, distance - driven, abs(segment.length)))
+                segment = part_of(segment, 0.0, distance - driven)
+            taken.append(segment)
+            driven += abs(segment.length)
         end = Path(start, taken).end if segments else path.end
         legs.append(make_path(start, end, taken))
         start = end
@@ -96,10 +130,9 @@ def split_at_waypoints(path: Path) -> list[Path]:
 
 
 def knots_of(space: Space, start: Pose, segments: Sequence[Segment]) -> NDArray[np.void]:
-    """Return a knot for the start, and one for each straight or arc of the turning radius."""
-    numbers = np.fromiter(itertools.chain.from_iterable(segments), float)
+    """Return a knot for the start, and one for each segment."""
     knots = np.zeros(len(segments) + 1, KNOT)
-    native(_tie_all)(start, numbers, space.turning_radius, space.radius, knots)
+    native(_tie_all)(start, *as_arrays(segments), space.turning_radius, space.radius, knots)
     return knots
 
 
@@ -117,13 +150,48 @@ def price_of(
     return Price(cost, float(knots["penalty"].sum()), knots)
 
 
-def legs_of(space: Space, knots: NDArray[np.void]) -> Iterator[tuple[list[Segment], Pose]]:
+def piece_of(space: Space, segment: Segment) -> Piece:
+    return _piece_for(*segment, segment.sharpness, space.turning_radius)
+
+
+def stroke_along(space: Space, before: Stroke, segments: Iterable[Segment]) -> Stroke:
+    """Return the stroke in which some segments end."""
+    for segment in segments:
+        _, turn, length = piece_of(space, segment)
+        cells = abs(segment.length) / space.grid.resolution
+        before = continued(before, motion_of(turn, length), cells, turn)
+    return before
+
+
+def under_way(driving: Driving, first: Segment, turn: float) -> Stroke:
+    """Return the stroke of a vehicle about to drive a segment, with its wheels at a turn."""
+    if driving.sharpness == PLAIN:
+        return Stroke(motion_of(*first), math.inf, FREE)
+    return Stroke(ROLLING if first.length > 0.0 else -ROLLING, math.inf, turn)
+
+
+def segments_of(space: Space, driving: Driving, course: Course) -> Iterator[Segment]:
+    """Yield a course in metres. A ramp is cut where its wheels are straight."""
+    radius, sharpest = space.turning_radius, driving.sharpness
+    for slot in itertools.compress(range(SLOTS), course.lengths):
+        begin, end, length = piece(course, 2 * slot)
+        if length:
+            sharpness = max(min((end - begin) / abs(length), sharpest), -sharpest)
+            middle = 0.0 if begin * end < 0.0 else begin
+            for near, far in (begin, middle), (middle, end):
+                metres = length * radius * (far - near) / (end - begin)
+                yield Segment(0.5 * (near + far) / radius, metres, sharpness / radius**2)
+        yield Segment(end / radius, (course.lengths[slot] - length) * radius)
+
+
+def legs_of(
+    space: Space, driving: Driving, knots: NDArray[np.void]
+) -> Iterator[tuple[list[Segment], Pose]]:
     """Yield the segments in metres up to each pinned knot, and its pose."""
-    radius, segments = space.turning_radius, []
-    for x, y, yaw, out, back, *lengths, _, _, _, _, _, pinned in knots[1:].tolist():
-        for turn, length in zip((out, -out, 0.0, -back, back), lengths, strict=True):
-            if length:
-                segments.append(Segment(turn / radius, length * radius))
+    segments: list[Segment] = []
+    for x, y, yaw, *_, sharpness, entry, turns, lengths, _, _, pinned in knots[1:].tolist():
+        course = Course(sharpness, entry, turns.tolist(), lengths.tolist())
+        segments += [segment for segment in segments_of(space, driving, course) if segment.length]
         if pinned:
             yield segments, Pose(x, y, yaw)
             segments = []
@@ -142,14 +210,27 @@ def end_in_metres(
 def _tie_all(
     pose: Pose,
     segments: NDArray[np.float64],
+    sharpnesses: NDArray[np.float64],
     turning_radius: float,
     radius: float,
     knots: NDArray[np.void],
 ) -> None:
-    tie(knots[0], pose, single(0.0, 0.0))
+    tie(knots[0], pose, standstill())
     for k in range(1, len(knots)):
-        curvature, length = segments[2 * k - 2], segments[2 * k - 1] / turning_radius
-        turn = 0.0 if curvature == 0.0 else math.copysign(1.0, curvature)
-        pose = drive(pose, turn / radius, length * radius)
-        tie(knots[k], pose, single(turn, length))
+        part = _piece_for(
+            segments[2 * k - 2], segments[2 * k - 1], sharpnesses[k - 1], turning_radius
+        )
+        pose = along_piece(pose, radius, part)
+        tie(knots[k], pose, single(part.begin, part.end, part.length))
     knots[0]["pinned"], knots[len(knots) - 1]["pinned"] = 1, 1
+
+
+def _piece_for(curvature: float, length: float, sharpness: float, radius: float) -> Piece:
+    half = 0.5 * sharpness * abs(length)
+    begin, end = _rounded((curvature - half) * radius), _rounded((curvature + half) * radius)
+    return Piece(begin, end, length / radius)
+
+
+def _rounded(turn: float) -> float:
+    whole = math.copysign(1.0, turn) if abs(turn) > 0.5 else 0.0
+    return whole if abs(turn - whole) <= _SAME_TURN else turn

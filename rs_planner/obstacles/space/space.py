@@ -14,11 +14,12 @@ from rs_planner.backends.native import WITHOUT_ALLOCATION, native
 from rs_planner.errors import LimitError, OutsideMapError
 from rs_planner.grid import Grid
 from rs_planner.obstacles.collision.body import make_body
-from rs_planner.obstacles.collision.checker import Checker, reach
+from rs_planner.obstacles.collision.checker import Checker
+from rs_planner.obstacles.collision.clothoids import drive_any, reach_any
 from rs_planner.obstacles.collision.distances import FARTHEST, FRAME, IN_SIGHT, Blocking
 from rs_planner.obstacles.collision.obstacles import changed_obstacles, make_obstacles
 from rs_planner.obstacles.collision.penalties import Wishes
-from rs_planner.obstacles.collision.poses import Pose, drive
+from rs_planner.obstacles.collision.poses import Pose
 from rs_planner.obstacles.regions.building import changed_regions, make_regions
 from rs_planner.obstacles.regions.graph import Core, Regions
 from rs_planner.occupancy.occupancy_map import OccupancyMap
@@ -34,9 +35,8 @@ _OVER_SKIN = 1.5
 """A search keeps more than the final check asks for, by a factor beyond rounding."""
 _DEAREST_CELL = 1e4
 """`cell_cost` is held under this, so that length always counts."""
-_FLATTEST, _SAG = 1e-9, 1e-7
-"""An arc with less curvature per cell has its centre lost in rounding. It is checked as chords,
-which leave it by so many cells."""
+_PRECISION = 0.1 * _SKIN
+"""Cells. A clothoid may be refused for coming this near the margin: less than a search keeps."""
 
 
 class Robot(NamedTuple):
@@ -167,8 +167,7 @@ class Space:
     def is_free(self, start: Pose, segments: Sequence[Segment], spare: float = 0.0) -> bool:
         """Return whether the body can drive segments from a free pose, with cells to spare."""
         checker = self.checker._replace(margin=spare) if spare else self.checker
-        numbers = np.fromiter(itertools.chain.from_iterable(segments), float)
-        return native(can_drive)(checker, start, numbers, self.grid.resolution)
+        return native(can_drive)(checker, start, *as_arrays(segments), self.grid.resolution)
 
     def _layout(self) -> tuple[object, ...]:
         return self.grid.width, self.grid.height, self.blocking, self.core
@@ -183,22 +182,27 @@ class Space:
         return cells
 
 
-def can_drive(checker: Checker, pose: Pose, segments: Any, resolution: float) -> bool:
-    """Return whether flat pairs of curvature and length, in metres, are free from a free pose."""
-    for i in range(0, len(segments), 2):
-        curvature, length = segments[i] * resolution, segments[i + 1] / resolution
-        bend, whole = abs(curvature), abs(length)
-        chord, done = math.sqrt(8.0 * _SAG / bend) if 0.0 < bend < _FLATTEST else whole, 0.0
-        while done < whole and done * bend < math.tau:
-            start, part = (
-                drive(pose, curvature, math.copysign(done, length)),
-                min(chord, whole - done),
-            )
-            if bend >= _FLATTEST:
-                part = min(part, math.tau / bend)
-            turning = curvature if bend >= _FLATTEST else 0.0
-            if reach(checker, start, turning, math.copysign(part, length)) < part:
-                return False
-            done += chord
-        pose = drive(pose, curvature, length)
+def as_arrays(segments: Sequence[Segment]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Return the flat pairs of curvature and length, and the sharpnesses."""
+    pairs = np.fromiter(itertools.chain.from_iterable(segments), float)
+    return pairs, np.array([segment.sharpness for segment in segments], float)
+
+
+def can_drive(
+    checker: Checker, pose: Pose, segments: Any, sharpnesses: Any, resolution: float
+) -> bool:
+    """Return whether flat pairs of curvature and length, in metres, are free from a free pose.
+
+    Those beyond the end of `sharpnesses` are arcs or straights.
+    """
+    for i in range(len(segments) // 2):
+        curvature, metres = segments[2 * i], segments[2 * i + 1]
+        half = 0.5 * sharpnesses[i] * abs(metres) if i < len(sharpnesses) else 0.0
+        begin, end = (curvature - half) * resolution, (curvature + half) * resolution
+        length = part = metres / resolution
+        if begin == end and abs(begin * length) > math.tau:
+            part = math.copysign(math.tau / begin, length)
+        if part != 0.0 and reach_any(checker, pose, begin, end, part, _PRECISION) < abs(part):
+            return False
+        pose = drive_any(pose, begin, end, length)
     return True

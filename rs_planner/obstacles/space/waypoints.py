@@ -13,12 +13,12 @@ from rs_planner.backends.native import WITHOUT_ALLOCATION, native
 from rs_planner.errors import GoalBlockedError, NoRouteError
 from rs_planner.obstacles.collision.checker import Checker, gap, reach
 from rs_planner.obstacles.collision.poses import Pose, body_point, drive
+from rs_planner.obstacles.courses.motions import AT_REST, Stroke, motion_of
 from rs_planner.obstacles.regions.graph import Regions, region_at
 from rs_planner.obstacles.space.beside import INSIDE
 from rs_planner.obstacles.space.blocked import describe
 from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.ends import Ends, allowed_heading
-from rs_planner.obstacles.space.motions import AT_REST, OPEN_ENDED, Stroke, motion_of
 from rs_planner.obstacles.space.space import Space
 from rs_planner.preferences.options import Preferences
 
@@ -79,7 +79,7 @@ def ends_at(space: Space, name: str, given: tuple[float, ...], preferences: Pref
     period = math.pi if preferences.either_heading else math.tau
     tolerance = min(preferences.heading_tolerance if len(given) > 2 else math.pi, period / 2)
     approach = preferences.approach / resolution
-    after = Stroke(motion_of(0.0, approach), abs(approach)) if approach else AT_REST
+    after = Stroke(motion_of(0.0, approach), abs(approach), 0.0) if approach else AT_REST
     slack = min(preferences.position_tolerance / resolution, space.grid.width + space.grid.height)
     return Ends(AT_REST, *pose, tolerance, period, approach, after, pose.x, pose.y, float(slack))
 
@@ -132,7 +132,7 @@ def _why_blocked(space: Space, ends: Ends, approach: float) -> str:
         )
         free = native(reach)(space.checker, pose, 0.0, back)
         pose = drive(pose, 0.0, math.copysign(min(free + _ROOMY, abs(back)), back))
-    tolerance = "waypoint_tolerance" if ends.after == OPEN_ENDED else "position_tolerance"
+    tolerance = "waypoint_tolerance" if ends.after.length == math.inf else "position_tolerance"
     return f"{where}: {describe(space, pose, tolerance)}"
 
 
