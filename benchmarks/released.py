@@ -24,6 +24,7 @@ import numpy as np
 RELEASE, COMMIT = "1.0.0", "b1f2257"
 ROOT = Path(__file__).resolve().parents[1]
 TURNS, TURNS_OF_A_COMMAND = 7, 3
+SECONDS_OF_TURNS, MOST_TURNS = 3.0, 100  # Short works get more turns, to meet a quiet moment.
 DISTANCES, PATHS = "distance, a million goals", "plan_many, a million goals"
 WAYPOINTS, TABLE = "100 free waypoints with weighted costs", "rs-planner batch, a million rows"
 COLD = "A first Planner and its plan, on an empty cache"
@@ -115,6 +116,8 @@ def compare_calls(data: Path | None, old: Path) -> None:
     names, _ = (side.stdout.readline().rstrip("\n").split("\t") for side in sides)
     for name in names:
         turns = [[timed(side, name) for side in sides] for _ in range(TURNS)]
+        more = int(SECONDS_OF_TURNS / np.min(turns, axis=0)[:, 0].sum()) - TURNS
+        turns += [[timed(side, name) for side in sides] for _ in range(min(more, MOST_TURNS))]
         (then, old_cost), (now, cost) = np.min(turns, axis=0)
         report_gain(name, then, now, ", but dearer" * bool(cost > old_cost * (1.0 + 1e-12)))
     for side in sides:

@@ -228,7 +228,7 @@ def nearest_allowed(headings: Floats, yaw: float, tolerance: float, either: bool
 def _tables(chain: Chain, headings: Floats) -> Iterator[tuple[slice, Floats, Any]]:
     """Some legs at a time, and their goals by leg and by the headings at its two ends.
 
-    A leg that fills a table has the headings at its end sorted, so that neighbouring goals are
+    A weighted leg that fills a table has its last headings sorted, so that neighbouring goals are
     alike and skip the same words. Their order comes third.
     """
     legs, count = len(headings) - 1, headings.shape[1]
@@ -240,7 +240,7 @@ def _tables(chain: Chain, headings: Floats) -> Iterator[tuple[slice, Floats, Any
         end = min(first + block, legs)
         out, back = _distinct(headings[first:end]), _distinct(headings[first + 1 : end + 1])
         order = None
-        if block == 1 and back.size > 1 and chain.weights:
+        if block == 1 and back.size > 1 and chain.weights and allows_cusps(chain.weights):
             order = np.argsort(back[0] % TWO_PI)
             back = back[:, order]
         table = np.empty((TABLE_ROWS, *out.shape, back.shape[1]))
