@@ -54,8 +54,7 @@ def smooth() -> Figure:
     kinds = (("Plain", None), ("With a sharpness of 0.2", 0.2))
     for ax, (title, sharpness) in zip(figure.subplots(1, 2), kinds, strict=True):
         route = planner.plan((2, 8, 0), (11, 1.3, math.pi / 2), sharpness=sharpness)
-        plot.obstacles(ax, world)
-        plot.path(ax, route, footprint=car)
+        plot.path(ax, route, footprint=car, world=world)
         ax.set_title(f"{title}: {route.length:.1f} m")
     return figure
 

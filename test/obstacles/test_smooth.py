@@ -52,7 +52,7 @@ def test_a_free_direct_path_is_the_answer(pillar):
     assert pillar.plan(start, goal) == rs.plan(start, goal, 1.0, sharpness=1.0)
 
 
-@pytest.mark.parametrize("sharpness", [1.0, 30.0, 1e15])
+@pytest.mark.parametrize("sharpness", [0.3, 1.0, 30.0, 1e15])
 @pytest.mark.parametrize("curvature", [None, 0.0, -0.3])
 def test_a_way_round_is_hardly_longer_than_the_plain_one(pillar, sharpness, curvature):
     path = pillar.plan(START, GOAL, sharpness, start_curvature=curvature)

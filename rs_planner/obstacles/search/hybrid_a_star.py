@@ -53,6 +53,8 @@ _BACK_OFF = 0.02
 """The share of a blocked step that is left undriven, so that the next can still turn away."""
 _SHORTEST_STEP = 0.25
 """Of a level's step. A shorter one would not leave its cell."""
+_SETTING_OUT = 0.8
+"""Long steps from a stand begin with no more lock than unwinds in half this square, in radians."""
 _MOTIONS = 6
 _MOST_CHILDREN = 3 * _MOTIONS
 """Entries that one expansion may take: two nodes for each motion, claims, and near misses."""
@@ -199,6 +201,8 @@ def _expand(
         if joint + rate == math.inf:
             continue
         begin = turn_for(stroke_of(node), sense * direction)
+        if begin == FREE and level == 0:
+            turn *= min(_SETTING_OUT * math.sqrt(driving.sharpness), 1.0)
         is_held = driving.sharpness == PLAIN or begin == 0.0 or begin == FREE
         step = search.sweep if turn != 0.0 else stride if is_held else max(stride, search.sweep)
         course = towards(driving.sharpness, begin, turn, direction * step / radius)
