@@ -70,6 +70,14 @@ def test_a_car_parks(scene):
     assert cusps(path) <= cusps(street.planner.plan(start, goal)) + 2
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_two_more_cusps_are_no_way_to_turn_the_wheels(seed):
+    spare, aisle = np.random.default_rng(seed).uniform((0.4, 5.5), (0.9, 6.5)).tolist()
+    world, start, goal = scenes.placed(*scenes.bay(spare, aisle), resolution=0.05)
+    planner = rs.Planner(world, CAR, CAR_RADIUS, clearance=0.2)
+    assert cusps(planner.plan(start, goal, sharpness=0.2, timeout=60)) == 1
+
+
 def test_one_way_round_a_track():
     track = Scene(scenes.oval(5.0, 2.0), FORKLIFT, 2.0)
     path = track.plan((2.0, -6.0, 0.0), (0.0, -6.0, 0.0), 0.2, start_curvature=0.0, costs=FORWARD)

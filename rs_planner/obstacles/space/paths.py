@@ -45,6 +45,8 @@ NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 _CUSP, _CHANGE = 1.0, 0.05
 """Radii that a cusp and any change of steering cost, on top of the caller's costs."""
+_SMOOTH_CUSP = 2.0
+"""More with a sharpness, or two cusps would be an easy way to turn the wheels."""
 _DEAREST = 1e4
 """Finite costs are held within this ratio of the cheapest, so that length always counts."""
 _SHORT_STROKE = 1e3
@@ -69,7 +71,8 @@ class Price(NamedTuple):
 def driving_for(space: Space, costs: Costs, min_stroke: float, sharpness: float | None) -> Driving:
     finite = [cost for cost in (costs.forward, costs.reverse) if cost < math.inf]
     unit = max(min(finite), max(finite) / _DEAREST) or min(costs.cusp / _DEAREST, 1.0) or 1.0
-    cusp = min(costs.cusp / unit / space.turning_radius, _DEAREST) + _CUSP
+    cusp = min(costs.cusp / unit / space.turning_radius, _DEAREST)
+    cusp += _CUSP if sharpness is None else _SMOOTH_CUSP
     forward, reverse = max(costs.forward / unit, 1.0), max(costs.reverse / unit, 1.0)
     radius, least = space.radius, min_stroke / space.grid.resolution * (1.0 - _ROUNDING)
     dearest = max(rate for rate in (forward, reverse) if rate < math.inf)
