@@ -22,7 +22,7 @@ from examples.rrt_star import rrt_star
 from rs_planner import jit
 
 POSES, QUERIES, NEIGHBOURS, TURNS = 100_000, 1_000, 10, 7
-RACES, PEER_SECONDS = 8, 0.5  # For each map, and for each of OMPL's runs
+RACES, PEER_SECONDS = 20, 0.5  # For each map, and for each of OMPL's runs
 MOST_SAMPLES = 200_000
 Job = tuple[Callable[[], object], int]  # The work, and how many queries it answers
 

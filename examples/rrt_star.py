@@ -16,6 +16,8 @@ START, GOAL = 0, -1  # The goal's row is the last. It is no part of the index, a
 NO_PARENT = -2
 NEIGHBOURS = math.e * (1 + 1 / 3)  # Times log(n), as RRT* needs in three dimensions
 LONGEST_STEP = 0.2  # Of the map's diagonal
+NEAR_THE_PATH = 0.2  # Of the samples, once there is a path
+TURN_NEAR_IT = 0.5  # Radians, their spread in yaw
 
 RADIUS, CAR = 1.0, [(-0.2, -0.3), (0.9, -0.3), (0.9, 0.3), (-0.2, 0.3)]
 BOUNDS, ENDS = (0.0, 0.0, 20.0, 10.0), ((2.0, 2.0, 0.0), (18.0, 2.0, math.pi))
@@ -32,8 +34,17 @@ def cost_of(node, parents, edges):
 
 
 @numba.njit
+def route_of(parents):
+    """The nodes from the start to the goal, or the goal alone."""
+    route = [GOAL]
+    while parents[route[-1]] != NO_PARENT:
+        route.append(parents[route[-1]])
+    return route[::-1]
+
+
+@numba.njit
 def grow(planner, index, start, goal, bounds, random, samples, good_enough):
-    """Return the tree's poses, the parent of each, and that of the goal."""
+    """Return the tree's poses, the parent of each, and the poses of the best route."""
     (left, bottom, right, top), radius = bounds, index.turning_radius
     step = LONGEST_STEP * math.hypot(right - left, top - bottom)
     poses, edges = np.empty((samples + 2, 3)), np.empty(samples + 2)
@@ -46,8 +57,16 @@ def grow(planner, index, start, goal, bounds, random, samples, good_enough):
         best = cost_of(GOAL, parents, edges)
         if best <= good_enough:
             break
-        x, y = random.uniform(left, right), random.uniform(bottom, top)
-        pose = x, y, random.uniform(-math.pi, math.pi)
+        if best < math.inf and random.random() < NEAR_THE_PATH:
+            route = route_of(parents)
+            node = route[1 + int(random.random() * (len(route) - 1))]
+            leg = jit.plan(poses[parents[node]], poses[node], radius)
+            x, y, yaw = leg.pose_at(random.random() * leg.length)
+            x, y = random.normal(x, radius), random.normal(y, radius)
+            pose = x, y, random.normal(yaw, TURN_NEAR_IT)
+        else:
+            x, y = random.uniform(left, right), random.uniform(bottom, top)
+            pose = x, y, random.uniform(-math.pi, math.pi)
         if jit.distance(start, pose, radius) + jit.distance(pose, goal, radius) >= best:
             continue  # No way through this pose could be shorter.
         distance, nearest = index.nearest(pose)
@@ -77,7 +96,7 @@ def grow(planner, index, start, goal, bounds, random, samples, good_enough):
         last = jit.plan(pose, goal, radius)
         if cost + last.length < cost_of(GOAL, parents, edges) and planner.is_free(last):
             parents[GOAL], edges[GOAL] = new, last.length
-    return poses[: len(index)], parents[: len(index)], parents[GOAL]
+    return poses[: len(index)], parents[: len(index)], [poses[n] for n in route_of(parents)]
 
 
 def rrt_star(planner, radius, start, goal, bounds, samples=5_000, good_enough=0.0, seed=0):
@@ -88,11 +107,7 @@ def rrt_star(planner, radius, start, goal, bounds, samples=5_000, good_enough=0.
     """
     start, goal = np.array(start, float), np.array(goal, float)
     index, random = rs.PoseIndex(radius), np.random.default_rng(seed)
-    poses, parents, node = grow(planner, index, start, goal, bounds, random, samples, good_enough)
-    route = [goal]
-    while node != NO_PARENT:
-        route.insert(0, poses[node])
-        node = parents[node]
+    poses, parents, route = grow(planner, index, start, goal, bounds, random, samples, good_enough)
     legs = [rs.plan(a, b, radius) for a, b in itertools.pairwise(route)]
     path = rs.Path(start, [segment for leg in legs for segment in leg.segments]) if legs else None
     return path, poses, parents
