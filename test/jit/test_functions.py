@@ -66,8 +66,9 @@ def test_a_path_has_the_same_parts_in_compiled_code(hard_queries):
             assert abs(math.remainder(pose[2] - expected[2], math.tau)) < 1e-12
     for beyond in -1.0, 3.0, NAN:
         assert np.isnan(parts_of(rs.plan(ORIGIN, (2, 0, 0), 1), beyond)[-1]).all()
-    with pytest.raises(rs.InvalidInputError, match="up to 5 arcs and straights"):
-        parts_of(rs.Path(ORIGIN, [(1, 1), (0, 1)] * 3), 0.0)
+    for segments in [(1, 1), (0, 1)] * 3, [rs.Segment(0.5, 1.0, sharpness=1.0)]:
+        with pytest.raises(rs.InvalidInputError, match="up to 5 arcs and straights"):
+            parts_of(rs.Path(ORIGIN, segments), 0.0)
 
 
 def test_poses_may_come_in_any_form():
