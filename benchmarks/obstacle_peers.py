@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from ompl import base, geometric, util
 
 import rs_planner as rs
-from rs_planner.backends.native import native
+from rs_planner.backends.native import WITHOUT_ALLOCATION, native
 from rs_planner.kernel.geometry.frame import to_local
 from rs_planner.kernel.paper.fixed_heading import shortest_path
 from rs_planner.obstacles.collision.checker import gap
@@ -19,6 +19,8 @@ from rs_planner.obstacles.courses.course import from_curve, is_free
 
 util.setLogLevel(util.LOG_ERROR)
 util.RNG.setSeed(1)
+
+NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 _TURNS = 50
 
