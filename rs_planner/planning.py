@@ -1,6 +1,8 @@
 """The shortest path, its length and the best final heading."""
 
-from typing import Any
+import functools
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,13 +10,15 @@ from numpy.typing import ArrayLike
 from rs_planner.kernel.queries import loops
 from rs_planner.path import Path
 from rs_planner.preferences import many
-from rs_planner.preferences.goal import plan_preferred
+from rs_planner.preferences.goal import plain_path, plan_preferred
 from rs_planner.preferences.options import Costs, Preferences, checked_costs
 from rs_planner.preferences.smooth.goal import quick_path
 from rs_planner.shortest import single
 from rs_planner.shortest.batch import PathBatch
 from rs_planner.shortest.few import few_numbers
 from rs_planner.shortest.queries import Queries, Solve, solver
+
+F = TypeVar("F", bound=Callable[..., Path])
 
 _new = object.__new__
 _OFF = 0.0
@@ -25,6 +29,21 @@ _LENGTHS, _HEADINGS = (
 )
 
 
+def _quick_without_options(with_options: F) -> F:
+    """Python looks up each keyword's default at each call, which would take a tenth of the time."""
+
+    @functools.wraps(with_options)
+    def plan(start: ArrayLike, goal: ArrayLike, turning_radius: float, **options: Any) -> Path:
+        if options:
+            return with_options(start, goal, turning_radius, **options)
+        path = _new(Path)
+        path._record = record = single.record(start, goal, turning_radius)
+        return path if record[0] >= 0.0 else single.shortest(start, goal, turning_radius)
+
+    return cast(F, plan)
+
+
+@_quick_without_options
 def plan(
     start: ArrayLike,
     goal: ArrayLike,
@@ -66,9 +85,7 @@ def plan(
         and costs is None
     ):
         if sharpness is start_curvature is None:
-            path = _new(Path)
-            path._record = record = single.record(start, goal, turning_radius)
-            return path if record[0] >= 0.0 else single.shortest(start, goal, turning_radius)
+            return plain_path(start, goal, turning_radius)
         if found := quick_path(start, goal, turning_radius, sharpness, start_curvature):
             return found
     preferences = Preferences(
