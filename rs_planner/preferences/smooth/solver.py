@@ -65,7 +65,7 @@ def smooth_leg(
 
     `hint` is the curvatures and lengths of a plain path, as its record has them.
     """
-    solve, work, out = _thread.solver or _thread.prepare()
+    solve, work, out = _solver().parts
     cost, count = solve((*start, *goal), terms, (hint + _NOTHING)[:_HINT_NUMBERS], bound, work, out)
     if count < 0:
         return bound, None
@@ -74,16 +74,15 @@ def smooth_leg(
     return cost, from_record(record, (), sharpnesses if any(sharpnesses) else ())
 
 
-class _Thread(threading.local):
-    solver: tuple[Callable[..., tuple[float, int]], Any, Any] | None = None
+class _Solver(threading.local):
+    """The entry, and the memory that it works in, which each thread has for itself."""
 
-    def prepare(self) -> tuple[Callable[..., tuple[float, int]], Any, Any]:
-        solve = _compiled()
-        self.solver = solve or _solve, make_work() if solve else make_python_work(), _make_out()
-        return self.solver
-
-
-_thread = _Thread()
+    def __init__(self, compiled: Callable[..., tuple[float, int]] | None) -> None:
+        self.parts = (
+            compiled or _solve,
+            make_work() if compiled else make_python_work(),
+            _make_out(),
+        )
 
 
 def _make_out() -> Any:
@@ -91,11 +90,11 @@ def _make_out() -> Any:
 
 
 @chosen_once
-def _compiled() -> Any:
+def _solver() -> _Solver:
     end = End(0.0, 0.0, 0.0, 0.0)
     terms = Terms(1.0, 1.0, Weights(1.0, 1.0, 0.0), end, end)
     example = (0.0,) * 6, terms, _NOTHING, 0.0, make_work(), _make_out()
-    return if_numba_works(lambda: compiled_for(_solve, example))
+    return _Solver(if_numba_works(lambda: compiled_for(_solve, example)))
 
 
 def _solve(
