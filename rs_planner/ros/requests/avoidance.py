@@ -7,7 +7,7 @@ import threading
 from typing import Any
 
 import rs_planner as rs
-from rs_planner.obstacles.warming_up import warm_up_options, warm_up_search
+from rs_planner.obstacles.warming_up import warm_up_options, warm_up_search, warm_up_smooth_search
 from rs_planner.preferences import solvers
 from rs_planner.ros.configuration.settings import Settings
 from rs_planner.ros.conversion.geometry import Goal, PlanarPose
@@ -71,3 +71,4 @@ def compile_planner() -> None:
     warm_up_search(False)
     warm_up_search(True)
     warm_up_options()
+    warm_up_smooth_search()
