@@ -10,6 +10,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from rs_planner.backends.marks import by_reference, compiled_apart
 from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.obstacles.collision.body import Body, top_speed
@@ -50,6 +52,14 @@ class _Box(NamedTuple):
     right: float
     bottom: float
     top: float
+
+
+class _Line(NamedTuple):
+    """How far a tile's corner lies outside a padded edge, and how that grows across the tile."""
+
+    out: float
+    per_x: float
+    per_y: float
 
 
 class _Sweep(NamedTuple):
@@ -200,7 +210,7 @@ def _edge(body: Body, i: int) -> Edge:
 
 
 def _wall(obstacles: Obstacles, index: int, tile_column: int, tile_row: int) -> Edge:
-    wall = obstacles.walls[index]
+    wall = obstacles.walls[np.uint64(index)]
     return Edge(
         float(tile_column * TILE + wall["x"]),
         float(tile_row * TILE + wall["y"]),
@@ -302,7 +312,10 @@ def _trail(sweep: _Sweep, edge: Edge) -> _Box:
 
 def _vertex_contact(obstacles: Obstacles, sweep: _Sweep, edge: Edge, box: _Box) -> float:
     """Return when the disc of padding around an edge's first vertex meets a wall or a corner."""
-    first = math.inf
+    first, across, up = math.inf, 0.5 * (box.right - box.left), 0.5 * (box.top - box.bottom)
+    room = room_at_least(obstacles.distances, box.left + across, box.bottom + up)
+    if room * abs(room) > across * across + up * up:
+        return first
     vertex_x, vertex_y = to_map(sweep.begin, edge.x, edge.y)
     left, right, bottom, top = _tiles(obstacles, box)
     for row in range(bottom, top):
@@ -331,28 +344,38 @@ def _vertex_contact(obstacles: Obstacles, sweep: _Sweep, edge: Edge, box: _Box) 
 
 def _edge_contact(obstacles: Obstacles, sweep: _Sweep, edge: Edge, box: _Box) -> float:
     """Return when an edge, moved outward by the padding, meets a corner."""
-    first = math.inf
+    first, bulge = math.inf, sweep.bulge
     left, right, bottom, top = _tiles(obstacles, box)
     for row in range(bottom, top):
         for column in range(left, right):
             begin, end = obstacles.first_wall[row, column], obstacles.first_wall[row, column + 1]
-            if begin == end or _stays_off(
-                sweep, edge, (column + 0.5) * TILE, (row + 0.5) * TILE, TILE_RADIUS
-            ):
+            if begin == end:
+                continue
+            before = _line(sweep.begin, edge, sweep.padding, column, row)
+            after = _line(sweep.end, edge, sweep.padding, column, row)
+            if _off(before, after, 0.5 * TILE, 0.5 * TILE) > TILE_RADIUS + bulge:
                 continue
             for index in range(begin, end):
-                if obstacles.walls[index]["starts_at_corner"]:
+                stored = obstacles.walls[np.uint64(index)]
+                is_near = _off(before, after, float(stored["x"]), float(stored["y"])) <= bulge
+                if is_near & (stored["starts_at_corner"] != 0):
                     wall = _wall(obstacles, index, column, row)
-                    if not _stays_off(sweep, edge, wall.x, wall.y, 0.0):
-                        x, y = to_body(sweep.begin, wall.x, wall.y)
-                        first = min(first, enter_edge(sweep.of_map, x, y, edge, sweep.padding))
+                    x, y = to_body(sweep.begin, wall.x, wall.y)
+                    first = min(first, enter_edge(sweep.of_map, x, y, edge, sweep.padding))
     return first
 
 
-def _stays_off(sweep: _Sweep, edge: Edge, x: float, y: float, radius: float) -> bool:
-    """Return whether all within a radius of a point stays on one side of a padded edge's line."""
-    u, v = to_body(sweep.begin, x, y)
-    before = offsets(edge, u, v)[0] - sweep.padding
-    u, v = to_body(sweep.end, x, y)
-    after = offsets(edge, u, v)[0] - sweep.padding
-    return max(min(before, after), -max(before, after)) > radius + sweep.bulge
+def _line(frame: Frame, edge: Edge, padding: float, tile_column: int, tile_row: int) -> _Line:
+    x, y = to_body(frame, float(tile_column * TILE), float(tile_row * TILE))
+    return _Line(
+        offsets(edge, x, y)[0] - padding,
+        edge.along_y * frame.cos + edge.along_x * frame.sin,
+        edge.along_y * frame.sin - edge.along_x * frame.cos,
+    )
+
+
+def _off(before: _Line, after: _Line, x: float, y: float) -> float:
+    """Return how far a point of the tile stays on one side of both lines."""
+    one = before.out + before.per_x * x + before.per_y * y
+    other = after.out + after.per_x * x + after.per_y * y
+    return max(min(one, other), -max(one, other))

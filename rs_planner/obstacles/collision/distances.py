@@ -54,7 +54,7 @@ def room_at_least(distances: NDArray[np.uint16], x: float, y: float) -> float:
     """Return a lower bound of the distance from a point to the blocked cells."""
     if not (0.0 <= x < distances.shape[1] and 0.0 <= y < distances.shape[0]):
         return -_CELL_DIAGONAL
-    return float(distances[int(y), int(x)] / _STEPS_PER_CELL - _CELL_DIAGONAL)
+    return float(distances[np.uint64(int(y)), np.uint64(int(x))] / _STEPS_PER_CELL - _CELL_DIAGONAL)
 
 
 def room_at_most(distances: NDArray[np.uint16], column: int, row: int) -> float:
@@ -70,10 +70,11 @@ def room_about(distances: NDArray[np.uint16], x: float, y: float) -> float:
     x, y = x - 0.5, y - 0.5
     if not (0.0 <= x < distances.shape[1] - 1 and 0.0 <= y < distances.shape[0] - 1):
         return WITHIN
-    column, row = int(x), int(y)
-    across, up = x - column, y - row
-    below = (1.0 - across) * distances[row, column] + across * distances[row, column + 1]
-    above = (1.0 - across) * distances[row + 1, column] + across * distances[row + 1, column + 1]
+    across, up = x - int(x), y - int(y)
+    left, right = np.uint64(int(x)), np.uint64(int(x) + 1)
+    low, high = np.uint64(int(y)), np.uint64(int(y) + 1)
+    below = (1.0 - across) * distances[low, left] + across * distances[low, right]
+    above = (1.0 - across) * distances[high, left] + across * distances[high, right]
     return float((below + up * (above - below)) / _STEPS_PER_CELL + WITHIN)
 
 
