@@ -12,7 +12,7 @@ import math
 from typing import NamedTuple
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
-from rs_planner.obstacles.collision.checker import Checker, gap, reach
+from rs_planner.obstacles.collision.checker import Checker, gap, reach, reach_with_spare
 from rs_planner.obstacles.collision.distances import is_blocked, room_at_most
 from rs_planner.obstacles.collision.poses import Pose, drive, frame_after, frame_at, to_map
 from rs_planner.obstacles.reach.state import Record
@@ -141,9 +141,9 @@ def _free_up_to(
                 margin > _WIDEST_MARGIN or gap(checker, pose, 1.01 * margin) <= margin
             ):
                 return done, done
-        wide = Checker(checker.obstacles, checker.body, margin)
         length = math.copysign(end - done, fan.second if on_arc else fan.gear)
-        free = reach(wide, pose, fan.curvature if on_arc else 0.0, length)
+        curvature, spare = fan.curvature if on_arc else 0.0, margin - checker.margin
+        free = reach_with_spare(checker, pose, curvature, length, spare)
         if free < end - done:
             return done + free, end
         done = end

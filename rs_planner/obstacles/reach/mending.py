@@ -29,6 +29,7 @@ from rs_planner.obstacles.reach.state import (
     JUMP,
     MEND,
     NONE,
+    OVERSHOOT,
     RESCUE,
     TILE,
     Record,
@@ -76,6 +77,11 @@ def mend_beside(wave: Wave, checker: Checker, column: int, row: int) -> None:
     """Bend a cell's path to each neighbour that is too dear."""
     setting, costs = wave.setting[0], wave.costs
     (height, width), index, in_use = costs.shape, NONE, setting["nodes"]
+    length = (
+        wave.distance[row + setting["bottom"], column + setting["left"]] / setting["resolution"]
+    )
+    if length > setting["limit"] - 0.5 * OVERSHOOT:
+        return
     for across, up in _SIDES:
         u, v = column + across, row + up
         if (

@@ -58,8 +58,9 @@ _SPILL = 2
 """Cells beyond those that it has won, to which a source goes on. Thin beams miss some centres."""
 _BLUR = 0.1
 """Cells. An ending that passes nearer to an obstacle may be dropped, but no direct path."""
-_EARLY = 2.0 * TILE
-"""Cells by which painting runs ahead of the wavefront, which spares cells their mending."""
+_EARLY, _EARLY_PER_CELL = 24.0, 0.25
+"""Cells by which painting runs ahead of the wavefront, which spares cells their mending. A source
+that wins many cells runs farther ahead, so that the thin beams beside it die out."""
 
 
 def source_of(index: int, gear: float) -> int:
@@ -104,12 +105,12 @@ def paint(wave: Wave, checker: Checker, source: int, area: Window) -> None:
     pose, before = pose_of(node), node["cost"] + cusp_cost(setting, node["gear"], gear)
     rate, left, bottom = rate_of(setting, gear) if gear else 1.0, setting["left"], setting["bottom"]
     seen = Pose(pose.x - left - CENTRE, pose.y - bottom - CENTRE, pose.yaw)
-    count = _gather(costs, setting, bundle, seen, before, rate, area)
+    longest = setting["limit"] - node["length"]
+    count = _gather(costs, bundle, seen, before, rate, longest, area)
     if count == 0:
         return
     _solve(setting, bundle, seen, gear, count)
-    kept, longest = as_index(0), setting["limit"] - node["length"]
-    is_probed = source != DIRECT and setting["probe_count"] > 0
+    kept, is_probed = as_index(0), source != DIRECT and setting["probe_count"] > 0
     for i in range(count):
         column, row = bundle["column"][i], bundle["row"][i]
         if (before + bundle["cost"][i]) * GAIN < costs[row, column] and bundle["length"][
@@ -128,28 +129,26 @@ def paint(wave: Wave, checker: Checker, source: int, area: Window) -> None:
     if kept:
         won, least, last = _write(wave, source, before, kept)
         _plant_some(wave, distances, source, before, kept, last)
-        _spread(wave, source, won, least, before + bundle["cost"][last], last)
+        most = before + bundle["cost"][last]
+        _spread(wave, source, won, least, most, last, _EARLY + _EARLY_PER_CELL * kept)
 
 
 def _gather(
     costs: NDArray[np.float32],
-    setting: Record,
     bundle: Record,
     seen: Pose,
     before: float,
     rate: float,
+    longest: float,
     area: Window,
 ) -> int:
     """List the cells that a straight line from the source would win."""
     count, share, per_cost = np.uint64(0), 1.0 / (GAIN * rate), before / rate
-    longest = setting["limit"] ** 2
     for row in range(max(area.bottom, 0), min(area.top, costs.shape[0])):
         for column in range(max(area.left, 0), min(area.right, costs.shape[1])):
-            spare = costs[np.uint64(row), np.uint64(column)] * share - per_cost
+            spare = min(costs[np.uint64(row), np.uint64(column)] * share - per_cost, longest)
             bundle["column"][count], bundle["row"][count] = column, row
-            count += np.uint64(
-                min(spare * abs(spare), longest) > (column - seen.x) ** 2 + (row - seen.y) ** 2
-            )
+            count += np.uint64(spare * abs(spare) > (column - seen.x) ** 2 + (row - seen.y) ** 2)
     return as_index(count)
 
 
@@ -243,7 +242,9 @@ def _plant_some(
             node["parent"], node["gear"], node["is_planted"] = index, gear, True
 
 
-def _spread(wave: Wave, source: int, won: Window, least: float, most: float, last: int) -> None:
+def _spread(
+    wave: Wave, source: int, won: Window, least: float, most: float, last: int, early: float
+) -> None:
     """Have the tiles reviewed in which cells were won, and those beside them painted."""
     setting, bundle, tiles = wave.setting[0], wave.bundle[0], wave.tiles
     index, gear = parts_of(source)
@@ -273,5 +274,5 @@ def _spread(wave: Wave, source: int, won: Window, least: float, most: float, las
                     tried[k] = tried[k - 1]
                 tried[0] = source
                 apart = math.sqrt(((column + 0.5) * TILE - x) ** 2 + ((row + 0.5) * TILE - y) ** 2)
-                key = most + rate_of(setting, gear) * (apart - away - _EARLY)
+                key = most + rate_of(setting, gear) * (apart - away - early)
                 push(wave, key, PAINT, where, source)

@@ -18,13 +18,13 @@ from rs_planner.obstacles.collision.distances import FRAME
 from rs_planner.obstacles.collision.poses import Pose
 from rs_planner.obstacles.collision.windows import Window
 from rs_planner.obstacles.reach import state
-from rs_planner.obstacles.reach.state import DIRECT_TILE, NONE, SPARE, TILE, Record, Wave
+from rs_planner.obstacles.reach.state import DIRECT_TILE, NONE, OVERSHOOT, SPARE, TILE, Record, Wave
 from rs_planner.obstacles.reach.tree import COARSEST
 from rs_planner.obstacles.space.space import Space
 from rs_planner.preferences.options import Costs, weights_of
 
 MAX_NODES = 100_000_000
-_GROWTH = 1.2
+_GROWTH = 1.1
 """The factor by which a full array grows."""
 _NOISE = 1e-11
 """Radii of rounding in a position that has been turned into cells."""
@@ -60,7 +60,7 @@ def make_wave(space: Space, given: checks.Pose, max_distance: float, costs: Cost
     _set_lattice(setting, space.checker.body)
     setting["resolution"], setting["yaw"] = grid.resolution, grid.origin[2]
     setting["noise"] = to_local(*given, *given, space.turning_radius)[3] + _NOISE
-    setting["limit"] = max_distance / grid.resolution + TILE
+    setting["limit"] = max_distance / grid.resolution + OVERSHOOT
     window = _window(start, min(setting["limit"], grid.width + grid.height), space)
     shape = window.top - window.bottom, window.right - window.left
     setting["left"], setting["bottom"] = window.left, window.bottom
@@ -143,6 +143,7 @@ def _set_body(setting: Record, body: Body) -> None:
     vertices = body.edges[:, :2]
     low, high = vertices.min(axis=0), vertices.max(axis=0)
     setting["middle_x"], setting["middle_y"] = (low + high) / 2
+    setting["middle_reach"] = body.outer_radius + body.padding
     setting["half_width"] = (high[1] - low[1]) / 2 + body.padding
     setting["axle_reach"] = np.hypot(*vertices.T).max() + body.padding
     room = body.padding + (depths(body.edges, np.zeros((1, 2)))[0] if len(vertices) > 1 else 0.0)

@@ -34,6 +34,10 @@ def gap_about(distances: NDArray[np.uint16], setting: Record, pose: Pose, floor:
     if around > _SURE or setting["probe_count"] == 0:
         return float(around)
     frame, probes, least = frame_at(pose), setting["probes"], math.inf
+    x, y = to_map(frame, setting["middle_x"], setting["middle_y"])
+    around = room_about(distances, x, y) - setting["middle_reach"]
+    if around > _SURE:
+        return float(around)
     for i in range(setting["probe_count"]):
         x, y = to_map(frame, probes[i, 0], probes[i, 1])
         least = min(least, room_about(distances, x, y) - probes[i, 2])

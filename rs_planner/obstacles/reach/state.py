@@ -30,10 +30,13 @@ REMEMBERED = 4
 MOST_PROBES, MOST_WAYS, PIECES, MOST_CREEPS = 32, 32, 6, 15
 SPARE = 4096
 """Entries of each growing array that one event may take."""
-GAIN = 1.005
+GAIN = 1.01
 """A path replaces one that is dearer by this factor. Less is not worth painting again."""
-JUMP = 1.02
+JUMP = 1.03
 """A cell or a settled node that is dearer by this factor than a path beside it is mended."""
+OVERSHOOT = 12.0
+"""Cells that painting goes beyond `max_distance`, and twice those that mending does. A longer path
+may be bent into a shorter one."""
 
 PAINT, REVIEW, MEND, RESCUE, SETTLE = map(as_index, range(5))
 """The kinds of event."""
@@ -73,7 +76,8 @@ BUNDLE = np.dtype(
 
 SETTING = np.dtype(
     fields("f8", "radius forward reverse toll cusp dearest noise limit resolution yaw")
-    + fields("f8", "unit tight dense axle_room axle_reach half_width middle_x middle_y lead")
+    + fields("f8", "unit tight dense axle_room axle_reach half_width middle_x middle_y")
+    + fields("f8", "middle_reach lead")
     + fields("i8", "is_plain sectors gears probe_count gate_spacing")
     + fields("i8", "left bottom first_column first_row")
     + fields("i8", "nodes places gates events")
