@@ -47,6 +47,7 @@ bench:
 	$(TOOLS) python3 -m benchmarks.command_line
 	$(ROS) sh -c '[ -z "$$AMENT_PREFIX_PATH" ] || python3 -m benchmarks.node'
 	$(if $(DATA),$(TOOLS) python3 -m benchmarks.obstacles "$(DATA)")
+	$(if $(DATA),$(TOOLS) python3 -m benchmarks.reach "$(DATA)")
 	$(if $(DATA),$(TOOLS) python3 -m benchmarks.driving "$(DATA)")
 	$(TOOLS) python3 -m benchmarks.released $(if $(DATA),"$(DATA)")
 

@@ -89,6 +89,25 @@ def heading_and_distance() -> Figure:
     return figure
 
 
+def reach() -> Figure:
+    walls: list[tuple[float, ...]]
+    walls = [(5, 3.4, 13, 4.2), (5, 6.2, 13, 7), (5, 7.8, 13, 8.6), (0, 8.4, 1.2, 8.6)]
+    walls += [(2, 8.4, 3.4, 8.6), (3.2, 8.4, 3.4, 12), (15.4, 0, 15.6, 7.6), (15.4, 9.6, 15.6, 12)]
+    walls += [(15.4, 4, 18, 4.2)]
+    boxes = [[(a, b), (c, b), (c, d), (a, d)] for a, b, c, d in walls]
+    world = rs.OccupancyMap.from_polygons(boxes, (0, 0, 20, 12), 0.04)
+    forklift = [(-0.4, -0.5), (1.6, -0.5), (1.6, 0.5), (-0.4, 0.5)]
+    field = rs.Planner(world, forklift, 1.5).reach_map((2.0, 3.0, 0.6))
+    figure = _figure(10, 3.1)
+    left, right = figure.subplots(1, 2)
+    plot.distance_map(left, right, field)
+    x, y, _ = field.path_to((16.6, 1.5)).sample(0.05).poses.T
+    right.plot(x, y, color="#d55e00", linewidth=1.5)
+    for ax in left, right:
+        ax.set_xticks(range(0, 21, 5))
+    return figure
+
+
 def regions() -> Figure:
     figure = _figure(5, 5)
     ax = figure.subplots()
@@ -182,6 +201,7 @@ PICTURES = {
     "smooth.png": _still(smooth),
     "timing.png": _still(timing),
     "heading-and-distance.png": _still(heading_and_distance, colours=None),
+    "reach.png": _still(reach, colours=None),
     "regions.png": _still(regions),
     "partition-3d.png": _still(partition_3d),
     "partition-slices.png": _still(partition_slices),

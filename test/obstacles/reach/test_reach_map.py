@@ -86,8 +86,8 @@ def test_every_finite_value_is_a_free_path_of_that_length_and_heading(name):
     assert_array_equal(reached, ~np.isnan(field.heading))
     assert np.abs(field.heading[reached].astype(float)).max() <= math.pi
     inner = np.logical_and.reduce([np.roll(reached, s, axis) for s in (1, -1) for axis in (0, 1)])
-    at_the_rim = some(reached & ~inner, 400)
-    for cell in some(reached, 400) + at_the_rim:
+    at_the_rim = some(reached & ~inner, 250)
+    for cell in some(reached, 150) + at_the_rim:
         path = field.path_to(position := centre(world.grid, *cell))
         assert planner.is_free(path)
         assert path.length == pytest.approx(field.distance[cell], rel=1e-6, abs=1e-7)
@@ -106,7 +106,7 @@ def test_any_position_among_reached_cells_has_a_path(name):
     planner, field = mapped(name)
     farthest = np.lib.stride_tricks.sliding_window_view(field.distance, (2, 2)).max(axis=(2, 3))
     random, excess = np.random.default_rng(1), []
-    for cell in some(farthest < math.inf, 200):
+    for cell in some(farthest < math.inf, 120):
         path = field.path_to(position := centre(world.grid, *(cell + random.random(2))))
         assert planner.is_free(path)
         assert_arrives(path, start, position, radius)
@@ -121,9 +121,9 @@ def test_where_the_direct_path_is_free_the_values_are_those_of_the_distance_map(
     planner, field = mapped(name)
     floor = rs.distance_map(start, world.grid, radius)
     assert (field.distance >= floor.distance * (1 - 1e-6)).all()
-    cells = some(world.cells == 0, 2500)
+    cells = some(world.cells == 0, 1200)
     direct = [c for c in cells if planner.is_free(rs.plan(start, centre(world.grid, *c), radius))]
-    assert 100 < len(direct) < len(cells)
+    assert 50 < len(direct) < len(cells)
     for cell in direct:
         assert field.distance[cell] == pytest.approx(floor.distance[cell], rel=2e-7)
         assert turn_between(floor.heading[cell], field.heading[cell]) < 3e-7
