@@ -159,6 +159,23 @@ def noisy_waypoints(rng: np.random.Generator) -> None:
             report(f"{count:,} noisy waypoints, waypoint_tolerance={tolerance:g}", figure)
 
 
+def smooth_waypoints(rng: np.random.Generator) -> None:
+    """With a sharpness of 1 / radius², beside the plain path."""
+    track, loose = wave(1000, 0.1), {"waypoint_tolerance": 0.1, "position_tolerance": 0.1}
+    start = 0.0, 0.0, math.atan(0.25)
+    routes: tuple[tuple[str, Array, dict[str, Any]], ...] = (
+        ("100 free waypoints", np.cumsum(rng.uniform(-5.0, 5.0, (100, 2)), axis=0), {}),
+        ("1,000 on a wave", track, {}),
+        ("1,000 noisy, tolerances", track + rng.normal(0.0, 0.02, track.shape), loose),
+    )
+    for name, places, options in routes:
+        plain = functools.partial(rs.plan_through, start, places, 1.0, **options)
+        smooth = functools.partial(plain, sharpness=1.0)
+        seconds, ratio = processor_time(smooth), smooth().length / plain().length
+        times = f"{seconds:.2f} s, {seconds / processor_time(plain):.1f}× plain"
+        report(f"With sharpness, {name}", f"{times}, {ratio:.3f} of its length")
+
+
 def lateness(places: Array, preferences: Preferences) -> float:
     """By how much of a time-out the work outlasts it."""
     began = time.thread_time()
@@ -192,6 +209,7 @@ def main() -> int:
     noisy_waypoints(rng)
     time_outs(rng)
     cheaper_paths.measure_strokes(rng)
+    smooth_waypoints(np.random.default_rng(5))
     if not right:
         print("A path missed its goal.", file=sys.stderr)
     return 0 if right else 1

@@ -28,12 +28,17 @@ def start_turn(radius: float, sharpness: float, start_curvature: float | None) -
             f"start_curvature {start_curvature!r} is tighter than turning_radius {radius!r} allows:"
             f" it must lie within ±{1.0 / radius:g}"
         )
-    if 0.5 * turn * turn > LONGEST_UNWINDING * steep:
+    if not unwinds(turn, steep):
         raise InvalidInputError(
             f"start_curvature {start_curvature!r} with sharpness {sharpness!r} would take more than"
             f" {LONGEST_UNWINDING:g} rad of turning to straighten the wheels"
         )
     return max(min(turn, 1.0), -1.0)
+
+
+def unwinds(turn: float, steep: float) -> bool:
+    """Whether the kernel can straighten wheels from this turn, at a sharpness in radii."""
+    return 0.5 * turn * turn <= LONGEST_UNWINDING * steep
 
 
 def turns_at_ends(path: Path, radius: float) -> tuple[float, float]:

@@ -62,7 +62,7 @@ def eased(query: Query, legs: list[Path]) -> list[Path]:
     """The legs, with loops and cusps saved within the tolerances. They obey `min_stroke`."""
     head, after = up_to_approach(query, legs)
     found, tail = legs[: len(head.places)], legs[len(head.places) :]
-    for first, end in _troubled(head, found) if len(found) > 1 else ():
+    for first, end in troubled_ranges(head, found) if len(found) > 1 else ():
         for prices in ATTEMPTS:
             if _search(head, found, first, end, after, prices):
                 break
@@ -73,7 +73,9 @@ def eased(query: Query, legs: list[Path]) -> list[Path]:
     return mended_legs(query, found + tail)
 
 
-def _troubled(query: Query, legs: list[Path]) -> Iterator[tuple[int, int]]:
+def troubled_ranges(
+    query: Query, legs: list[Path], margin: float = MARGIN
+) -> Iterator[tuple[int, int]]:
     """Ranges of legs, apart from each other, that hold all the loops and short strokes."""
     radius, preferences = query.radius, query.preferences
     reach = max(preferences.waypoint_tolerance, preferences.position_tolerance)
@@ -87,8 +89,8 @@ def _troubled(query: Query, legs: list[Path]) -> Iterator[tuple[int, int]]:
     if not preferences.waypoint_tolerance:
         troubled[: -MARGIN_LEGS - 1] = False
     at, along = np.flatnonzero(troubled), np.append(0.0, np.cumsum(chords / radius))
-    firsts = np.minimum(np.searchsorted(along, along[at] - MARGIN), at - MARGIN_LEGS).clip(0)
-    ends = np.maximum(np.searchsorted(along, along[at + 1] + MARGIN), at + 1 + MARGIN_LEGS)
+    firsts = np.minimum(np.searchsorted(along, along[at] - margin), at - MARGIN_LEGS).clip(0)
+    ends = np.maximum(np.searchsorted(along, along[at + 1] + margin), at + 1 + MARGIN_LEGS)
     apart = np.flatnonzero(firsts[1:] > ends[:-1])
     if len(at):
         ends = np.append(ends[apart], ends[-1]).clip(0, len(legs))
@@ -135,10 +137,10 @@ def _stretch(
     overrun = in_radii(preferences.min_stroke, radius)
     weights = Weights(forward, reverse, cusp + prices.cusp + overrun)
     start = legs[first].start
-    origin, gear = complex(*start[:2]), _gear_before(query, legs, first)
+    origin, gear = complex(*start[:2]), gear_before(query, legs, first)
     count = end - first + 1
     exact, place, yaw = np.zeros((HOP_ROWS, count)), np.zeros(count, complex), np.zeros(count)
-    reach = np.full(count, _reach(start, preferences.waypoint_tolerance, radius))
+    reach = np.full(count, reach_at(start, preferences.waypoint_tolerance, radius))
     exact[YAW, 0], exact[GEAR, 0] = start[2], gear
     for column, index in enumerate(paced(range(first, end), query.check), 1):
         leg, given = legs[index], query.places[index]
@@ -148,16 +150,16 @@ def _stretch(
         exact[YAW, column], exact[GEAR, column] = leg.end[2], gear
         place[column] = (complex(*given[:2]) - origin) / radius
         yaw[column] = given[2] if len(given) == 3 else math.nan
-        reach[column] = _reach(given, preferences.waypoint_tolerance, radius)
+        reach[column] = reach_at(given, preferences.waypoint_tolerance, radius)
 
     tolerance, either, reach[-1] = 0.0, False, 0.0
     if is_last:
-        reach[-1] = _reach(query.places[-1], preferences.position_tolerance, radius)
+        reach[-1] = reach_at(query.places[-1], preferences.position_tolerance, radius)
     if is_last and not preferences.approach:
         tolerance, either = tolerance_at(query.places[-1], preferences), preferences.either_heading
     else:
         yaw[-1] = exact[YAW, -1]
-    after = _gear_after(query, legs, end, after)
+    after = gear_after(query, legs, end, after)
     if is_last and preferences.approach:
         after = preferences.approach
         place[-1] -= cmath.rect(after / radius, yaw[-1])
@@ -180,18 +182,18 @@ def _stretch(
     )
 
 
-def _reach(place: tuple[float, ...], tolerance: float, radius: float) -> float:
+def reach_at(place: tuple[float, ...], tolerance: float, radius: float) -> float:
     """In radii, less what rounding to the world's coordinates and along the way may add."""
     rounding = 2.0 * last_place(place[0], place[1]) + ROUNDING * radius
     return min(max(tolerance - rounding, 0.0) / radius, WIDEST)
 
 
-def _gear_before(query: Query, legs: list[Path], index: int) -> float:
+def gear_before(query: Query, legs: list[Path], index: int) -> float:
     earlier = (lengths_of([legs[i]]) for i in paced(range(index - 1, -1, -1), query.check))
     return next((gear_of(lengths[-1]) for lengths in earlier if lengths), 0.0)
 
 
-def _gear_after(query: Query, legs: list[Path], index: int, beyond: float) -> float:
+def gear_after(query: Query, legs: list[Path], index: int, beyond: float) -> float:
     later = (lengths_of([legs[i]]) for i in paced(range(index, len(legs)), query.check))
     return gear_of(next((lengths[0] for lengths in later if lengths), beyond))
 
@@ -242,7 +244,7 @@ def _replace(
     detour[-1] = make_path(last.start, (x, y, yaw), segments)
     detour[0] = make_path(legs[first].start, detour[0].end, detour[0].segments)
 
-    gears = _gear_before(query, legs, first), _gear_after(query, legs, end, after)
+    gears = gear_before(query, legs, first), gear_after(query, legs, end, after)
     old, new = query.tally(legs[first:end], *gears), query.tally(detour, *gears)
     if new.saves(old):
         legs[first:end] = detour

@@ -9,6 +9,7 @@ import pytest
 import rs_planner as rs
 from rs_planner.preferences.options import Preferences
 from rs_planner.preferences.waypoints import plan_preferred_through
+from support.backends import each_backend  # noqa: F401
 from support.smooth import check_smooth
 from support.strokes import strokes
 
@@ -30,12 +31,12 @@ def smooth(start, waypoints, radius, sharpness, **options):
     """Plan, and check every promise."""
     path = rs.plan_through(start, waypoints, radius, sharpness=sharpness, **options)
     check_smooth(path, radius, sharpness, options.get("start_curvature"))
-    samples = path.sample(radius).distance
+    samples = path.sample(max(radius, 1e-3 * path.length)).distance
     for index, (place, metres) in enumerate(zip(waypoints, path.waypoint_distances, strict=True)):
         pose, is_goal = path.pose_at(metres), index == len(waypoints) - 1
         assert metres in samples
         tolerance = options.get("position_tolerance" if is_goal else "waypoint_tolerance", 0.0)
-        assert math.dist(pose[:2], place[:2]) <= tolerance + 1e-7
+        assert math.dist(pose[:2], place[:2]) <= tolerance + 1e-8 * max(path.length, 1.0)
         if len(place) == 3:
             period = math.pi if is_goal and options.get("either_heading") else math.tau
             allowed = is_goal * options.get("heading_tolerance", 0.0)
@@ -131,6 +132,72 @@ def test_it_tends_to_the_plain_path():
 def test_the_approach_runs_through_waypoints():
     path = smooth(ORIGIN, [(3, 3), (8, 2), (9, 2), (10, 2, 0)], 1.0, 1.0, approach=2.5)
     assert np.diff(path.waypoint_distances[1:]) == pytest.approx([1.0, 1.0])
+
+
+@pytest.mark.parametrize("columns", [2, 3])
+def test_waypoints_along_a_manoeuvre_give_its_strokes(columns):
+    parking = rs.plan(ORIGIN, (0.0, 2.0, 0.0), 1.2, sharpness=0.5)
+    poses = parking.pose_at(np.linspace(0.0, parking.length, 40))
+    path = smooth(ORIGIN, poses[1:, :columns], 1.0, 1.0)
+    assert strokes(path) == pytest.approx(strokes(parking), abs=0.01)
+
+
+@pytest.mark.parametrize("columns", [2, 3])
+@pytest.mark.parametrize("costs", [rs.Costs(), FORWARD])
+def test_a_noisy_track_is_followed_within_the_tolerance(costs, columns):
+    poses = wave(0.1)[:60]
+    length = np.hypot(*np.diff(poses[:, :2], axis=0).T).sum()
+    poses[1:, :2] += np.random.default_rng(0).normal(0.0, 0.02, (59, 2))
+    loose = {"waypoint_tolerance": 0.1, "position_tolerance": 0.1}
+    path = smooth(poses[0], poses[1:, :columns], 1.0, 1.0, costs=costs, **loose)
+    assert strokes(path) == pytest.approx([length], abs=0.15)
+
+
+def test_a_corner_is_cut_at_full_lock_and_far_waypoints_are_met():
+    metres = 0.5 * np.arange(1, 25)
+    corner = [*((x, 0.0) for x in metres), *((12.0, y) for y in metres)]
+    exact = smooth(ORIGIN, corner, 1.0, 1.0, costs=FORWARD)
+    path = smooth(ORIGIN, corner, 1.0, 1.0, costs=FORWARD, waypoint_tolerance=0.5)
+    assert path.length < 24.0 < exact.length - math.pi
+    misses = np.hypot(*(path.pose_at(path.waypoint_distances)[:, :2] - corner).T)
+    assert misses[:8].max() < 1e-9
+    assert misses[-8:].max() < 1e-9
+
+
+def test_a_tolerance_that_saves_nothing_changes_nothing():
+    waypoints, loose = [(4, 1), (6, 5), (0, 6)], {"waypoint_tolerance": 0.2}
+    assert smooth(ORIGIN, waypoints, 1.0, 1.0, **loose) == smooth(ORIGIN, waypoints, 1.0, 1.0)
+
+
+def test_the_position_tolerance_saves_a_loop():
+    waypoints = [(2.0, 0.0, 0.0), (2.3, 0.03, 0.0)]
+    assert smooth(ORIGIN, waypoints, 1.0, 1.0, costs=FORWARD).length > 8.0
+    assert smooth(ORIGIN, waypoints, 1.0, 1.0, costs=FORWARD, position_tolerance=0.05).length < 2.4
+
+
+def test_a_car_never_stops_to_steer_but_at_a_cusp():
+    limits, rng = rs.Limits(speed=2.0, acceleration=1.0, curvature_rate=0.5), random.Random(2)
+    for waypoints in (circle(2.0, 0.2)[1:, :2], *(scattered(rng, 3.0) for _ in range(5))):
+        motion = smooth(ORIGIN, waypoints, 1.0, 1.0).trajectory(limits, 0.5)
+        assert not motion.wait[1:][np.diff(motion.direction) == 0].any()
+
+
+@pytest.mark.parametrize(
+    ("waypoints", "sharpness", "options"),
+    [
+        # From full lock, the wheels would take billions of turns to get straight.
+        ([(1e-4, 2e-4), (2e-4, 3e-4), (0.0, 2e-4)], 1e-10, {"costs": FORWARD}),
+        ([(1e7, 0.0), (1e7, 0.0, 1.5), (0.0, 0.0, 0.0), (0.0, 0.0)], 1e-4, {"min_stroke": 0.3}),
+        ([(1e-9, 1e-9), (0.0, 1e-9, 1.0), (1.0, 0.0)], 1e300, {"start_curvature": 0.0}),
+    ],
+)
+def test_extreme_scales(waypoints, sharpness, options):
+    smooth(ORIGIN, waypoints, 1.0, sharpness, **options)
+
+
+@pytest.mark.usefixtures("each_backend")
+def test_it_runs_without_numba():
+    assert len(strokes(smooth(ORIGIN, [(3, 1, 0.5), (6, 0)], 1.0, 1.0, approach=0.5))) == 1
 
 
 def test_the_check_can_end_the_search():

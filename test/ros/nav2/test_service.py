@@ -160,6 +160,22 @@ def test_instances_share_the_node_but_nothing_else(peer):
     assert forward.call(START, GOAL).error_code == Code.COSTMAP_NEEDED
 
 
+@pytest.mark.parametrize("keep_path", [False, True])
+def test_with_a_sharpness_the_curvature_runs_on_from_leg_to_leg(plugin, keep_path):
+    def steepest_change():
+        first = plugin.poses(START, (11, 5, -1))
+        poses = np.vstack([first, plugin.poses(first[-1], (14.5, 4, 1))[1:]])
+        steps = np.hypot(*np.diff(poses[:, :2], axis=0).T)
+        curvatures = np.diff(np.unwrap(poses[:, 2])) / steps
+        return np.max(abs(np.diff(curvatures)) / (0.5 * (steps[1:] + steps[:-1])))
+
+    plugin.costs = hall(LETHAL)
+    plugin.block |= {"costs.reverse": math.inf, "keep_path": keep_path}
+    assert steepest_change() > 10.0
+    plugin.block["sharpness"] = 1.0
+    assert steepest_change() < 1.01
+
+
 def test_a_base_frame_ahead_of_the_axle(plugin):
     def ahead(poses):
         yaws = np.asarray(poses)[..., 2]

@@ -14,14 +14,14 @@ from rs_planner.path import Path
 from rs_planner.preferences.goal import leg_between
 from rs_planner.preferences.pacing import Check
 from rs_planner.preferences.smooth.solver import Terms, smooth_leg
-from rs_planner.preferences.smooth.wheels import ROUNDING, turns_at_ends
+from rs_planner.preferences.smooth.wheels import ROUNDING, turns_at_ends, unwinds
 from rs_planner.preferences.strokes import SPARE
 from rs_planner.preferences.tally import cost_of, gear_of, lengths_of, strokes_of
 
 WORTH = 1e-7  # Of a leg's cost. It is not replaced for less, which would only bring up slivers.
 
 
-class Course(NamedTuple):
+class Tour(NamedTuple):
     """The waypoints, none of them a mere repeat. `terms` has the start's entry and the goal's exit.
 
     `ahead` is the least that is still to be driven after each, in radii.
@@ -70,6 +70,7 @@ class Trail(NamedTuple):
     leg: Leg | None = None
     earlier: Optional["Trail"] = None
     fee: float = 0.0
+    has_cusp: bool = False
 
     @property
     def knot(self) -> Knot:
@@ -77,12 +78,12 @@ class Trail(NamedTuple):
         return Knot(self.pose, required(self.entry, gear), gear, self.leg, None, self.fee)
 
 
-def best_trail(course: Course, layers: Iterable[Sequence[Knot]]) -> Trail | None:
+def best_trail(tour: Tour, layers: Iterable[Sequence[Knot]]) -> Trail | None:
     """Through one knot of each layer."""
-    trails = [Trail(0.0, course.start, course.terms.entry)]
+    trails = [Trail(0.0, tour.start, tour.terms.entry)]
     for index, knots in enumerate(layers):
         plains: dict[tuple[object, ...], tuple[float, Path]] = {}
-        found = [_to_knot(course, index, trails, knot, plains) for knot in knots]
+        found = [_to_knot(tour, index, trails, knot, plains) for knot in knots]
         trails = sorted(filter(None, found), key=lambda trail: trail.cost)
     return trails[0] if trails else None
 
@@ -96,44 +97,75 @@ def unrolled(trail: Trail) -> list[Trail]:
     return found[::-1]
 
 
-def extended(course: Course, index: int, trail: Trail, leg: Leg, fee: float = 0.0) -> Trail | None:
+def legs_along(trail: Trail) -> list[Path]:
+    return [one.leg.path for one in unrolled(trail) if one.leg]
+
+
+def extended(tour: Tour, index: int, trail: Trail, leg: Leg, fee: float = 0.0) -> Trail | None:
     """The trail with a leg to the waypoint of this index, if the two suit each other."""
-    terms, entry, path = course.terms, trail.entry, leg.path
+    terms, entry, path = tour.terms, trail.entry, leg.path
     strokes = [stroke / terms.radius for stroke in strokes_of(lengths_of([path]))]
     if not strokes:
-        return Trail(trail.cost + fee, path.end, entry, leg, trail, fee)
+        return Trail(trail.cost + fee, path.end, entry, leg, trail, fee, trail.has_cusp)
     (begin, end), gear = turns_at_ends(path, terms.radius), gear_of(strokes[0])
     if required(entry, gear) != FREE and abs(required(entry, gear) - begin) > 0.5 * ROUNDING:
         return None
     if gear != -entry.gear:
         strokes[0] += gear * entry.stroke
-    elif entry.stroke < _shortest_stroke(terms, path.length / terms.radius):
-        return None
     else:
         strokes.insert(0, entry.stroke)
     *whole, last = map(abs, strokes)
-    if whole and min(*whole, last + course.ahead[index]) < terms.min_stroke * (1.0 - SPARE):
+    has_cusp = trail.has_cusp or bool(whole)
+    if has_cusp and min([*whole, last + tour.ahead[index]]) < terms.min_stroke * (1.0 - SPARE):
         return None
     cost = trail.cost + leg.cost + fee + toll(entry.gear, gear, terms.weights)
-    return Trail(cost, path.end, adjoining(end, gear_of(strokes[-1]), last), leg, trail, fee)
+    gear = gear_of(strokes[-1])
+    onward = adjoining(end, gear, last)
+    if last < _shortest_stroke(terms, path.length / terms.radius):
+        onward = End(*_only(end, gear), gear, last)
+    return Trail(cost, path.end, onward, leg, trail, fee, has_cusp)
 
 
-def leg_of(course: Course, index: int, path: Path) -> Leg:
+def leg_of(tour: Tour, index: int, path: Path) -> Leg:
     """Price a path to the waypoint of this index."""
-    terms, lengths = course.terms, lengths_of([path])
-    cost = cost_of(path, terms.radius, course.weights) / terms.radius
-    if index == len(course.places) - 1 and lengths:
+    terms, lengths = tour.terms, lengths_of([path])
+    cost = cost_of(path, terms.radius, tour.weights) / terms.radius
+    if index == len(tour.places) - 1 and lengths:
         cost += toll(gear_of(lengths[-1]), terms.exit.gear, terms.weights)
     return Leg(path, cost)
 
 
-def terms_to(course: Course, index: int, trail: Trail, knot: Knot) -> Terms:
+def for_kernel(tour: Tour, end: End) -> End:
+    """The end, barred where a leg would wind round and round to straighten the wheels."""
+    steep = tour.terms.sharpness * tour.terms.radius * tour.terms.radius
+    forward, reverse = (
+        turn if turn == FREE or unwinds(turn, steep) else BARRED for turn in end[:2]
+    )
+    return End(forward, reverse, end.gear, end.stroke)
+
+
+def _terms_to(tour: Tour, index: int, trail: Trail, knot: Knot, plain: Path) -> Terms:
     """Of a leg between fixed poses."""
-    terms, approach, end = course.terms, course.terms.approach, course.terms.exit
-    if index < len(course.places) - 1:
-        turns = (knot.turn, BARRED) if knot.gear > 0.0 else (BARRED, knot.turn)
-        approach, end = 0.0, End(*turns, 0.0, course.ahead[index] if terms.min_stroke else 0.0)
-    return Terms(*terms[:3], trail.entry, end, 0.0, 0.0, approach, terms.min_stroke)
+    terms, approach, end = tour.terms, tour.terms.approach, tour.terms.exit
+    if index < len(tour.places) - 1:
+        # The last stroke may run on, but some of it must lie in this leg to give the knot its gear.
+        within = SHORTEST_OF_CURVE * min(terms.min_stroke, plain.length / terms.radius)
+        beyond = min(tour.ahead[index], terms.min_stroke - within)
+        approach, end = 0.0, End(*_only(knot.turn, knot.gear), 0.0, beyond)
+    return Terms(
+        *terms[:3],
+        for_kernel(tour, trail.entry),
+        for_kernel(tour, end),
+        0.0,
+        0.0,
+        approach,
+        terms.min_stroke,
+    )
+
+
+def _only(turn: float, gear: float) -> tuple[float, float]:
+    """The curvatures of an end at which the other gear is barred."""
+    return (turn, BARRED) if gear > 0.0 else (BARRED, turn)
 
 
 def _shortest_stroke(terms: Terms, beside: float) -> float:
@@ -142,18 +174,18 @@ def _shortest_stroke(terms: Terms, beside: float) -> float:
 
 
 def _to_knot(
-    course: Course,
+    tour: Tour,
     index: int,
     trails: list[Trail],
     knot: Knot,
     plains: dict[tuple[object, ...], tuple[float, Path]],
 ) -> Trail | None:
     """The trails come cheapest first. No smooth leg costs less than the plain one does."""
-    course.check()
-    radius, best, bound = course.terms.radius, None, math.inf
+    tour.check()
+    radius, best, bound = tour.terms.radius, None, math.inf
     for trail in trails:
         if knot.known and knot.known.path.start == trail.pose:
-            found = extended(course, index, trail, knot.known, knot.fee)
+            found = extended(tour, index, trail, knot.known, knot.fee)
             if found and found.cost < bound:
                 best, bound = found, found.cost - WORTH * knot.known.cost
     hopes = []
@@ -161,13 +193,13 @@ def _to_knot(
         if trail.cost + knot.fee + math.dist(trail.pose[:2], knot.pose[:2]) / radius < bound:
             key = trail.pose, trail.entry.gear, knot.pose, knot.gear
             if key not in plains:
-                plains[key] = _plain(course, index, trail, knot)
+                plains[key] = _plain(tour, index, trail, knot)
             hopes.append((trail.cost + knot.fee + plains[key][0], trail, plains[key][1]))
     for least, trail, plain in sorted(hopes, key=lambda hope: hope[0]):
         if not least < bound:
             break
-        course.check()
-        terms, hints = terms_to(course, index, trail, knot), [plain]
+        tour.check()
+        terms, hints = _terms_to(tour, index, trail, knot, plain), [plain]
         if knot.hint and knot.hint.start == trail.pose:
             hints.append(knot.hint)
         for hint in hints:
@@ -175,19 +207,19 @@ def _to_knot(
             path = smooth_leg(trail.pose, knot.pose, terms, hint._record[SEGMENTS:], room)[1]
             if path is None:
                 continue
-            leg = leg_of(course, index, path)
-            found = extended(course, index, trail, leg, knot.fee)
+            leg = leg_of(tour, index, path)
+            found = extended(tour, index, trail, leg, knot.fee)
             if found and found.cost < bound:
                 best, bound = found, found.cost - WORTH * leg.cost
     return best
 
 
-def _plain(course: Course, index: int, trail: Trail, knot: Knot) -> tuple[float, Path]:
+def _plain(tour: Tour, index: int, trail: Trail, knot: Knot) -> tuple[float, Path]:
     """The cost of the plain leg, and that leg up to any approach."""
-    terms, (x, y, yaw), gear, approach = course.terms, knot.pose, knot.gear, 0.0
-    if index == len(course.places) - 1:
+    terms, (x, y, yaw), gear, approach = tour.terms, knot.pose, knot.gear, 0.0
+    if index == len(tour.places) - 1:
         gear, approach = terms.exit.gear, terms.approach
         x, y = approach_begins(x, y, yaw, approach * terms.radius)
     before = trail.entry.gear
-    path = leg_between(trail.pose, (x, y, yaw), terms.radius, course.weights, before, gear)
-    return cost_of(path, terms.radius, course.weights, before) / terms.radius + abs(approach), path
+    path = leg_between(trail.pose, (x, y, yaw), terms.radius, tour.weights, before, gear)
+    return cost_of(path, terms.radius, tour.weights, before) / terms.radius + abs(approach), path
