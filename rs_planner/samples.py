@@ -130,6 +130,8 @@ def _sample_with_numpy(record: Numbers, sharpnesses: Numbers, step: float) -> Sa
     x, y, yaw, distances = on_numpy(sampling.next_part)(states, curvatures, changes, lengths)
     poses = np.empty((done + 1, 3))
     poses[:, 0], poses[:, 1], poses[:, 2] = record[START] + x, record[START + 1] + y, yaw
+    if sharpnesses:  # A first ramp may be too short to get a sample.
+        poses[0], distances[0] = record[START:END], 0.0
     poses[-1], distances[-1] = record[END:SEGMENTS], record[LENGTH]
     curvatures = curvatures + changes * np.abs(lengths)
     return Samples(poses, distances, curvatures, np.sign(strides).astype(np.int8))

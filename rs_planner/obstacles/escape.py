@@ -209,8 +209,10 @@ def _openings(
         stairs = start
         for turn, most in [(side, quarter), (0.0, _STAIR * size)] * _STAIRS:
             length = _OF_FREE * room(stairs, turn, most)
+            step = stairs.step(driving, turn, gear * length)
+            clear = native(_drive_clear)(checker, lenient, radius, stairs.pose, step)
             stairs = stairs.then(driving, turn, gear * length)
-            if length <= 0.0 or native(gap)(checker, stairs.pose, 1.0) > 0.0:
+            if not 0.0 < length < clear or native(gap)(checker, stairs.pose, 1.0) > 0.0:
                 break
             yield stairs
 

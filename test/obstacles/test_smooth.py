@@ -9,7 +9,7 @@ import rs_planner as rs
 from support import scenes
 from support.clearance import Obstacles
 from support.scenes import CAR, CAR_RADIUS, FORKLIFT, ROBOT, box, hall
-from support.smooth import check_smooth, curvatures_of
+from support.smooth import check_smooth, curvature_at
 from support.strokes import cusps, strokes
 
 pytest.importorskip("numba")
@@ -37,14 +37,6 @@ class Scene:
 @pytest.fixture(scope="module")
 def pillar():
     return Scene(hall(PILLAR))
-
-
-def curvature_at(path, metres):
-    for segment in path.segments:
-        if metres <= abs(segment.length):
-            return curvatures_of(segment)[0] + segment.sharpness * metres
-        metres -= abs(segment.length)
-    raise AssertionError
 
 
 def test_a_free_direct_path_is_the_answer(pillar):
@@ -167,6 +159,8 @@ def test_start_curvature_wins_over_the_previous_path(pillar):
     path = pillar.plan(START, GOAL)
     again = pillar.plan(path.pose_at(1.5), GOAL, previous=path, start_curvature=0.3)
     assert again.length < path.length
+    for left in 0.3, 1.0:
+        pillar.plan(path.pose_at(path.length - left), GOAL, previous=path, start_curvature=-0.1)
 
 
 def test_a_path_that_is_too_sharp_is_not_kept(pillar):

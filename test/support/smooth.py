@@ -15,6 +15,14 @@ def curvatures_of(segment):
     return segment.curvature - half, segment.curvature + half
 
 
+def curvature_at(path, metres):
+    for segment in path.segments:
+        if metres <= abs(segment.length):
+            return curvatures_of(segment)[0] + segment.sharpness * metres
+        metres -= abs(segment.length)
+    raise AssertionError("beyond the end")
+
+
 def drive(start, segments):
     """The pose that segments lead to, by plain quadrature of the heading."""
     place, yaw = 0j, start[2]

@@ -75,11 +75,6 @@ def cheapest_word(task: Task, work: Any, bound: float) -> Found:
     for choice in range(4):
         count = dip(task, word, 1.0 - 2.0 * (choice // 2), 1.0 - 2.0 * (choice % 2), found.cost)
         found = _refined(task, work, count, found)[0]
-    for choice in range(4 * HOOKS if task.tolerance > 0.0 else 0):
-        gear, side = 1.0 - 2.0 * (choice // 2 % 2), 1.0 - 2.0 * (choice % 2)
-        found = _refined(task, work, hook(task, work, gear, side, choice // 4, found.cost), found)[
-            0
-        ]
     forward, reverse = task.weights.forward, task.weights.reverse
     unsure = UNSURE * ramp * (maximum(forward, reverse) if forward + reverse < math.inf else 1.0)
     seeds = SPARE + 1
@@ -110,6 +105,11 @@ def cheapest_word(task: Task, work: Any, bound: float) -> Found:
                 step.amount += TWO_PI
                 loop = prices(task.weights, step.gear)[0] * TWO_PI / task.wheels.top
                 steps[seed * MOST_CORNERS].estimate = least + loop
+    for choice in range(4 * HOOKS):
+        gear, side = 1.0 - 2.0 * (choice // 2 % 2), 1.0 - 2.0 * (choice % 2)
+        found = _refined(task, work, hook(task, work, gear, side, choice // 4, found.cost), found)[
+            0
+        ]
     return _refined(task, work, after_stroke(task, work, HINT, found.cost), found)[0]
 
 

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from rs_planner.backends.ops import TWO_PI, atan2, maximum, minimum, sincos, sqrt
+from rs_planner.backends.ops import TWO_PI, atan2, maximum, minimum, sincos, sqrt, wrap
 from rs_planner.kernel.smooth.ramps import hub
-from rs_planner.kernel.smooth.task import FREE, MOST_CORNERS, Task, required
+from rs_planner.kernel.smooth.task import BARRED, FREE, MOST_CORNERS, Task, required
 from rs_planner.kernel.smooth.word import bases, copy_corner, lengthen, link, load, shortest_stroke
 from rs_planner.kernel.weighted.pricing import prices
 
@@ -13,7 +13,9 @@ NUMBA_OPTIONS = {"_nrt": False, "forceinline": False}
 
 HINT = 0  # The seed that the caller writes: a plain path
 SPARE = 1  # The seed that a guess is made in. Those of `circles` follow.
-HOOKS = 2
+HOOKS = 3
+EASING = 0.3  # Radians that a turn may be eased the other way
+DETOUR = 1.1  # Of the least that a turn to a pose could cost. Short of that, it is not worth a try.
 AMPLE = 2.0  # Of the shortest stroke, since fitting may take some of it
 SLIGHT = 0.3  # Ramps
 LONGEST_DIP = 4.0  # Ramps. A longer curve has room to straighten its wheels.
@@ -57,23 +59,37 @@ def dip(task: Task, word: Any, gear: float, side: float, bound: float) -> int:
 
 
 def hook(task: Task, work: Any, gear: float, side: float, which: int, bound: float) -> int:
-    """Guess one turn to a position near its circle, eased at its end or its beginning."""
+    """Guess one turn to a goal near its circle: eased at its end, at its beginning, or not.
+
+    What is left of a path is often just that. It lies on the edge of all that the wheels allow,
+    where a word with more corners has no room.
+    """
     (sharpness, top), curvature = task.wheels, required(task.entry, gear)
-    along, across = (
-        (0.0, 1.0 / top) if abs(curvature) == FREE else hub(side * curvature, top, sharpness)
-    )
+    angle, has_heading = wrap(gear * side * task.phi), task.tolerance == 0.0
+    if curvature == BARRED or (has_heading and curvature == FREE == required(task.exit, gear)):
+        return -1
+    along, across = (0.0, 1.0 / top) if curvature == FREE else hub(side * curvature, top, sharpness)
     x, y = gear * task.x - along, side * task.y - across
-    angle = atan2(x, -y) - atan2(task.approach * gear, 1.0 / top)
-    angle += TWO_PI if angle < 0.0 else 0.0
+    angle = angle if has_heading else atan2(x, -y) - atan2(task.approach * gear, 1.0 / top)
+    # Wheels that begin or end to the other side turn the other way meanwhile.
+    away = _away(side, curvature) + _away(side, required(task.exit, gear))
+    angle += TWO_PI if angle < (-0.5 * away / sharpness - EASING if has_heading else 0.0) else 0.0
     is_near = sqrt(x * x + y * y) < 1.0 / top + top / sharpness + abs(task.approach)
-    if not (is_near and prices(task.weights, gear)[0] * angle < bound):
+    least = maximum(angle, sqrt(task.x * task.x + task.y * task.y) - abs(task.approach))
+    if not (
+        is_near and prices(task.weights, gear)[0] * least * (DETOUR if has_heading else 1.0) < bound
+    ):
         return -1
     first = SPARE * MOST_CORNERS
-    turn, easing = work.steps[first + which], work.steps[first + 1 - which]
+    turn, easing = work.steps[first + which % 2], work.steps[first + 1 - which % 2]
     turn.gear, turn.side, turn.amount = gear, side, angle
-    easing.gear, easing.side, easing.amount = gear, -side, 0.0
+    easing.gear, easing.side, easing.amount = gear if which < 2 else 0.0, -side, 0.0
     work.steps[first + 2].gear = 0.0
     return load(work.word, work.steps, SPARE, task)
+
+
+def _away(side: float, curvature: float) -> float:
+    return curvature * curvature if -FREE < side * curvature < 0.0 else 0.0
 
 
 def without_straight(task: Task, work: Any, seed: int, at_start: bool) -> int:

@@ -20,6 +20,8 @@ SHARPEST, GENTLEST = 1e12, 1e-12
 # Radii, and as much again for each radius driven, by which a word that is to be exact may miss.
 EXACT = 1e-10
 
+LONGEST_UNWINDING = 1e3  # Radians that a vehicle may turn until its wheels are straight
+
 MOST_CORNERS = 8
 MOST_SEEDS = 320  # Two models of 72 words with a straight and 56 without, and a hint, with room
 
@@ -54,6 +56,14 @@ class End(NamedTuple):
 def adjoining(curvature: float, gear: float, stroke: float) -> End:
     """The end at which another path has this curvature and gear. With gear 0 it may have either."""
     return End(curvature if gear >= 0.0 else FREE, curvature if gear <= 0.0 else FREE, gear, stroke)
+
+
+def usable(end: End, wheels: Wheels) -> End:
+    """Bar each gear in which the vehicle would circle on and on until its wheels are straight."""
+    most = sqrt(2.0 * LONGEST_UNWINDING * wheels.sharpness) * (1.0 + 1e-9)
+    forward = BARRED if most < abs(end.forward) < FREE else end.forward
+    reverse = BARRED if most < abs(end.reverse) < FREE else end.reverse
+    return End(forward, reverse, end.gear, end.stroke)
 
 
 def required(end: End, gear: float) -> float:

@@ -110,6 +110,9 @@ def cost_of(word: Any, count: int, task: Task) -> tuple[float, float]:
 
 
 def shortest_stroke(task: Task, driven: float) -> float:
+    """A stroke that the curve must roll into counts towards its length."""
+    if minimum(task.exit.forward, task.exit.reverse) < FREE:
+        driven += minimum(task.exit.stroke, 1.0 / task.wheels.sharpness)
     return minimum(SHORTEST_OF_CURVE * driven, SHORTEST_OF_RAMP / task.wheels.sharpness)
 
 

@@ -41,7 +41,8 @@ def kept_path(query: Query, start: Departure, turn: float) -> tuple[Path | None,
         for stroke in strokes_of(lengths_of([path]))
     ]
     is_allowed = math.inf not in rates and (len(rates) < 2 or costs.cusp < math.inf)
-    is_allowed &= query.is_smooth(path, turn if path.start == start.given else FREE)
+    is_beside = math.dist(path.start, start.given) > query.space.noise * query.space.grid.resolution
+    is_allowed &= query.is_smooth(path, FREE if is_beside else turn)
     begin = _departure_of(query, start, path)
     return path if is_allowed and begin and query.is_free(begin, path) else None, gear
 

@@ -10,7 +10,7 @@ from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.kernel.geometry.frame import to_local
 from rs_planner.kernel.smooth.cheapest import cheapest_word, hinted_word, nearest_word
 from rs_planner.kernel.smooth.guesses import add_to_hint
-from rs_planner.kernel.smooth.task import EXACT, End, Task, wheels_of
+from rs_planner.kernel.smooth.task import EXACT, End, Task, usable, wheels_of
 from rs_planner.kernel.smooth.word import ramp_into
 from rs_planner.kernel.weighted.pricing import Weights
 from rs_planner.obstacles.collision.poses import Pose
@@ -51,6 +51,7 @@ def smoothed(
     forward = math.inf if freedom == SAME_GEAR and driven < 0.0 else driving.forward
     reverse = math.inf if freedom == SAME_GEAR and driven > 0.0 else driving.reverse
     x, y, phi, noise = to_local(start.x, start.y, start.yaw, end.x, end.y, end.yaw, radius)
+    wheels = wheels_of(driving.sharpness)
     task = Task(
         x,
         y,
@@ -61,10 +62,10 @@ def smoothed(
         max(noise + _EXACT, reach / radius),
         _EXACT,
         driving.min_stroke / radius,
-        wheels_of(driving.sharpness),
+        wheels,
         Weights(forward, reverse, driving.cusp / radius),
-        _end_for(strokes[0], radius),
-        _end_for(strokes[1], radius),
+        usable(_end_for(strokes[0], radius), wheels),
+        usable(_end_for(strokes[1], radius), wheels),
     )
     bound *= _LENIENCY / radius
     if reach > 0.0:

@@ -77,6 +77,8 @@ _SKIPPED = 2.0
 _REGAINED, _SOON = 0.15, 2.0
 """The offset and the heading that a controller regains in a radius, with the steering that it has
 in reserve, and how far ahead that is counted on."""
+_STEERED = 0.3
+"""Of full lock, by which a controller may well steer otherwise than its path."""
 MOST_KNOTS = 64
 """Of a way back. A vehicle that is still off the path after so many steps is planned for afresh."""
 
@@ -143,6 +145,7 @@ def _is_near(work: Rejoining, k: int, along: float) -> bool:
     left = work.previous[len(work.previous) - 1]["cost"] - along
     farthest = min(work.little + _REGAINED * left * radius, body.core_radius + body.padding)
     is_near = (x - start.x) ** 2 + (y - start.y) ** 2 <= farthest * farthest
+    is_near &= work.turn == FREE or abs(work.turn - turn_along(work.previous, k, along)) <= _STEERED
     turned = abs(wrap(yaw - start.yaw))
     return bool(is_near and left > 0.0 and turned <= _LITTLE + _REGAINED * min(left, _SOON))
 

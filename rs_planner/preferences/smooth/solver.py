@@ -21,6 +21,7 @@ from rs_planner.kernel.smooth.task import (
     Task,
     make_python_work,
     make_work,
+    usable,
     wheels_of,
 )
 from rs_planner.kernel.smooth.word import ramp_into
@@ -106,6 +107,7 @@ def _solve(
     for i in range(0, len(hint), 2):
         count = add_to_hint(work.steps, count, hint[i], hint[i + 1] / radius)
     x, y, phi, noise = to_local(x0, y0, yaw0, x1, y1, yaw1, radius)
+    wheels = wheels_of(terms.sharpness * radius * radius)
     task = Task(
         x,
         y,
@@ -116,10 +118,10 @@ def _solve(
         max(noise + EXACT, terms.reach),
         0.0 if terms.reach else EXACT,
         terms.min_stroke,
-        wheels_of(terms.sharpness * radius * radius),
+        wheels,
         terms.weights,
-        terms.entry,
-        terms.exit,
+        usable(terms.entry, wheels),
+        usable(terms.exit, wheels),
     )
     found = nearest_word(task, work) if terms.reach else cheapest_word(task, work, bound)
     if found.corners < 0:

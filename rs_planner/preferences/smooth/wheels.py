@@ -4,12 +4,11 @@ import math
 from collections.abc import Iterable
 
 from rs_planner.errors import InvalidInputError
-from rs_planner.kernel.smooth.task import FREE, GENTLEST
+from rs_planner.kernel.smooth.task import FREE, GENTLEST, LONGEST_UNWINDING
 from rs_planner.path import Path
 from rs_planner.segments import Segment, end_curvatures, sharpest_curvature
 
 ROUNDING = 1e-9  # Of the full curvature or sharpness. A value read off a path may be so far over.
-LONGEST_UNWINDING = 1e3  # Radians that a vehicle may turn until its wheels are straight
 
 
 def start_turn(radius: float, sharpness: float, start_curvature: float | None) -> float:

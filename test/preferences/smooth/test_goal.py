@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import rs_planner as rs
-from support.smooth import check_smooth
+from support.smooth import check_smooth, curvature_at
 from support.strokes import strokes
 
 ORIGIN = (0.0, 0.0, 0.0)
@@ -179,3 +179,38 @@ def test_threads_do_not_share_the_solvers_memory():
 def test_bad_input_is_named(options, message):
     with pytest.raises(rs.InvalidInputError, match=message):
         rs.plan(ORIGIN, (1.0, 2.0, 3.0), 2.0, **options)
+
+
+@pytest.mark.parametrize("sharpness", [0.3, 1.0, 3.0])
+def test_what_is_left_of_a_one_way_path_is_found_again(sharpness):
+    rng = np.random.default_rng(6)
+    for goal in goals(150, 7):
+        path = smooth(ORIGIN, goal, 1.0, sharpness, start_curvature=0.0, costs=FORWARD)
+        done = max(path.length - rng.uniform(0.05, 4.0), 0.0)
+        rolling = {"start_curvature": curvature_at(path, done), "costs": FORWARD}
+        again = smooth(path.pose_at(done), goal, 1.0, sharpness, **rolling)
+        assert again.length <= 1.01 * (path.length - done)
+
+
+@pytest.mark.parametrize("costs", [None, rs.Costs(cusp=2.0)])
+def test_an_approach_from_the_start_hides_no_jump(costs):
+    path = smooth(
+        ORIGIN, (0.5, 0.0, 0.0), 2.0, 0.25, start_curvature=0.4, approach=0.5, costs=costs
+    )
+    assert min(map(abs, strokes(path))) >= 0.025
+
+
+@pytest.mark.parametrize("sharpness", [1e-3, 1e-7, 1e-12])
+def test_the_slowest_wheels_get_a_path(sharpness):
+    smooth(ORIGIN, (0.0, 0.0, 1.57), 1.0, sharpness, start_curvature=0.0, min_stroke=0.2)
+
+
+def test_wheels_that_take_many_circles_to_get_straight():
+    smooth(ORIGIN, (5.0, 3.0, 0.0), 1.0, 0.004, start_curvature=-1.0, costs=FORWARD)
+
+
+def test_the_first_sample_is_the_start_however_short_the_first_ramp():
+    start = (500_000.3, 5_000_000.7, 0.3)
+    path = rs.plan(start, (500_010.0, 5_000_000.0, 0.0), 2.0, sharpness=1.0, start_curvature=1e-10)
+    samples = path.sample(0.1)
+    assert (*samples.poses[0], samples.distance[0]) == (*start, 0.0)
