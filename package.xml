@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>rs_planner</name>
-  <version>1.0.0</version>
+  <version>1.1.0</version>
   <description>Exact shortest paths for car-like robots, with a fixed or a free final heading.</description>
   <maintainer email="maintainers@users.noreply.rsplanner.example">rs_planner maintainers</maintainer>
   <license>Apache-2.0</license>

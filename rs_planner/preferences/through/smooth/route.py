@@ -21,7 +21,6 @@ from rs_planner.preferences.through.smooth.trails import (
     Tour,
     Trail,
     extended,
-    for_kernel,
     leg_of,
     legs_along,
 )
@@ -88,7 +87,7 @@ def _ended_beside(query: Query, tour: Tour, trail: Trail) -> Trail:
     choices = near, dataclasses.replace(near, position_tolerance=0.0)
     hints = [plan_preferred(before.pose, goal, query.radius, choice) for choice in choices]
     pose = goal[0], goal[1], goal[2] if len(goal) == 3 else before.pose[2]
-    terms = tour.terms._replace(entry=for_kernel(tour, before.entry))
+    terms = tour.terms._replace(entry=before.entry)
     path = ended_beside(trail.leg.path, pose, terms, hints, near.position_tolerance)
     return extended(tour, last, before, leg_of(tour, last, path)) or trail
 

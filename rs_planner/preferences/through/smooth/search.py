@@ -24,7 +24,6 @@ from rs_planner.preferences.through.smooth.trails import (
     Trail,
     best_trail,
     extended,
-    for_kernel,
     leg_of,
     unrolled,
 )
@@ -123,7 +122,7 @@ def _with_best_heading(tour: Tour, trail: Trail, hint: Path) -> Trail:
     if not (before and (terms.tolerance or terms.either)):
         return trail
     pose = goal[0], goal[1], goal[2] if len(goal) == 3 else before.pose[2]
-    path = to_goal(before.pose, pose, terms._replace(entry=for_kernel(tour, before.entry)), hint)
+    path = to_goal(before.pose, pose, terms._replace(entry=before.entry), hint)
     last = len(tour.places) - 1
     found = path and extended(tour, last, before, leg_of(tour, last, path))
     return found if found and found.cost < trail.cost else trail

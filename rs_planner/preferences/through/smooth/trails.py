@@ -14,7 +14,7 @@ from rs_planner.path import Path
 from rs_planner.preferences.goal import leg_between
 from rs_planner.preferences.pacing import Check
 from rs_planner.preferences.smooth.solver import Terms, smooth_leg
-from rs_planner.preferences.smooth.wheels import ROUNDING, turns_at_ends, unwinds
+from rs_planner.preferences.smooth.wheels import ROUNDING, turns_at_ends
 from rs_planner.preferences.strokes import SPARE
 from rs_planner.preferences.tally import cost_of, gear_of, lengths_of, strokes_of
 
@@ -135,15 +135,6 @@ def leg_of(tour: Tour, index: int, path: Path) -> Leg:
     return Leg(path, cost)
 
 
-def for_kernel(tour: Tour, end: End) -> End:
-    """The end, barred where a leg would wind round and round to straighten the wheels."""
-    steep = tour.terms.sharpness * tour.terms.radius * tour.terms.radius
-    forward, reverse = (
-        turn if turn == FREE or unwinds(turn, steep) else BARRED for turn in end[:2]
-    )
-    return End(forward, reverse, end.gear, end.stroke)
-
-
 def _terms_to(tour: Tour, index: int, trail: Trail, knot: Knot, plain: Path) -> Terms:
     """Of a leg between fixed poses."""
     terms, approach, end = tour.terms, tour.terms.approach, tour.terms.exit
@@ -154,8 +145,8 @@ def _terms_to(tour: Tour, index: int, trail: Trail, knot: Knot, plain: Path) -> 
         approach, end = 0.0, End(*_only(knot.turn, knot.gear), 0.0, beyond)
     return Terms(
         *terms[:3],
-        for_kernel(tour, trail.entry),
-        for_kernel(tour, end),
+        trail.entry,
+        end,
         0.0,
         0.0,
         approach,
