@@ -106,6 +106,8 @@ def extended(tour: Tour, index: int, trail: Trail, leg: Leg, fee: float = 0.0) -
     terms, entry, path = tour.terms, trail.entry, leg.path
     strokes = [stroke / terms.radius for stroke in strokes_of(lengths_of([path]))]
     if not strokes:
+        if trail.has_cusp and entry.stroke + tour.ahead[index] < terms.min_stroke * (1.0 - SPARE):
+            return None
         return Trail(trail.cost + fee, path.end, entry, leg, trail, fee, trail.has_cusp)
     (begin, end), gear = turns_at_ends(path, terms.radius), gear_of(strokes[0])
     if required(entry, gear) != FREE and abs(required(entry, gear) - begin) > 0.5 * ROUNDING:
