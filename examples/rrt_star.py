@@ -12,6 +12,9 @@ import numpy as np
 import rs_planner as rs
 from rs_planner import jit
 
+Array = np.ndarray
+Numbers = tuple[float, ...]
+
 START, GOAL = 0, -1  # The goal's row is the last. It is no part of the index, and no one's parent.
 NO_PARENT = -2
 NEIGHBOURS = math.e * (1 + 1 / 3)  # Times log(n), as RRT* needs in three dimensions
@@ -25,7 +28,7 @@ WALLS = [np.add([(0, 0), (1, 0), (1, 6), (0, 6)], at) for at in ((5, 0), (9.5, 4
 
 
 @numba.njit
-def cost_of(node, parents, edges):
+def cost_of(node: int, parents: Array, edges: Array) -> float:
     """Metres from the start. Since they are added up on demand, rewiring changes one node."""
     cost = 0.0
     while node != NO_PARENT:
@@ -34,7 +37,7 @@ def cost_of(node, parents, edges):
 
 
 @numba.njit
-def route_of(parents):
+def route_of(parents: Array) -> list[int]:
     """The nodes from the start to the goal, or the goal alone."""
     route = [GOAL]
     while parents[route[-1]] != NO_PARENT:
@@ -43,7 +46,10 @@ def route_of(parents):
 
 
 @numba.njit
-def grow(planner, index, start, goal, bounds, random, samples, good_enough):
+def grow(
+    planner: rs.Planner, index: rs.PoseIndex, start: Array, goal: Array, bounds: Numbers,
+    random: np.random.Generator, samples: int, good_enough: float,
+) -> tuple[Array, Array, list[Array]]:  # fmt: skip
     """Return the tree's poses, the parent of each, and the poses of the best route."""
     (left, bottom, right, top), radius = bounds, index.turning_radius
     step = LONGEST_STEP * math.hypot(right - left, top - bottom)
@@ -99,15 +105,18 @@ def grow(planner, index, start, goal, bounds, random, samples, good_enough):
     return poses[: len(index)], parents[: len(index)], [poses[n] for n in route_of(parents)]
 
 
-def rrt_star(planner, radius, start, goal, bounds, samples=5_000, good_enough=0.0, seed=0):
+def rrt_star(
+    planner: rs.Planner, radius: float, start: Numbers, goal: Numbers, bounds: Numbers,
+    samples: int = 5_000, good_enough: float = 0.0, seed: int = 0,
+) -> tuple[rs.Path | None, Array, Array]:  # fmt: skip
     """Return a `Path` or None, and the tree as its poses and the parent of each.
 
     It samples within `bounds`, which are (left, bottom, right, top), and stops early at a path of
     `good_enough` metres.
     """
-    start, goal = np.array(start, float), np.array(goal, float)
+    ends = np.array(start, float), np.array(goal, float)
     index, random = rs.PoseIndex(radius), np.random.default_rng(seed)
-    poses, parents, route = grow(planner, index, start, goal, bounds, random, samples, good_enough)
+    poses, parents, route = grow(planner, index, *ends, bounds, random, samples, good_enough)
     legs = [rs.plan(a, b, radius) for a, b in itertools.pairwise(route)]
     path = rs.Path(start, [segment for leg in legs for segment in leg.segments]) if legs else None
     return path, poses, parents
@@ -116,4 +125,5 @@ def rrt_star(planner, radius, start, goal, bounds, samples=5_000, good_enough=0.
 if __name__ == "__main__":
     yard = rs.OccupancyMap.from_polygons(WALLS, BOUNDS, resolution=0.05)
     path, poses, _ = rrt_star(rs.Planner(yard, CAR, RADIUS), RADIUS, *ENDS, BOUNDS)
-    print(f"A tree of {len(poses)} poses found a path of {path.length:.2f} m")
+    found = f"a path of {path.length:.2f} m" if path else "no path"
+    print(f"A tree of {len(poses)} poses found {found}")
