@@ -146,7 +146,7 @@ def rrt_star() -> Figure:
     yard = rs.OccupancyMap.from_polygons(example.WALLS, example.BOUNDS, resolution=0.05)
     planner, radius = rs.Planner(yard, example.CAR, example.RADIUS), example.RADIUS
     found, poses, parents = example.rrt_star(planner, radius, *example.ENDS, example.BOUNDS)
-    assert route
+    assert found
     edges = rs.plan_many(poses[parents[1:]], poses[1:], radius)
     figure = _figure(8, 4.1)
     ax = figure.subplots()
