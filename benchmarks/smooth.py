@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import argparse
 import csv
+import functools
 import importlib.util
 import math
 import sys
@@ -17,7 +18,7 @@ from pathlib import Path
 import numpy as np
 
 import rs_planner as rs
-from benchmarks.obstacle_scenes import map_queries, parking_cases
+from benchmarks.obstacle_scenes import Problem, map_queries, parking_cases
 from benchmarks.obstacles import report_solved, report_time, run
 from benchmarks.timing import best_time, hardware, report
 
@@ -73,6 +74,19 @@ def in_the_open() -> None:
     report("One plan to a position", f"{best_time(lambda: lengths(2), 2) / GOALS * 1e6:.1f} µs")
 
 
+def time_over_plain(planner: rs.Planner, problem: Problem, sharpness: float) -> float:
+    """The two kinds take turns, since the machine's speed drifts."""
+    seconds = [
+        [
+            best_time(functools.partial(planner.plan, *query, sharpness=one), 1)
+            for one in (None, sharpness)
+        ]
+        for query in problem.queries
+    ]
+    plain, smooth = np.sum(seconds, axis=0)
+    return float(smooth / plain)
+
+
 def among_obstacles(data: Path, count: int) -> int:
     """Return the number of paths that collide."""
     collisions = 0
@@ -92,7 +106,7 @@ def among_obstacles(data: Path, count: int) -> int:
                 f"{problem.name}, {share:g} / r²",
             )
             collisions += report_solved(work, [ours])
-            slower = float(ours.seconds.sum() / plain.seconds.sum())
+            slower = time_over_plain(ours.planner, problem, share / problem.turning_radius**2)
             report(f"{work}: time over the plain one", f"{slower:.1f}", "at most 3", slower <= 3.0)
             report(f"{work}: length", f"{np.nanmean(ours.lengths / plain.lengths):.3f}")
     return collisions

@@ -18,6 +18,7 @@ from benchmarks.driving.trips import (
     Trip,
     drive,
     planner_for,
+    sharpness_for,
     with_box,
 )
 from benchmarks.driving.vehicle import FORKLIFT, SMALL_CAR, Model, Pose, Vehicle
@@ -48,10 +49,11 @@ def queries(planner: rs.Planner, grid: rs.Grid) -> Iterator[tuple[int, Pose, Pos
             yield first + index, start, goal
 
 
-def outcomes(file: Path, model: Model, drops: bool, hasty: bool) -> Iterator[Outcome]:
+def outcomes(file: Path, model: Model, drops: bool, hasty: bool, smooth: bool) -> Iterator[Outcome]:
     """Drive every query that has a path, also once its box has fallen."""
     world = rs.OccupancyMap.load(file)
     planner, reference = planner_for(model, world), Obstacles(world)
+    sharpness = sharpness_for(model) if smooth else None
     for seed, start, goal in queries(planner, world.grid):
         try:
             path = planner.plan(start, goal, timeout=60, **OPTIONS)
@@ -63,7 +65,7 @@ def outcomes(file: Path, model: Model, drops: bool, hasty: bool) -> Iterator[Out
                 planner.with_world(with_box(world, *drop)).plan(start, goal, timeout=60, **OPTIONS)
         except rs.NoRouteError:
             continue
-        trip = drive(planner, world, Vehicle(model, start, seed, hasty), goal, drop)
+        trip = drive(planner, world, Vehicle(model, start, seed, hasty), goal, drop, sharpness)
         gaps = reference.clearances(model.footprint, trip.poses[: trip.dropped_at]).tolist()
         if trip.dropped_at is not None:
             after = trip.poses[trip.dropped_at :]
@@ -72,10 +74,15 @@ def outcomes(file: Path, model: Model, drops: bool, hasty: bool) -> Iterator[Out
 
 
 def some(
-    maps: list[Path], models: list[Model], count: int, drops: bool = False, hasty: bool = False
+    maps: list[Path],
+    models: list[Model],
+    count: int,
+    drops: bool = False,
+    hasty: bool = False,
+    smooth: bool = False,
 ) -> list[Outcome]:
     """As many trips for each map and vehicle, in turns."""
-    sources = [outcomes(file, model, drops, hasty) for file in maps for model in models]
+    sources = [outcomes(file, model, drops, hasty, smooth) for file in maps for model in models]
     return [next(source) for source in itertools.islice(itertools.cycle(sources), count)]
 
 
@@ -113,6 +120,7 @@ def run(data: Path, count: int) -> None:
     report("  A replan: median", f"{median:.2f} ms", "under 1 ms", bool(median < 1.0))
     report("  A replan: 90th and 99th percentile", f"{most:.2f} and {nearly_all:.1f} ms")
     summarise("A box falls", some(maps, models, count, drops=True), True, counts_gears=False)
+    summarise("With sharpness", some(maps, models, count // 2, smooth=True), True)
     summarise("No stop at cusps", some(maps, models, count // 2, hasty=True), False)
     summarise(
         "tb3_sandbox", some([data / "maps" / "tb3_sandbox.yaml"], [SMALL_CAR], count // 5), False

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import rs_planner as rs
-from benchmarks.driving.vehicle import SPEED, TICK, Model, Pose, PurePursuit, Vehicle
+from benchmarks.driving.vehicle import LOCK_TO_LOCK, SPEED, TICK, Model, Pose, PurePursuit, Vehicle
 
 REPLAN_TICKS = round(1.0 / TICK)
 ARRIVED_METRES, ARRIVED_RADIANS = 0.25, 0.25
@@ -66,20 +66,28 @@ class Guide(Protocol):
 
 
 class LibraryGuide:
-    def __init__(self, planner: rs.Planner) -> None:
-        self._planner = planner
+    def __init__(self, planner: rs.Planner, sharpness: float | None = None) -> None:
+        self._planner, self._sharpness = planner, sharpness
         self._path: rs.Path | None = None
 
     def see(self, world: rs.OccupancyMap) -> None:
         self._planner = self._planner.with_world(world)
 
     def plan(self, start: Pose, goal: Pose) -> rs.Path:
-        self._path = self._planner.plan(start, goal, previous=self._path, **OPTIONS)
+        self._path = self._planner.plan(
+            start, goal, previous=self._path, sharpness=self._sharpness, **OPTIONS
+        )
         return self._path
 
 
 def planner_for(model: Model, world: rs.OccupancyMap) -> rs.Planner:
     return rs.Planner(world, model.footprint, STEERING_RESERVE * model.turning_radius, **ROOM)
+
+
+def sharpness_for(model: Model) -> float:
+    """By the rule of docs/smooth.md, with the same reserve as the radius."""
+    rate = 2.0 * math.atan(model.wheelbase / model.turning_radius) / LOCK_TO_LOCK
+    return rate / (model.wheelbase * SPEED) / STEERING_RESERVE
 
 
 def cusps(path: rs.Path) -> int:
@@ -101,8 +109,9 @@ def drive(
     vehicle: Vehicle,
     goal: Pose,
     drop: tuple[float, float] | None = None,
+    sharpness: float | None = None,
 ) -> Trip:
-    return drive_guided(LibraryGuide(planner), world, vehicle, goal, drop)
+    return drive_guided(LibraryGuide(planner, sharpness), world, vehicle, goal, drop)
 
 
 def drive_guided(
