@@ -37,7 +37,7 @@ rs_planner.plan((0, 0, 0), (2, 3, 1), 1)
 print(time.perf_counter() - began)
 """
 PROCESSORS = {
-    "AVX2 alone": {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": ""},
+    "any processor with AVX2": {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": ""},
     "SSE2, the x86-64 baseline": {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": ""},
 }
 
