@@ -11,7 +11,7 @@ pytest.importorskip("shapely")
 import rs_planner as rs
 from support.clearance import Obstacles
 from support.promises import check_path
-from support.scenes import ROBOT, SMALL_CAR, SMALL_CAR_RADIUS, box, world_of
+from support.scenes import ROBOT, SMALL_CAR, SMALL_CAR_RADIUS, box, clutter, world_of
 from support.strokes import FORWARD, cusps
 
 BLOCK = world_of((10, 6), (4, 0, 6, 3))
@@ -123,3 +123,13 @@ def test_the_way_out_does_not_overshoot_a_near_waypoint(costs):
     waypoints = [(2 + 0.4 * i, 1.3) for i in range(1, 10)]
     loose = {"start_tolerance": 0.1, "waypoint_tolerance": 0.1, "costs": costs}
     assert planner.plan_through((2, 1.245, 0), waypoints, **loose).length < 3.7
+
+
+def test_a_way_out_that_has_come_clear_may_not_overlap_again():
+    """Forward, the only way on leads through the padding of a second obstacle."""
+    planner, start = rs.Planner(clutter(11), ROBOT, 1.0, padding=0.15), (4.78, 6.72, 1.6)
+    with pytest.raises(rs.NoRouteError):
+        planner.plan(start, (10, 4), start_tolerance=0.25, costs=FORWARD, timeout=60)
+    path = planner.plan(start, (10, 4), start_tolerance=0.25)
+    gaps = planner.gap(path.pose_at(np.arange(0.0, path.length, 0.01)))
+    assert gaps[np.argmax(gaps > 0.16) :].min() >= 0.15
