@@ -85,6 +85,14 @@ def part_of(segment: Segment, near: float, far: float) -> Segment:
     return Segment(curvature_at(segment, 0.5 * (near + far)), length, segment.sharpness)
 
 
+def clothoids_between(begin: float, end: float, length: float, sharpness: float) -> list[Segment]:
+    """From one curvature to another, cut where it is zero, so that each segment turns one way."""
+    if begin * end >= 0.0:
+        return [Segment(0.5 * (begin + end), length, sharpness)]
+    first = length * begin / (begin - end)
+    return [Segment(0.5 * begin, first, sharpness), Segment(0.5 * end, length - first, sharpness)]
+
+
 def merged(pieces: Iterable[Sequence[float]]) -> list[Segment]:
     """Segments or pairs, without the empty ones and with each arc or straight in one piece."""
     found: list[Segment] = []

@@ -109,11 +109,15 @@ def cost_of(word: Any, count: int, task: Task) -> tuple[float, float]:
     return cost + toll(gear, task.exit.gear, task.weights), driven
 
 
+def shortest_beside(driven: float, sharpness: float) -> float:
+    return minimum(SHORTEST_OF_CURVE * driven, SHORTEST_OF_RAMP / sharpness)
+
+
 def shortest_stroke(task: Task, driven: float) -> float:
     """A stroke that the curve must roll into counts towards its length."""
     if minimum(task.exit.forward, task.exit.reverse) < FREE:
         driven += minimum(task.exit.stroke, 1.0 / task.wheels.sharpness)
-    return minimum(SHORTEST_OF_CURVE * driven, SHORTEST_OF_RAMP / task.wheels.sharpness)
+    return shortest_beside(driven, task.wheels.sharpness)
 
 
 def has_long_strokes(word: Any, count: int, task: Task, driven: float) -> bool:

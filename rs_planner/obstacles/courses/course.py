@@ -95,9 +95,8 @@ def towards(sharpness: float, begin: float, turn: float, length: float) -> Cours
     elif abs(turn - begin) * (1.0 - _ROUNDING) > sharpness * abs(length):
         turn = begin + math.copysign(sharpness * length, turn - begin)
         sharpness = 0.0
-    return Course(
-        sharpness, begin, single(begin, turn, length).turns, single(0.0, 0.0, length).lengths
-    )
+    _, _, turns, lengths = single(begin, turn, length)
+    return Course(sharpness, begin, turns, lengths)
 
 
 def backwards(step: Course) -> Course:

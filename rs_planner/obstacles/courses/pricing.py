@@ -37,26 +37,21 @@ def penalty_of(
 def _penalty(
     checker: Checker, driving: Driving, start: Pose, course: Course, bound: float
 ) -> float:
-    total = 0.0
+    total, radius = 0.0, driving.radius
     for i in range(PIECES):
         part = piece(course, i)
+        if part.length == 0.0:
+            continue
         count = 1 + int(math.sqrt(abs((part.end - part.begin) * part.length) / _BEND))
-        for j in range(count if part.length != 0.0 else 0):
-            if total <= bound:
-                step = part.length / count
-                arc = Piece(
-                    turn_after(part, j * abs(step)), turn_after(part, (j + 1) * abs(step)), step
-                )
-                curvature, cells = (
-                    0.5 * (arc.begin + arc.end) / driving.radius,
-                    step * driving.radius,
-                )
-                rate = travel_cost(driving, step) / abs(step)
-                left = (bound - total) / rate
-                total += rate * penalty_along(
-                    checker, driving.wishes, start, curvature, cells, left
-                )
-                start = along_piece(start, driving.radius, arc)
+        step = part.length / count
+        rate = travel_cost(driving, step) / abs(step)
+        for j in range(count):
+            if not total <= bound:
+                return total
+            begin, end = turn_after(part, j * abs(step)), turn_after(part, (j + 1) * abs(step))
+            mean, left = 0.5 * (begin + end) / radius, (bound - total) / rate
+            total += rate * penalty_along(checker, driving.wishes, start, mean, step * radius, left)
+            start = along_piece(start, radius, Piece(begin, end, step))
     return total
 
 

@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index, native
 from rs_planner.backends.ops import atan2, wrap
 from rs_planner.kernel.smooth.task import FREE
-from rs_planner.obstacles.collision.clothoids import drive_any
 from rs_planner.obstacles.collision.poses import Pose, frame_at, pose_of, to_body
-from rs_planner.obstacles.courses.course import Piece, first_part, turn_after
+from rs_planner.obstacles.courses.course import Piece, along_piece, first_part, turn_after
 from rs_planner.obstacles.space.paths import knots_of
 from rs_planner.obstacles.space.space import Space
 from rs_planner.path import Path
@@ -55,9 +54,7 @@ def segment_of(knot: np.void) -> Piece:
 def pose_along(knots: NDArray[np.void], k: int, along: float, radius: float) -> Pose:
     """Return the pose at a distance that lies on the segment to knot k."""
     part = first_part(segment_of(knots[k]), along - knots[k - 1]["cost"])
-    return drive_any(
-        pose_of(knots[k - 1]), part.begin / radius, part.end / radius, part.length * radius
-    )
+    return along_piece(pose_of(knots[k - 1]), radius, part)
 
 
 def turn_along(knots: NDArray[np.void], k: int, along: float) -> float:

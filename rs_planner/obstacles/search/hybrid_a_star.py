@@ -17,7 +17,7 @@ from rs_planner.kernel.smooth.task import FREE
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.penalties import has_wishes, penalty_at_end
 from rs_planner.obstacles.collision.poses import Pose, body_point, pose_of
-from rs_planner.obstacles.courses.course import PLAIN, end_of, reach_along, towards
+from rs_planner.obstacles.courses.course import end_of, reach_along, towards
 from rs_planner.obstacles.courses.driving import Driving, joint_cost, travel_cost
 from rs_planner.obstacles.courses.motions import (
     Stroke,
@@ -54,7 +54,8 @@ _BACK_OFF = 0.02
 _SHORTEST_STEP = 0.25
 """Of a level's step. A shorter one would not leave its cell."""
 _SETTING_OUT = 0.8
-"""Long steps from a stand begin with no more lock than unwinds in half this square, in radians."""
+"""Times the root of the sharpness: the most lock with which a long step sets out from a stand.
+Straightening the wheels from there turns the vehicle by a third of a radian."""
 _MOTIONS = 6
 _MOST_CHILDREN = 3 * _MOTIONS
 """Entries that one expansion may take: two nodes for each motion, claims, and near misses."""
@@ -203,8 +204,7 @@ def _expand(
         begin = turn_for(stroke_of(node), sense * direction)
         if begin == FREE and level == 0:
             turn *= min(_SETTING_OUT * math.sqrt(driving.sharpness), 1.0)
-        is_held = driving.sharpness == PLAIN or begin == 0.0 or begin == FREE
-        step = search.sweep if turn != 0.0 else stride if is_held else max(stride, search.sweep)
+        step = stride if turn == 0.0 else search.sweep
         course = towards(driving.sharpness, begin, turn, direction * step / radius)
         farthest = min(reach_along(checker, radius, pose, course), step)
         blocked = farthest < step

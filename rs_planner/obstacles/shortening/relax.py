@@ -11,7 +11,7 @@ from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.kernel.smooth.task import FREE
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, body_point, drive, pose_of
-from rs_planner.obstacles.courses.course import course_length, is_free
+from rs_planner.obstacles.courses.course import PLAIN, course_length, is_free
 from rs_planner.obstacles.courses.driving import Driving, closing_cost, course_cost
 from rs_planner.obstacles.courses.motions import STANDING, Stroke, set_stroke, stroke_of, turn_for
 from rs_planner.obstacles.courses.pricing import penalty_of
@@ -69,8 +69,9 @@ def _nudge(
     after = stroke_after(knots, k if is_last else k + 1, driving, ends)
     least, stroke = course_cost(driving, course_of(knot), before)
     # The turn with which a smooth path rolls through the knot.
-    turn = FREE if is_last else turn_for(stroke, stroke_after(knots, k, driving, ends).motion)
-    freedom = as_index(SAME_WORD)
+    turn, freedom = FREE, as_index(SAME_WORD)
+    if not is_last and driving.sharpness != PLAIN:
+        turn = turn_for(stroke, stroke_after(knots, k, driving, ends).motion)
     if not is_last:
         onward, stroke = course_cost(driving, course_of(following), stroke)
         least += onward + following["penalty"]

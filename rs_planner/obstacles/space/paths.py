@@ -39,7 +39,7 @@ from rs_planner.obstacles.space.knots import KNOT, price_knots, tie
 from rs_planner.obstacles.space.space import Space, as_arrays
 from rs_planner.path import Path, Segment, make_path
 from rs_planner.preferences.options import Costs
-from rs_planner.segments import part_of, sharpest_curvature
+from rs_planner.segments import clothoids_between, part_of, sharpest_curvature
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -174,16 +174,15 @@ def under_way(driving: Driving, first: Segment, turn: float) -> Stroke:
 
 
 def segments_of(space: Space, driving: Driving, course: Course) -> Iterator[Segment]:
-    """Yield a course in metres. A ramp is cut where its wheels are straight."""
+    """Yield a course in metres."""
     radius, sharpest = space.turning_radius, driving.sharpness
     for slot in itertools.compress(range(SLOTS), course.lengths):
         begin, end, length = piece(course, 2 * slot)
         if length:
             sharpness = max(min((end - begin) / abs(length), sharpest), -sharpest)
-            middle = 0.0 if begin * end < 0.0 else begin
-            for near, far in (begin, middle), (middle, end):
-                metres = length * radius * (far - near) / (end - begin)
-                yield Segment(0.5 * (near + far) / radius, metres, sharpness / radius**2)
+            yield from clothoids_between(
+                begin / radius, end / radius, length * radius, sharpness / radius**2
+            )
         yield Segment(end / radius, (course.lengths[slot] - length) * radius)
 
 

@@ -34,7 +34,7 @@ from rs_planner.shortest import single
 
 STANDING = End(FREE, FREE, 0.0, 0.0)
 # Of `min_stroke`. Fitting changes a hint's strokes, so those of some are made longer than needed.
-STRETCHES = 1.0, 1.1, 1.3, 1.7
+STRETCHES = 1.1, 1.3, 1.7
 # After a rolling start, words that choose their own heading miss some manoeuvres. So where they
 # cost this many times the plain path, fixed headings all around are tried too.
 DETOUR, FAN = 1.1, tuple(step * PI / 16.0 for step in range(-16, 16))
@@ -75,7 +75,7 @@ def plan_smooth(
     )
     if path and not obeys(strokes_of(lengths_of([path])), preferences.min_stroke):
         stretched = (dataclasses.replace(exact, min_stroke=x * exact.min_stroke) for x in STRETCHES)
-        path = _with_long_strokes(path, pose, terms, list(map(plain, stretched)))
+        path = _with_long_strokes(path, pose, terms, [hint, *map(plain, stretched)])
     if path is None:
         raise NoRouteError(f"no path of sharpness {terms.sharpness!r} was found to the goal {goal}")
     if preferences.position_tolerance:
@@ -169,11 +169,8 @@ def _with_long_strokes(short: Path, goal: Pose, terms: Terms, hints: list[Path])
     end = goal[0], goal[1], hints[0].end[2]
     for first, last in itertools.product(firsts, lasts):
         out, back = Path(start, first), Path(end, [(turn, -length) for turn, length in last])
-        between = terms._replace(tolerance=0.0, either=0.0, approach=0.0)
-        for name, stroke in ("entry", first), ("exit", last):
-            for curvature, length in stroke:
-                meeting = adjoining(curvature * radius, gear_of(length), abs(length) / radius)
-                between = between._replace(**{name: meeting})  # type: ignore[arg-type]
+        entry, after = _meeting(first, radius) or terms.entry, _meeting(last, radius) or terms.exit
+        between = terms._replace(tolerance=0.0, either=0.0, approach=0.0, entry=entry, exit=after)
         outer = tally_of(
             [length for _, length in first + last], radius, terms.weights._replace(cusp=0.0)
         )
@@ -182,6 +179,14 @@ def _with_long_strokes(short: Path, goal: Pose, terms: Terms, hints: list[Path])
         if leg:
             least, best = cost + outer.cost, join([out, leg, make_path(back.end, end, last)])
     return best
+
+
+def _meeting(stroke: list[Segment], radius: float) -> End | None:
+    """What a stroke of one arc or straight, if there is one, asks of the leg beside it."""
+    if not stroke:
+        return None
+    ((curvature, length),) = stroke
+    return adjoining(curvature * radius, gear_of(length), abs(length) / radius)
 
 
 def _long_strokes(terms: Terms, turn: float) -> Iterator[list[Segment]]:

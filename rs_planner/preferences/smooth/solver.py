@@ -1,5 +1,6 @@
 """The smooth kernel's entry from Python: one leg in metres, compiled if Numba is there."""
 
+import functools
 import math
 import threading
 from collections.abc import Callable, Sequence
@@ -90,12 +91,18 @@ def _make_out() -> Any:
     return np.zeros(_SHARPNESSES + _MOST_SEGMENTS)
 
 
+_solver_with = functools.cache(_Solver)  # A hurried thread chooses anew at each call.
+
+
 @chosen_once
 def _solver() -> _Solver:
+    return _solver_with(if_numba_works(_compiled))
+
+
+def _compiled() -> Any:
     end = End(0.0, 0.0, 0.0, 0.0)
     terms = Terms(1.0, 1.0, Weights(1.0, 1.0, 0.0), end, end)
-    example = (0.0,) * 6, terms, _NOTHING, 0.0, make_work(), _make_out()
-    return _Solver(if_numba_works(lambda: compiled_for(_solve, example)))
+    return compiled_for(_solve, ((0.0,) * 6, terms, _NOTHING, 0.0, make_work(), _make_out()))
 
 
 def _solve(

@@ -25,7 +25,7 @@ from rs_planner.preferences.through.smooth.spline import (
     splines,
 )
 from rs_planner.preferences.through.smooth.trails import Knot, Leg, Tour, leg_of
-from rs_planner.segments import Segment
+from rs_planner.segments import Segment, clothoids_between
 
 # Of its cost. A gentle leg no longer than a ramp is preferred to one that gains less than this.
 COMFORT = 0.01
@@ -148,11 +148,8 @@ def _gentle_leg(
 
 
 def _clothoids(third: float, turns: list[float], radius: float) -> Iterator[Segment]:
-    """Each is cut where its curvature is zero, as the kernel's are."""
     if max(turns) - min(turns) <= LEVEL * abs(turns[0]):
         turns = [turns[0]] * 4
     for near, far in itertools.pairwise(turns):
         rate = (far - near) / abs(third) / radius / radius
-        for a, b in ((near, 0.0), (0.0, far)) if near * far < 0.0 else ((near, far),):
-            share = (b - a) / (far - near) if rate else 1.0
-            yield Segment(0.5 * (a + b) / radius, share * third * radius, rate)
+        yield from clothoids_between(near / radius, far / radius, third * radius, rate)

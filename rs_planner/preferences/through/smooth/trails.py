@@ -7,7 +7,7 @@ from typing import NamedTuple, Optional
 from rs_planner.checks import Pose
 from rs_planner.kernel.geometry.sampling import SEGMENTS
 from rs_planner.kernel.smooth.task import BARRED, FREE, End, adjoining, required
-from rs_planner.kernel.smooth.word import SHORTEST_OF_CURVE, SHORTEST_OF_RAMP
+from rs_planner.kernel.smooth.word import SHORTEST_OF_CURVE, shortest_beside
 from rs_planner.kernel.weighted.heading_search import approach_begins
 from rs_planner.kernel.weighted.pricing import Weights, toll
 from rs_planner.path import Path
@@ -123,7 +123,7 @@ def extended(tour: Tour, index: int, trail: Trail, leg: Leg, fee: float = 0.0) -
     cost = trail.cost + leg.cost + fee + toll(entry.gear, gear, terms.weights)
     gear = gear_of(strokes[-1])
     onward = adjoining(end, gear, last)
-    if last < _shortest_stroke(terms, path.length / terms.radius):
+    if last < shortest_beside(path.length / terms.radius, terms.sharpness * terms.radius**2):
         onward = End(*_only(end, gear), gear, last)
     return Trail(cost, path.end, onward, leg, trail, fee, has_cusp)
 
@@ -159,11 +159,6 @@ def _terms_to(tour: Tour, index: int, trail: Trail, knot: Knot, plain: Path) -> 
 def _only(turn: float, gear: float) -> tuple[float, float]:
     """The curvatures of an end at which the other gear is barred."""
     return (turn, BARRED) if gear > 0.0 else (BARRED, turn)
-
-
-def _shortest_stroke(terms: Terms, beside: float) -> float:
-    """As in the kernel: a shorter one would be a stop to turn the wheels, in disguise."""
-    return min(SHORTEST_OF_CURVE * beside, SHORTEST_OF_RAMP / (terms.sharpness * terms.radius**2))
 
 
 def _to_knot(
