@@ -1,6 +1,7 @@
 """Every error that the package raises on purpose, and its one kind of warning."""
 
 import sys
+import threading
 import warnings
 
 
@@ -8,8 +9,23 @@ class PlanningWarning(UserWarning):
     """The call goes on, but perhaps not as it was meant. The message says what to change."""
 
 
+class _Thread(threading.local):
+    held: list[str] | None = None
+
+
+_thread = _Thread()
+
+
+def hold_warnings(messages: list[str]) -> None:
+    """For a thread that helps another, which alone knows the caller's line and must issue them."""
+    _thread.held = messages
+
+
 def warn(message: str) -> None:
     """Issue a PlanningWarning, as from the line that called the package."""
+    if _thread.held is not None:
+        _thread.held.append(message)
+        return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] == __package__:
         frame, level = frame.f_back, level + 1

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from rs_planner.backends.selection import uses_numba
+from rs_planner.errors import hold_warnings, warn
 
 T = TypeVar("T")
 Index = tuple[Any, ...]
@@ -22,7 +23,10 @@ def block_rows() -> int:
 
 
 def spread(work: Callable[[T], None], items: Sequence[T], threads: int) -> None:
-    """Do the work for each item, on up to `threads` threads. The earliest error is raised."""
+    """Do the work for each item, on up to `threads` threads.
+
+    The warnings and the earliest error reach the caller, whichever thread met them.
+    """
     threads = min(threads, len(items))
     if threads <= 1:
         for item in items:
@@ -30,6 +34,7 @@ def spread(work: Callable[[T], None], items: Sequence[T], threads: int) -> None:
         return
     taken, taking, stop = 0, threading.Lock(), threading.Event()
     errors: dict[int, Exception] = {}
+    held: list[str] = []
 
     def next_run() -> range:
         """Runs shrink towards the end, so that the threads finish together."""
@@ -48,7 +53,11 @@ def spread(work: Callable[[T], None], items: Sequence[T], threads: int) -> None:
                 errors[run.start] = error
                 stop.set()
 
-    others = [threading.Thread(target=serve) for _ in range(threads - 1)]
+    def assist() -> None:
+        hold_warnings(held)
+        serve()
+
+    others = [threading.Thread(target=assist) for _ in range(threads - 1)]
     try:
         for thread in others:
             thread.start()
@@ -57,6 +66,8 @@ def spread(work: Callable[[T], None], items: Sequence[T], threads: int) -> None:
         stop.set()
         for thread in filter(threading.Thread.is_alive, others):
             thread.join()
+    for message in held:
+        warn(message)
     if errors:
         raise errors[min(errors)]
 
