@@ -116,6 +116,15 @@ def enlarge(wave: Wave) -> None:
                 array.resize((int(needed * _GROWTH), *array.shape[1:]), refcheck=False)
 
 
+def trimmed(wave: Wave) -> Wave:
+    """Return a finished wave with only what paths are traced from: tree, lattice and sources."""
+    setting = wave.setting[0]
+    wave.nodes.resize(int(setting["nodes"]) + SPARE, refcheck=False)
+    wave.bins.resize((int(setting["places"]), wave.bins.shape[1]), refcheck=False)
+    spent = "bundle", "gates", "events", "tiles", "costs", "marks"
+    return wave._replace(**{name: getattr(wave, name)[:0].copy() for name in spent})
+
+
 def _window(start: Pose, span: float, space: Space) -> Window:
     """Return the cells within a distance of the start, beginning at whole tiles."""
     bottom, left = (

@@ -14,8 +14,8 @@ from rs_planner import checks
 from rs_planner.backends.native import native
 from rs_planner.distance_maps.distance_map import StoredReachMap
 from rs_planner.errors import InvalidInputError, NoRouteError, StartBlockedError
-from rs_planner.obstacles.reach.preparing import enlarge, make_wave
-from rs_planner.obstacles.reach.state import NONE, SPARE
+from rs_planner.obstacles.reach.preparing import enlarge, make_wave, trimmed
+from rs_planner.obstacles.reach.state import NONE
 from rs_planner.obstacles.reach.tracing import trace
 from rs_planner.obstacles.reach.wavefront import DONE, FULL, advance
 from rs_planner.obstacles.space.blocked import describe
@@ -75,8 +75,7 @@ class ReachMap:
             distance, heading = (a[window][:height, :width] for a in (wave.distance, wave.heading))
             beyond = distance > _at_most(max_distance)
             distance[beyond], heading[beyond], wave.sources[beyond] = np.inf, np.nan, NONE
-        wave.nodes.resize(int(setting["nodes"]) + SPARE, refcheck=False)
-        self._nodes, self._settings, self._sources = wave.nodes, wave.setting, wave.sources
+        self._wave = trimmed(wave)
         self._distance, self._heading = frozen(wave.distance), frozen(wave.heading)
 
     @property
@@ -113,12 +112,12 @@ class ReachMap:
         """
         space, given = self._space, checks.coordinates("position", position, (2,))
         x, y, _ = space.locate("position", given)
-        nodes, settings, snap = self._nodes, self._settings, _SNAP + space.noise
+        nodes, settings, snap = self._wave.nodes, self._wave.setting, _SNAP + space.noise
         rows = []
         with self._lock:  # The new nodes of a path go into spare room, which all calls share.
             in_use = settings["nodes"][0]
             try:
-                index = native(trace)(nodes, settings, self._sources, self._checker, x, y, snap)
+                index = native(trace)(self._wave, self._checker, x, y, snap)
                 while index != NONE:
                     _, _, yaw, length, _, _, index, turn, gear, _, _ = nodes.item(index)
                     rows.append((yaw, length * space.grid.resolution, turn, gear))

@@ -1,4 +1,4 @@
-"""The last try at a cell that nothing has reached: any heading that fits, and a way into it."""
+"""The last try at a position that nothing has reached: any heading that fits, and a way into it."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from rs_planner.backends.marks import compiled_apart
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.backends.ops import TWO_PI
 from rs_planner.obstacles.collision.checker import Checker, reach
@@ -43,16 +44,24 @@ _TURNED, _STUCK = 0.3, 0.25
 
 
 def rescue(wave: Wave, checker: Checker, column: int, row: int) -> None:
-    """Look for any heading that fits a cell that nothing has reached, and for a way into it."""
+    """Give a cell the way into its centre, if nothing else has reached it."""
+    if wave.costs[row, column] == math.inf:
+        x, y, _ = centre_of(wave.setting[0], column, row, 0.0)
+        index = way_into(wave, checker, x, y)
+        if index != NONE:
+            win(wave, checker, index, column, row)
+
+
+@compiled_apart
+def way_into(wave: Wave, checker: Checker, x: float, y: float) -> int:
+    """Return a new node at a position, in any heading that fits there, or NONE."""
     setting, distances = wave.setting[0], checker.obstacles.distances
-    if wave.costs[row, column] < math.inf:
-        return
     count = min(int(TWO_PI * setting["axle_reach"] / _SWING) + 1, _MOST_HEADINGS)
-    x, y, step = centre_of(setting, column, row, TWO_PI / count)
+    step = TWO_PI / count
     best, least, dockings, is_round = NONE, math.inf, 0, setting["probe_count"] == 0
     floor, before, here = -PROBE_ERROR - 0.5 * _SWING, -math.inf, -math.inf
     if is_round and not is_clear(checker, Pose(x, y, 0.0)):
-        return
+        return NONE
     for k in range(-1, count + 1):
         after = gap_about(distances, setting, Pose(x, y, k * step), floor)
         is_roomiest = k % (count // _MOST_DOCKINGS + 1) == 0 if is_round else before <= here > after
@@ -66,8 +75,7 @@ def rescue(wave: Wave, checker: Checker, column: int, row: int) -> None:
                         best, least = index, np.float64(wave.nodes[index]["cost"])
                     break
         before, here = here, after
-    if best != NONE:
-        win(wave, checker, best, column, row)
+    return best
 
 
 def _dock(wave: Wave, checker: Checker, pose: Pose, bound: float) -> int:
@@ -131,7 +139,7 @@ def _node_near(wave: Wave, pose: Pose, gear: float) -> int:
             return index
     column = math.floor(pose.x) - FRAME - setting["left"]
     row = math.floor(pose.y) - FRAME - setting["bottom"]
-    height, width = wave.costs.shape
+    height, width = wave.sources.shape
     if 0 <= column < width and 0 <= row < height and wave.sources[row, column] != NONE:
         x, y, _ = centre_of(setting, column, row, 0.0)
         return node_at(wave.nodes, setting, as_index(wave.sources[row, column]), x, y)

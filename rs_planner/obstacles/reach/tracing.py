@@ -13,7 +13,8 @@ from rs_planner.obstacles.collision.poses import Pose, pose_of
 from rs_planner.obstacles.reach.bending import bend
 from rs_planner.obstacles.reach.painting import DIRECT, node_at
 from rs_planner.obstacles.reach.probes import fitting_heading
-from rs_planner.obstacles.reach.state import CENTRE, JUMP, NONE, Record
+from rs_planner.obstacles.reach.rescuing import way_into
+from rs_planner.obstacles.reach.state import CENTRE, JUMP, NONE, Record, Wave
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -21,17 +22,9 @@ _RINGS = 3
 """Rings of cells around a position whose paths may be bent to it."""
 
 
-def trace(
-    nodes: NDArray[np.void],
-    settings: NDArray[np.void],
-    sources: NDArray[np.int32],
-    checker: Checker,
-    x: float,
-    y: float,
-    snap: float,
-) -> int:
+def trace(wave: Wave, checker: Checker, x: float, y: float, snap: float) -> int:
     """Return a node at a position, or NONE. Within `snap` of a cell's centre it is that cell's."""
-    setting = settings[0]
+    nodes, setting, sources = wave.nodes, wave.setting[0], wave.sources
     left, bottom = setting["left"] + CENTRE, setting["bottom"] + CENTRE
     column, row = math.floor(x - left + 0.5), math.floor(y - bottom + 0.5)
     if max(abs(column + left - x), abs(row + bottom - y)) <= snap:
@@ -63,7 +56,7 @@ def trace(
                 setting["nodes"] = in_use
         if ring and best != NONE:
             break
-    return best
+    return way_into(wave, checker, x, y) if best == NONE else best
 
 
 def _source_at(sources: NDArray[np.int32], column: int, row: int) -> int:

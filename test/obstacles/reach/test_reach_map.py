@@ -115,6 +115,27 @@ def test_any_position_among_reached_cells_has_a_path(name):
     assert np.percentile(excess, 95) < world.grid.resolution
 
 
+@pytest.mark.parametrize("name", SCENES)
+def test_a_position_between_the_last_reached_cell_and_a_wall_has_a_path(name):
+    world, _, radius, _, start, costs = SCENES[name]
+    planner, field = mapped(name)
+    fours = np.lib.stride_tricks.sliding_window_view(np.isfinite(field.distance), (2, 2))
+    random, found, missed = np.random.default_rng(2), 0, 0
+    for cell in some(fours.any(axis=(2, 3)) & ~fours.all(axis=(2, 3)), 400):
+        try:
+            path = field.path_to(position := centre(world.grid, *(cell + random.random(2))))
+        except rs.GoalBlockedError:
+            continue
+        except rs.NoRouteError:
+            missed += 1
+            continue
+        found += 1
+        assert planner.is_free(path)
+        assert_arrives(path, start, position, radius)
+        assert costs is None or cost_of(path, costs) < math.inf
+    assert found > 50 and missed <= 0.03 * found
+
+
 @pytest.mark.parametrize("name", [name for name, scene in SCENES.items() if scene[-1] is None])
 def test_where_the_direct_path_is_free_the_values_are_those_of_the_distance_map(name):
     world, _, radius, _, start, _ = SCENES[name]
