@@ -170,7 +170,7 @@ def first_start() -> None:
         prelude = f"import os; os.environ['NUMBA_CACHE_DIR'] = {cache!r}"
         began = time.perf_counter()
         with ros.start_node(namespace, backend="", prelude=prelude) as peer.program:
-            peer.program.wait_for("Serving")
+            peer.program.wait_for("already serves")
             serving = time.perf_counter() - began
             while not seconds or "Ready" not in peer.program.output():
                 call, asked = peer.send("compute_path", **request), time.perf_counter()

@@ -95,8 +95,8 @@ class _Workers:
     def _prepare(self) -> None:
         node, logger = self._node, self._node.get_logger()
         try:
-            logger.info("Serving requests, on NumPy until all is compiled")
-            logger.info(f"rs_planner {rs.__version__} is starting on the {rs.backend()} backend")
+            logger.info(f"rs_planner {rs.__version__} is starting, and already serves requests")
+            logger.info(f"Warming up on the {rs.backend()} backend")
             with announced_as("what the node's requests need"):
                 warm_up(node.settings)
             gc.freeze()  # Full collections would otherwise walk the compiler's heap mid-request.
