@@ -61,10 +61,10 @@ class PlannerNode(Node):
             resend_to_late_clients(parameter_service, self.get_logger())
         self._configuration = Parameters(self, _check_backend)
         self._listener = frames.Listener(self)
-        self._map_input = MapInput(self)
+        self.outputs = Outputs(self, self.settings, self._reach_map, self.stopping)
+        self._map_input = MapInput(self, self.outputs.follow_obstacles)
         self._map_input.listen(self.settings.avoid_obstacles)
         self._reach_maps = ReachMaps(self._map_input, self.stopping)
-        self.outputs = Outputs(self, self.settings, self._reach_map, self.stopping)
         # Two, since a job overtakes the one that waits.
         self._compiler, self._nav2_compiler = (LatestJob(self, self.stopping) for _ in range(2))
         self.jobs = [self._compiler, self._nav2_compiler, *self.outputs.jobs]

@@ -72,11 +72,14 @@ class LatestJob:
             self._changed.notify()
 
     def _run(self) -> None:
+        failure = None  # A job that comes with each grid would otherwise fill the log.
         while (job := self._next_job()) is not None:
             try:
                 job()
+                failure = None
             except PlanningError as error:
-                self._logger.warning(str(error))
+                if failure != str(error):
+                    self._logger.warning(failure := str(error))
             except Exception:
                 self._logger.error(traceback.format_exc())
 

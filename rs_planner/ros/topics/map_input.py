@@ -8,6 +8,7 @@ They are therefore never applied: a grid that they may have changed is refused.
 from __future__ import annotations
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from nav_msgs.msg import OccupancyGrid
@@ -47,10 +48,10 @@ class _Arrival:
 
 
 class MapInput:
-    """Subscribes to the map while obstacles are avoided."""
+    """Subscribes to the map while obstacles are avoided, and calls `on_grid` after each grid."""
 
-    def __init__(self, node: Node) -> None:
-        self._node = node
+    def __init__(self, node: Node, on_grid: Callable[[], None]) -> None:
+        self._node, self._announce = node, on_grid
         self._topic = node.resolve_topic_name("map")
         self._patch_topic = f"{self._topic}_updates"
         self._subscriptions: list[Subscription] = []
@@ -134,6 +135,7 @@ class MapInput:
         now = self._node.get_clock().now().nanoseconds
         self._latest = _Arrival(grid, now, self._latest is None, self._patches_are_offered())
         self._arrived.set()
+        self._announce()
 
     def _on_patch(self, _patch: OccupancyGridUpdate) -> None:
         if self._latest is not None:

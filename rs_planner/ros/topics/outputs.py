@@ -62,6 +62,11 @@ class Outputs:
         if self._settings.publish_maps:
             self._map_job.submit(self._publish_maps)
 
+    def follow_obstacles(self) -> None:
+        """Publish the maps again soon, if they show obstacles and those have changed."""
+        if self._settings.maps_avoid_obstacles:
+            self._map_job.submit(self._publish_maps)
+
     def configure(self, settings: Settings) -> None:
         """Follow a change of parameters."""
         self._settings = settings

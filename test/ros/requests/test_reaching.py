@@ -1,6 +1,7 @@
 """The node's maps among obstacles: on request, on its topics, and never in the way of a path."""
 
 import math
+import time
 
 import numpy as np
 import pytest
@@ -118,6 +119,34 @@ def test_the_topics_follow_a_paths_start_and_decode_by_the_documented_rule(peer,
     full = metres.max() if limit == math.inf else limit
     assert_allclose((distance[reached] - 1) / 97, metres / full, atol=0.501 / 97)
     assert_allclose((heading[reached] - 1) / 97, omega / math.tau + 0.5, atol=0.501 / 97)
+
+
+def test_the_topics_follow_a_grid_that_changes_and_ignore_one_that_is_repeated(peer):
+    shown = peer.subscribe(OccupancyGrid, "distance_map")
+    walled, buried = CELLS.copy(), CELLS.copy()
+    walled[:, 50:52] = buried[28:36, 12:20] = 100
+
+    def shows(cells):
+        planner = rs.Planner(rs.OccupancyMap(cells, 0.125, ORIGIN), LONG_BODY, 1.0)
+        unknown = np.isinf(planner.reach_map(START).distance).ravel()
+        peer.until(lambda: shown and np.array_equal(np.less(shown[-1].data, 0), unknown))
+
+    def repeat(cells):
+        for _ in range(3):
+            peer.map.publish(grid(cells, origin=ORIGIN))
+            time.sleep(0.2)
+
+    assert peer.call("compute_path", start=pose(*START), goal=pose(*START)).success
+    with peer.parameters(publish_maps=True, maps_avoid_obstacles=True):
+        shows(CELLS)
+        before, logged = len(shown), peer.program.output().count("is blocked")
+        repeat(CELLS)
+        repeat(buried)
+        peer.until(lambda: peer.program.output().count("is blocked") > logged)
+        repeat(walled)
+        shows(walled)
+        assert len(shown) == before + 1
+        assert peer.program.output().count("is blocked") == logged + 1
 
 
 def test_paths_are_answered_during_a_long_map_which_a_signal_ends(peer):
