@@ -117,11 +117,14 @@ def enlarge(wave: Wave) -> None:
 
 
 def trimmed(wave: Wave) -> Wave:
-    """Return a finished wave with only what paths are traced from: tree, lattice and sources."""
+    """Return a finished wave with only what paths are traced from: tree, lattice and sources.
+
+    The rest is empty but keeps its type, so that both waves share their machine code.
+    """
     setting = wave.setting[0]
     wave.nodes.resize(int(setting["nodes"]) + SPARE, refcheck=False)
     wave.bins.resize((int(setting["places"]), wave.bins.shape[1]), refcheck=False)
-    spent = "bundle", "gates", "events", "tiles", "costs", "marks"
+    spent = "bundle", "gates", "events", "tiles", "costs", "marks", "distance", "heading"
     return wave._replace(**{name: getattr(wave, name)[:0].copy() for name in spent})
 
 
