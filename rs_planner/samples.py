@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from rs_planner.kernel.geometry.clothoid import parts_of
 from rs_planner.kernel.geometry.sampling import END, LENGTH, SEGMENTS, START
 
 Numbers = tuple[float, ...]
+_Part = tuple[Numbers, float, float, float]
+"""The state and the curvature in which a part of a path begins, its sharpness and its length."""
 
 
 class Samples(NamedTuple):
@@ -31,34 +34,30 @@ class Samples(NamedTuple):
     """(N,): +1 forward, −1 in reverse."""
 
 
-class _Part(NamedTuple):
-    """An arc, a straight or a short part of a clothoid, and the state in which it begins."""
-
-    state: Numbers
-    curvature: float
-    sharpness: float
-    length: float
-
-
 def _parts(record: Numbers, sharpnesses: Numbers) -> Iterator[_Part]:
-    """`sharpnesses` is empty for a path without clothoids."""
+    """Arcs, straights and short parts of clothoids. `sharpnesses` is empty without those."""
     state = (0.0, 0.0, record[START + 2], 0.0)
-    for index, length in enumerate(record[SEGMENTS + 1 :: 2]):
-        middle, sharpness = record[SEGMENTS + 2 * index], sharpnesses[index] if sharpnesses else 0.0
-        change, driven = sharpness * abs(length), state[3]
-        count = parts_of(middle, change, length) if sharpness else int(length != 0.0)
-        for part in range(count):
-            curvature = middle + change * (part / count - 0.5) if sharpness else middle
-            yield _Part(state, curvature, sharpness, length / count)
-            x, y, yaw, _ = sampling.next_part(state, curvature, sharpness, length / count)
-            state = (x, y, yaw, driven + abs(length) * ((part + 1) / count))
+    for middle, length, sharpness in zip(
+        record[SEGMENTS::2], record[SEGMENTS + 1 :: 2], sharpnesses or repeat(0.0), strict=False
+    ):
+        if sharpness:
+            change, driven = sharpness * abs(length), state[3]
+            count = parts_of(middle, change, length)
+            for part in range(count):
+                curvature = middle + change * (part / count - 0.5)
+                yield state, curvature, sharpness, length / count
+                x, y, yaw, _ = sampling.next_part(state, curvature, sharpness, length / count)
+                state = (x, y, yaw, driven + abs(length) * ((part + 1) / count))
+        elif length:
+            yield state, middle, 0.0, length
+            state = sampling.next_stretch(state, middle, length)
 
 
 def pose_on(record: Numbers, sharpnesses: Numbers, distance: float) -> Pose:
     """The pose after so many metres, or where the segments lead if they are shorter."""
-    found = _Part((0.0, 0.0, record[START + 2], 0.0), 0.0, 0.0, 0.0)
+    found: _Part = (0.0, 0.0, record[START + 2], 0.0), 0.0, 0.0, 0.0
     for found in _parts(record, sharpnesses):
-        if distance < found.state[3] + abs(found.length):
+        if distance < found[0][3] + abs(found[3]):
             break
     state, curvature, sharpness, length = found
     part = math.copysign(min(distance - state[3], abs(length)), length)

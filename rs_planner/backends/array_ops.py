@@ -14,8 +14,13 @@ def each_row(*bounds: int) -> list[slice]:
     return [slice(*bounds)]
 
 
+def some(condition: Any) -> bool:
+    """Not `np.any`, which takes microseconds on the smallest array."""
+    return bool(np.count_nonzero(condition))
+
+
 def only_if(condition: Any) -> range:
-    return range(int(np.any(condition)))
+    return range(some(condition))
 
 
 def column(flat: Any, width: int, offset: int, rows: slice) -> Any:
@@ -25,7 +30,7 @@ def column(flat: Any, width: int, offset: int, rows: slice) -> Any:
 PRIMITIVES: dict[str, Any] = {
     "where": np.where,
     "not_": np.logical_not,
-    "some": np.any,
+    "some": some,
     "only_if": only_if,
     "copysign": np.copysign,
     "sqrt": np.sqrt,
