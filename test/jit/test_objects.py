@@ -148,3 +148,21 @@ numba.njit(lambda index: index.add((1, 2, 3)))(index)
 print(len(index))
 """
     assert run(code).splitlines()[-1] == "1"
+
+
+def test_reading_segments_harms_neither_a_parallel_loop_nor_code_compiled_later():
+    code = """
+import numba, numpy as np
+from rs_planner import jit
+
+@numba.njit(parallel=True)
+def count(goals):
+    total = 0
+    for i in numba.prange(len(goals)):
+        total += len(jit.plan((0, 0, 0), goals[i], 1.0).segments)
+    return total
+
+TABLE = np.ones(3)  # Numba counts references to a global array at a null address.
+print(count(np.array([(3.0, 0.0), (3.0, 3.0)])), len(numba.njit(lambda: [TABLE, TABLE])()))
+"""
+    assert run(code).splitlines()[-1:] == ["3 2"]

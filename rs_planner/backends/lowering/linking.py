@@ -61,10 +61,14 @@ class _CalleeLibrary(_Library):
 
 class _EntryLibrary(_Library):
     def _optimize_final_module(self) -> None:
-        """With its callees private, LLVM may drop their unused arguments and status codes."""
+        """With its callees private, LLVM may drop their unused arguments and status codes.
+
+        Merely internal ones would keep their symbols, to which the JIT binds code that is loaded
+        later. A user's function might then get an `NRT_incref` that has lost its check for null.
+        """
         for function in self._final_module.functions:
             if function.linkage == Linkage.linkonce_odr:
-                function.linkage = Linkage.internal
+                function.linkage = Linkage.private
         # Numba's first round of passes is there to count fewer references, and to vectorise.
         passes = None if self.counts_references else self._codegen._module_pass_manager()
         if isinstance(passes, tuple):  # From Numba 0.62 on
