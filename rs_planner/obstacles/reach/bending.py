@@ -43,7 +43,7 @@ _STOPS = 10
 _NEAR_NODE = 1.5
 """A node is the stop if it lies within this many times the distance at which one is due."""
 _FARTHEST, _FARTHEST_NODE = 3.0, 9.0
-"""Radii from the end, up to which there are stops within segments, and at nodes."""
+"""Radii from the end, by `scale`, up to which there are stops within segments, and at nodes."""
 _FIXED_HEADING = 0.02
 """Radii by which a curve to a set heading must be cheaper than a simpler one to the position."""
 _SAME = 1e-3
@@ -83,7 +83,8 @@ def bend(
 def _list_ways(
     nodes: NDArray[np.void], setting: Record, index: int, goal: Pose, is_fixed: bool, bound: float
 ) -> int:
-    radius, has_cusps = setting["radius"], allows_cusps(weights_in(setting))
+    radius, scale = setting["radius"], setting["scale"]
+    has_cusps = allows_cusps(weights_in(setting))
     total, back, count = nodes[index]["length"], setting["lead"], as_index(0)
     last_gear = float(nodes[index]["gear"]) or (1.0 if setting["forward"] < math.inf else -1.0)
     for _ in range(_STOPS):
@@ -92,20 +93,20 @@ def _list_ways(
             child, index = index, as_index(nodes[index]["parent"])
         base, turn, part = nodes[index], float(nodes[child]["turn"]), 0.0
         behind = total - base["length"]
-        if behind > _NEAR_NODE * back and back < _FARTHEST * radius:
+        if behind > _NEAR_NODE * back and back < _FARTHEST * scale:
             part, behind = nodes[child]["gear"] * (behind - back), back
         stop = drive(pose_of(base), turn / radius, part)
         x, y = to_body(frame_at(stop), goal.x, goal.y)
         x, y, phi = x / radius, y / radius, wrap(goal.yaw - stop.yaw)
         is_start = index == 0 and part == 0.0
-        for form in range(1 if is_fixed else 8 if is_start and behind < _FARTHEST * radius else 2):
+        for form in range(1 if is_fixed else 8 if is_start and behind < _FARTHEST * scale else 2):
             if form == 0 and has_cusps:
                 curve = shortest_path(x, y, phi, _NOISE)
             elif form == 0:
                 curve = forward_path(last_gear * x, y, last_gear * phi, _NOISE)
                 curve = mirror_back(curve, last_gear, 1.0)
             elif form == 1:
-                may_turn_back = has_cusps and behind < _FARTHEST * radius
+                may_turn_back = has_cusps and behind < _FARTHEST * scale
                 gear = math.copysign(1.0, x) if may_turn_back else last_gear
                 side, arc, _, straight = in_one_gear(x, y, gear)
                 curve = Curve(0.0, side, 1.0, arc, 0.0, straight, 0.0, 0.0)
@@ -117,7 +118,7 @@ def _list_ways(
             cost += _FIXED_HEADING * radius if form == 0 and not is_fixed else 0.0
             setting["ways"][count, _BASE], setting["ways"][count, _COST] = index, cost
             count += cost < bound and count < MOST_WAYS - 1
-        if is_start or (part == 0.0 and back > _FARTHEST_NODE * radius):
+        if is_start or (part == 0.0 and back > _FARTHEST_NODE * scale):
             break
         index, back = (child, 2.0 * back) if part else (index, _NEAR_NODE * max(back, behind))
     return count

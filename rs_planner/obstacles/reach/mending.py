@@ -44,7 +44,7 @@ _SIDES = (1, 0), (0, 1), (-1, 0), (0, -1)
 _STEP = 2.0
 """Cells of driving by which two neighbours may differ anyway."""
 _DETOUR = 2.0
-"""Radii. A bent path that is longer by more is left to the lattice, which finds a better one."""
+"""Radii, by `scale`. A bent path that is longer by more is left to the lattice."""
 _PATCH = 2
 """Cells around a mended one on which its source is first tried."""
 _SAMPLES, _GOLDEN_ANGLE = 12, math.pi * (3.0 - math.sqrt(5.0))
@@ -124,7 +124,7 @@ def _mend(wave: Wave, checker: Checker, index: int, column: int, row: int) -> bo
     goal = Pose(x, y, fitting_heading(checker, setting, Pose(x, y, yaw)))
     if math.isnan(goal.yaw) or node["length"] > setting["limit"]:
         return False
-    detour = _DETOUR * setting["radius"] * setting["dearest"] + setting["cusp"]
+    detour = _DETOUR * setting["scale"] * setting["dearest"] + setting["cusp"]
     bound = min(wave.costs[row, column] / GAIN, node["cost"] + detour)
     index = bend(wave.nodes, setting, checker, index, goal, False, bound)
     if index != NONE:

@@ -44,6 +44,8 @@ _NIMBLE = 3.0
 """Radii from the start. Beyond, a circle that may shunt needs a lattice only at gates."""
 _LEAST_GATE_SPACING = 8
 """Cells."""
+_LEAST_SCALE = 1.0
+"""Cells. How far a path is bent goes by the turning radius, but by no less than a cell's step."""
 
 
 def make_wave(space: Space, given: checks.Pose, max_distance: float, costs: Costs) -> Wave:
@@ -198,4 +200,5 @@ def _set_lattice(setting: Record, body: Body) -> None:
     setting["dense"] = _NIMBLE * radius if is_nimble else math.inf
     width = 2 ** round(math.log2(2 * setting["half_width"]))
     setting["gate_spacing"] = min(max(width, _LEAST_GATE_SPACING), DIRECT_TILE)
-    setting["lead"] = math.sqrt(radius)
+    setting["scale"] = max(radius, _LEAST_SCALE)
+    setting["lead"] = math.sqrt(setting["scale"])

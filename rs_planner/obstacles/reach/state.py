@@ -77,7 +77,7 @@ BUNDLE = np.dtype(
 SETTING = np.dtype(
     fields("f8", "radius forward reverse toll cusp dearest noise limit resolution yaw")
     + fields("f8", "unit tight dense axle_room axle_reach half_width middle_x middle_y")
-    + fields("f8", "middle_reach lead")
+    + fields("f8", "middle_reach scale lead")
     + fields("i8", "is_plain sectors gears probe_count gate_spacing")
     + fields("i8", "left bottom first_column first_row")
     + fields("i8", "nodes places gates events")

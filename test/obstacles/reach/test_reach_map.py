@@ -193,6 +193,20 @@ def test_in_the_open_costs_give_the_cheapest_path(costs):
         assert cost_of(field.path_to(position), costs) == pytest.approx(cheapest, rel=1e-6)
 
 
+@pytest.mark.parametrize("radius", [0.001, 0.02])
+@pytest.mark.parametrize(("width", "footprint", "most"), [(4, 0.1, 1.15), (12, 0.4, 1.05)])
+def test_a_turning_radius_under_a_cell_gets_round_every_corner(width, footprint, most, radius):
+    """Each turn may cost about a cell, which shows in aisles of only four."""
+    cells = np.zeros((6 * width + 10, 3 * width), bool)
+    for wall, row in enumerate(range(width, len(cells), width + 2)):
+        cells[row : row + 2, wall % 2 * width :][:, : 2 * width] = True
+    world = rs.OccupancyMap(cells, 0.1)
+    planner = rs.Planner(world, footprint, radius)
+    start, end = (0.05 * width, 0.05 * width, 0), (len(cells) - width // 2, width)
+    planned = planner.plan(start, centre(world.grid, *end))
+    assert planner.reach_map(start).distance[end] < most * planned.length
+
+
 def test_the_whole_body_must_fit_through_a_door():
     def beyond(width):
         field = rs.Planner(wall_with_door(width), ROBOT, 0.8).reach_map((2, 2, 0))
