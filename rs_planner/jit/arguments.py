@@ -24,13 +24,13 @@ _REALS = (types.Float, types.Integer, types.Boolean)
 
 
 def require_number(name: str, kind: Any) -> None:
-    if not isinstance(_plain(kind), _REALS):
+    if not isinstance(without_none(kind), _REALS):
         raise TypingError(f"{name} must be one real number, got {kind}")
 
 
 def require_row(name: str, kind: Any, sizes: tuple[int, ...] = (3,)) -> None:
     """Refuse what the type alone shows to be no pose or position. An array's length it does not."""
-    kind = _plain(kind)
+    kind = without_none(kind)
     if isinstance(kind, types.BaseTuple):
         fits = len(kind) in sizes and all(isinstance(item, _REALS) for item in kind)
     else:
@@ -44,7 +44,7 @@ def require_row(name: str, kind: Any, sizes: tuple[int, ...] = (3,)) -> None:
         raise TypingError(f"{name} must be {forms} in that order and in radians, got {kind.fields}")
 
 
-def _plain(kind: Any) -> Any:
+def without_none(kind: Any) -> Any:
     """Without the None that Numba adds to the type of a variable that may be unset."""
     return kind.type if isinstance(kind, types.Optional) else kind
 
@@ -77,8 +77,8 @@ def _row_of(value: Any) -> Any:
             return REAL(size), math.nan, math.nan, math.nan
         return REAL(size), REAL(value[0]), REAL(value[1]), REAL(value[2]) if size == 3 else 0.0
 
-    if isinstance(_plain(value), types.BaseTuple):
-        return of_pose if len(_plain(value)) == 3 else of_position
+    if isinstance(without_none(value), types.BaseTuple):
+        return of_pose if len(without_none(value)) == 3 else of_position
     return of_any_length
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numba
 
 from rs_planner.backends.compiler import compiled
-from rs_planner.jit.arguments import POSE, overload_method, pose_of, require_row
+from rs_planner.jit.arguments import POSE, overload_method, pose_of, require_row, without_none
 from rs_planner.jit.path import RECORD, PathType
 from rs_planner.jit.stand_ins import StandIn
 from rs_planner.obstacles.inspection import Scene, path_is_free, pose_is_free
@@ -31,7 +31,7 @@ def type_of(planner: Planner) -> PlannerType:
 
 @overload_method(PlannerType, "is_free")
 def _is_free(planner: Any, subject: Any) -> Any:
-    if isinstance(subject, PathType):
+    if isinstance(without_none(subject), PathType):
         check = compiled(path_is_free, (planner.contents, RECORD))
         return lambda planner, subject: check(planner._contents, subject._contents)
     require_row("what is not a path", subject)

@@ -50,6 +50,18 @@ def test_what_is_no_pose_is_not_free():
         numba.njit(lambda: planner.is_free((2, 4, 0)))()
 
 
+def test_a_path_that_began_as_none_can_be_checked():
+    @numba.njit
+    def last_is_free(planner, goals):
+        path = None
+        for goal in goals:
+            path = jit.plan((2.0, 4.0, 0.0), goal, ROBOT_RADIUS)
+        return path is not None and planner.is_free(path)
+
+    planner, goals = rs.Planner(clutter(0), ROBOT, ROBOT_RADIUS), np.array([(3, 4), (-3, 4)])
+    assert [last_is_free(planner, goals[:count]) for count in range(3)] == [False, True, False]
+
+
 @numba.njit
 def add(index, poses):
     index.add(poses)
