@@ -50,6 +50,18 @@ def test_what_is_no_pose_is_not_free():
         numba.njit(lambda: planner.is_free((2, 4, 0)))()
 
 
+def test_a_path_that_began_as_none_can_be_checked():
+    @numba.njit
+    def last_is_free(planner, goals):
+        path = None
+        for goal in goals:
+            path = jit.plan((2.0, 4.0, 0.0), goal, ROBOT_RADIUS)
+        return path is not None and planner.is_free(path)
+
+    planner, goals = rs.Planner(clutter(0), ROBOT, ROBOT_RADIUS), np.array([(3, 4), (-3, 4)])
+    assert [last_is_free(planner, goals[:count]) for count in range(3)] == [False, True, False]
+
+
 @numba.njit
 def add(index, poses):
     index.add(poses)
@@ -148,3 +160,21 @@ numba.njit(lambda index: index.add((1, 2, 3)))(index)
 print(len(index))
 """
     assert run(code).splitlines()[-1] == "1"
+
+
+def test_reading_segments_harms_neither_a_parallel_loop_nor_code_compiled_later():
+    code = """
+import numba, numpy as np
+from rs_planner import jit
+
+@numba.njit(parallel=True)
+def count(goals):
+    total = 0
+    for i in numba.prange(len(goals)):
+        total += len(jit.plan((0, 0, 0), goals[i], 1.0).segments)
+    return total
+
+TABLE = np.ones(3)  # Numba counts references to a global array at a null address.
+print(count(np.array([(3.0, 0.0), (3.0, 3.0)])), len(numba.njit(lambda: [TABLE, TABLE])()))
+"""
+    assert run(code).splitlines()[-1:] == ["3 2"]
