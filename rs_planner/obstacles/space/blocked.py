@@ -74,7 +74,7 @@ def describe(space: Space, pose: Pose, tolerance: str | None) -> str:
         remedies += [f"a {tolerance} above that"] if tolerance else []
     elif tolerance == "start_tolerance":
         text += ", more deeply than start_tolerance can forgive"
-    else:
+    elif tolerance:
         remedies.append(f"a {tolerance} that reaches free floor")
     if only_padding:
         remedies.append("less padding")

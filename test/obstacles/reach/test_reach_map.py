@@ -260,6 +260,7 @@ def test_a_position_without_a_path_says_why():
         ({"start": (2, 2)}, rs.InvalidInputError, "start"),
         ({"start": (-1, 2, 0)}, rs.OutsideMapError, "start"),
         ({"start": (5.9, 2, 0)}, rs.StartBlockedError, "start"),
+        ({"start": (6, 2, 0)}, rs.StartBlockedError, r"occupied cell at \([\d., ]+\)$"),
         ({"max_distance": -1}, rs.InvalidInputError, "max_distance"),
         ({"max_distance": math.nan}, rs.InvalidInputError, "max_distance"),
         ({"timeout": 0}, rs.InvalidInputError, "timeout"),
