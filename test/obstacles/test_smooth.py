@@ -163,6 +163,19 @@ def test_start_curvature_wins_over_the_previous_path(pillar):
         pillar.plan(path.pose_at(path.length - left), GOAL, previous=path, start_curvature=-0.1)
 
 
+@pytest.mark.parametrize("costs", [None, rs.Costs(forward=math.inf)])
+def test_it_also_wins_where_the_answer_begins_beside_the_vehicle(pillar, costs):
+    rng, goal, beside = np.random.default_rng(0), (3.0, 6.0, 2.5), 0
+    path = pillar.plan(START, goal, costs=costs)
+    for metres in np.linspace(path.length - 2.0, path.length - 0.1, 20).tolist():
+        start = tuple(rng.normal(path.pose_at(metres), 0.01).tolist())
+        curvature = np.clip(rng.normal(curvature_at(path, metres), 0.1), -1.0, 1.0)
+        again = pillar.plan(start, goal, costs=costs, previous=path, start_curvature=curvature)
+        assert math.dist(again.start[:2], start[:2]) < 0.1
+        beside += again.start != start
+    assert beside >= 10
+
+
 def test_a_path_that_is_too_sharp_is_not_kept(pillar):
     for previous in pillar.planner.plan(START, GOAL), pillar.plan(START, GOAL, 10.0):
         assert pillar.plan(START, GOAL, previous=previous) != previous

@@ -6,7 +6,6 @@ import math
 
 from rs_planner.backends.native import native
 from rs_planner.errors import GoalBlockedError, NoRouteError
-from rs_planner.kernel.smooth.task import FREE
 from rs_planner.obstacles.answers.fresh import fresh_path
 from rs_planner.obstacles.answers.query import Query
 from rs_planner.obstacles.replanning.keeping import keep
@@ -41,8 +40,7 @@ def kept_path(query: Query, start: Departure, turn: float) -> tuple[Path | None,
         for stroke in strokes_of(lengths_of([path]))
     ]
     is_allowed = math.inf not in rates and (len(rates) < 2 or costs.cusp < math.inf)
-    is_beside = math.dist(path.start, start.given) > query.space.noise * query.space.grid.resolution
-    is_allowed &= query.is_smooth(path, FREE if is_beside else turn)
+    is_allowed &= query.is_smooth(path, turn)
     begin = _departure_of(query, start, path)
     return path if is_allowed and begin and query.is_free(begin, path) else None, gear
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -32,7 +33,7 @@ from rs_planner.obstacles.space.paths import (
 from rs_planner.obstacles.space.space import Space
 from rs_planner.path import Path, Segment, join, make_path
 from rs_planner.preferences.smooth.wheels import is_smooth
-from rs_planner.segments import part_of
+from rs_planner.segments import clothoids_between, end_curvatures, part_of
 
 _LITTLE = 0.1
 """Metres by which controllers stray from a path, or change gear early, as a matter of course."""
@@ -43,6 +44,10 @@ _ON_APPROACH, _ALIGNED = 2.0, 0.2
 and within so many radians of it, was itself a way back onto the approach."""
 _RAMPS_ONTO_IT = 4.0
 """A smooth way back is longer by this many ramps that each turn half a radian."""
+_LED_ASIDE = 0.15
+"""Radians by which a ramp from the vehicle's own curvature may turn a start that lies beside it."""
+_SUMMING = 1e-13
+"""Of a path's length: what rounding leaves when its segments are added up."""
 _PASSING = 1.0
 """Metres, beyond a turning radius, before a waypoint at which callers may take it to be passed."""
 
@@ -195,13 +200,42 @@ def _rejoined(
     slack = space.noise * space.grid.resolution
     if not count:
         metres = min(joins * space.turning_radius, part.length)
-        return make_path(part.pose_at(metres), part.end, _after(segments, metres, slack)), gear
+        beside = make_path(part.pose_at(metres), part.end, _after(segments, metres, slack))
+        if turn == FREE or driving.sharpness == PLAIN:
+            return beside, gear
+        return _led_into(beside, turn, space.turning_radius, driving.sharpness), gear
     way[count - 1]["pinned"] = 1
     back, last = next(legs_of(space, driving, way[:count]), ([], pose))
     if joins == BESIDE:
         return make_path(start, end_in_metres(space, given, ends, last), back), gear
     rest = _after(segments, joins * space.turning_radius, slack)
     return make_path(start, part.end, back + rest), gear
+
+
+def _led_into(path: Path, turn: float, radius: float, steep: float) -> Path | None:
+    """Return a path with a ramp from a turn in place of its beginning, if its start moves little.
+
+    The ramp ends on the path, where it has caught up with its curvature or where the stroke ends.
+    """
+    segments, begin = path.segments, turn / radius
+    behind = end_curvatures(segments[0])[0] - begin if segments else 0.0
+    if abs(behind) * radius <= _SAME:
+        return path
+    sharpness, metres = math.copysign(steep / radius**2, behind), 0.0
+    for segment in itertools.takewhile(lambda s: s.length * segments[0].length > 0.0, segments):
+        gained = (sharpness - segment.sharpness) * abs(segment.length)
+        if gained / behind >= 1.0:
+            metres += abs(segment.length) * behind / gained
+            break
+        metres, behind = metres + abs(segment.length), behind - gained
+    end, length = begin + sharpness * metres, math.copysign(metres, segments[0].length)
+    start = Path(path.pose_at(metres), clothoids_between(end, begin, -length, -sharpness)).end
+    if math.dist(start[:2], path.start[:2]) > _LITTLE:
+        return None
+    if abs(wrap(start[2] - path.start[2])) > _LED_ASIDE:
+        return None
+    ramp = clothoids_between(begin, end, length, sharpness)
+    return make_path(start, path.end, ramp + _after(segments, metres, _SUMMING * path.length))
 
 
 def _ending_nearer(
