@@ -13,7 +13,7 @@ from rs_planner.obstacles.answers.kept import kept_path, reviewed
 from rs_planner.obstacles.answers.query import Query
 from rs_planner.obstacles.courses.motions import AT_REST, Stroke
 from rs_planner.obstacles.escape import Escape, find_escapes, gets_out
-from rs_planner.obstacles.replanning.progress import turn_on
+from rs_planner.obstacles.replanning.progress import place_on
 from rs_planner.obstacles.space.paths import split_at_waypoints, under_way
 from rs_planner.obstacles.space.waypoints import Departure
 from rs_planner.path import Path, join
@@ -43,7 +43,7 @@ def answer(query: Query, given: tuple[float, ...], start_tolerance: float) -> Pa
         query.space.locate(name, place)
     space, turn = query.space, query.given_turn
     if turn == FREE and query.previous and query.preferences.sharpness is not None:
-        turn = turn_on(space, query.previous, given)
+        turn = place_on(space, query.previous, given)[1]
     standing = AT_REST._replace(turn=turn)
     start = query.departure(given, standing)
     if start is None:
@@ -70,11 +70,11 @@ def _after_escape(query: Query, escapes: list[Escape], standing: Stroke) -> Path
         if rest := _in_gear(query, escape.departure.before.motion):
             kept, _ = kept_path(rest, escape.departure, escape.departure.before.turn)
             if kept and kept.start != escape.departure.given:
-                beside, kept = kept, None
+                beside, kept = escape, None
             ways.append(_WayOut(escape, rest, kept))
     going_on = [way for way in ways if way.goes_on][:1]
-    if beside and not going_on:
-        return beside
+    if beside and not going_on and (kept := _in_place_of(query, beside, standing)):
+        return kept
 
     best, least, failures = None, math.inf, []
     for escape, rest, kept in going_on or ways:
@@ -93,6 +93,19 @@ def _after_escape(query: Query, escapes: list[Escape], standing: Stroke) -> Path
         why = "the way out of the start and the approach differ in gear, with costs.cusp=inf"
         raise failures[0] if failures else NoRouteError(why)
     return best
+
+
+def _in_place_of(query: Query, escape: Escape, standing: Stroke) -> Path | None:
+    """Return the previous path with no way out before it, for a vehicle that cannot get back on it.
+
+    It begins with the vehicle's own turn: abreast of it, or else where the way out would end.
+    """
+    assert query.previous is not None
+    metres = place_on(query.space, query.previous, escape.path.start)[0]
+    for start in query.departure(query.previous.pose_at(metres), standing), escape.departure:
+        if start and (kept := kept_path(query, start, standing.turn)[0]) and kept.segments:
+            return kept
+    return None
 
 
 def _direct_unless_dearer(

@@ -26,18 +26,19 @@ _ASTRAY = 1.0
 """A vehicle that is this far off a path is not driving it."""
 
 
-def turn_on(space: Space, path: Path, pose: tuple[float, ...]) -> float:
-    """Return the turn of a path where a vehicle is on it, or FREE if it is not."""
+def place_on(space: Space, path: Path, pose: tuple[float, ...]) -> tuple[float, float]:
+    """Return the metres along a path to a vehicle, and the turn there or FREE if it is astray."""
     if not path.segments:
-        return FREE
+        return 0.0, FREE
     knots = knots_of(space, space.to_cells(*path.start), path.segments)
-    return native(_turn_at)(knots, space.to_cells(*pose), space.radius)
+    along, turn = native(_place_at)(knots, space.to_cells(*pose), space.radius)
+    return min(along * space.turning_radius, path.length), turn
 
 
-def _turn_at(knots: NDArray[np.void], pose: Pose, radius: float) -> float:
+def _place_at(knots: NDArray[np.void], pose: Pose, radius: float) -> tuple[float, float]:
     measure_along(knots)
     k, along, off = locate(knots, as_index(1), pose, radius)
-    return min(max(turn_along(knots, k, along), -1.0), 1.0) if off < _ASTRAY else FREE
+    return along, min(max(turn_along(knots, k, along), -1.0), 1.0) if off < _ASTRAY else FREE
 
 
 def measure_along(knots: NDArray[np.void]) -> None:
