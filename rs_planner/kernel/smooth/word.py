@@ -23,6 +23,8 @@ NUMBA_OPTIONS = {"_nrt": False, "forceinline": False}
 SHORTEST_OF_RAMP, SHORTEST_OF_CURVE = 0.25, 0.05
 # Of the top curvature. A fitted turn goes no farther to the wrong side, where it would curl up.
 OVERSHOOT = 1.5
+# Radii, and of full lock. A ramp that goes no farther the wrong way is none, but for rounding.
+BACKWARDS = 5e-11
 
 
 def link(word: Any, count: int, task: Task) -> bool:
@@ -144,12 +146,14 @@ def smallest_corner(word: Any, count: int, sharpness: float) -> tuple[int, float
     """The corner that is nearest to vanishing, and the length that it has left."""
     found, least = 0, math.inf
     for i in range(1, count + 1):
-        size = math.inf if word[i].side != 0.0 and word[i].ramps > 0.0 else 0.0
-        if size > 0.0 and word[i].slope != 0.0:
+        has_ramps = word[i].side != 0.0 and word[i].ramps > 0.0
+        size = math.inf if has_ramps else 0.0
+        if has_ramps and word[i].slope != 0.0:
             size = ramp_into(word, i, sharpness)
-        if size > 0.0 and word[i + 1].slope != 0.0:
+        if has_ramps and word[i + 1].slope != 0.0:
             size = minimum(size, ramp_into(word, i + 1, sharpness))
-        size = size if size < 0.0 else size + word[i].hold
+        is_backwards = size * maximum(sharpness, 1.0) < -BACKWARDS
+        size = size if is_backwards else maximum(size, 0.0) + word[i].hold
         if size < least:
             found, least = i, size
     return found, least

@@ -192,6 +192,25 @@ def test_what_is_left_of_a_one_way_path_is_found_again(sharpness):
         assert again.length <= 1.01 * (path.length - done)
 
 
+@pytest.mark.parametrize("start", [ORIGIN, (512_345.678, 5_412_345.678, 1.0)])
+def test_so_is_the_last_ramp_before_an_approach(start):
+    rng, options = np.random.default_rng(8), {"costs": FORWARD, "approach": 2.0}
+    for offset in goals(60, 9, span=20.0):
+        goal = np.add(start, offset)
+        path = smooth(start, goal, 4.2, 0.1, **options)
+        done = path.length - path.segments[-1].length - rng.uniform() * path.segments[-2].length
+        rolling = {"start_curvature": curvature_at(path, done), **options}
+        again = smooth(path.pose_at(done), goal, 4.2, 0.1, **rolling)
+        assert again.length <= 1.01 * (path.length - done)
+
+
+def test_a_ramp_of_no_length_does_not_hide_one_that_runs_backwards():
+    start = (512330.58746806683, 5412343.711438099, -1.6794005739503617)
+    goal = (512330.39585985936, 5412339.936096978, 4.671749859785901)
+    options = {"costs": FORWARD, "approach": 2.1, "start_curvature": 0.08087308240058733}
+    smooth(start, goal, 4.2, 0.04811626041421448, **options)
+
+
 @pytest.mark.parametrize("costs", [None, rs.Costs(cusp=2.0)])
 def test_an_approach_from_the_start_hides_no_jump(costs):
     path = smooth(
