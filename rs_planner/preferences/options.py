@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+import numbers
 import sys
 from dataclasses import dataclass
 
@@ -98,7 +99,7 @@ class Preferences:
                     " without one, the curvature jumps anywhere"
                 )
         if sharpness is not None:
-            if checks.not_negative("sharpness", sharpness) == math.inf:
+            if isinstance(sharpness, numbers.Real) and sharpness == math.inf:
                 sharpness = start_curvature = None
             else:
                 sharpness = checks.positive("sharpness", sharpness)

@@ -166,7 +166,7 @@ def test_threads_do_not_share_the_solvers_memory():
     ("options", "message"),
     [
         ({"sharpness": 0.0}, "sharpness must be"),
-        ({"sharpness": -1.0}, "sharpness must"),
+        ({"sharpness": -1.0}, "sharpness must be a positive"),
         ({"sharpness": math.nan}, "sharpness must"),
         ({"sharpness": "1"}, "sharpness must"),
         ({"sharpness": 1e-20}, "too small for turning_radius"),
