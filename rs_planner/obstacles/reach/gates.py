@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
+from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.backends.ops import PI, sincos
 from rs_planner.obstacles.collision.checker import Checker, gap, reach
 from rs_planner.obstacles.collision.distances import FRAME, room_about, room_at_most
@@ -19,8 +19,8 @@ from rs_planner.obstacles.collision.poses import Pose, drive, frame_at, pose_of,
 from rs_planner.obstacles.collision.windows import Window
 from rs_planner.obstacles.reach.bending import bend
 from rs_planner.obstacles.reach.probes import gap_about, is_clear
-from rs_planner.obstacles.reach.state import GAIN, NONE, SETTLE, Record, Wave, push, rate_of
-from rs_planner.obstacles.reach.tree import grow, new_place, place_at, sector_of
+from rs_planner.obstacles.reach.state import GAIN, NONE, Record, Wave, rate_of
+from rs_planner.obstacles.reach.tree import MOST_SEEDS, new_place, place_at, sector_of, seed_along
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -38,8 +38,6 @@ _RAIL = 1.5
 """The most that a rail reaches each way, in radii, beyond the body's reach."""
 _RUN_UP = 0.3
 """Radii nearer to the gate than a node is, at which its path joins the rail."""
-_MOST_STOPS = 64
-"""Nodes along one rail."""
 
 
 def find_gate(wave: Wave, checker: Checker, area: Window) -> None:
@@ -60,7 +58,7 @@ def find_gate(wave: Wave, checker: Checker, area: Window) -> None:
         gate["ahead"] = reach(checker, pose, 0.0, longest)
         gate["costs"][0] = gate["costs"][1] = math.inf
         sectors, sector = setting["sectors"], sector_of(setting, pose.yaw)
-        along, step = -gate["behind"], max(0.5 * setting["tight"], longest / _MOST_STOPS)
+        along, step = -gate["behind"], max(0.5 * setting["tight"], longest / MOST_SEEDS)
         while along < gate["ahead"]:
             x, y, _ = drive(pose, 0.0, along)
             place, along = place_at(setting, wave.places, x, y), along + step
@@ -171,9 +169,4 @@ def pass_gate(wave: Wave, checker: Checker, index: int) -> None:
         return
     gate["costs"][side] = nodes[index]["cost"] + rate * short
     total = short + min(beyond, 2.0 * setting["axle_reach"])
-    total = reach(checker, pose_of(nodes[index]), 0.0, gear * total)
-    count = min(int(total / (0.5 * setting["tight"])) + 1, _MOST_STOPS)
-    for stop in range(count):
-        child = grow(nodes, setting, index, 0.0, gear * total * (stop + 0.5) / count)
-        nodes[child]["is_settled"] = child == index
-        push(wave, np.float64(nodes[child]["cost"]), SETTLE, NONE, as_index(child))
+    seed_along(wave, index, 0.0, gear * reach(checker, pose_of(nodes[index]), 0.0, gear * total))

@@ -14,8 +14,10 @@ from rs_planner import checks
 from rs_planner.backends.native import native
 from rs_planner.distance_maps.distance_map import StoredReachMap
 from rs_planner.errors import InvalidInputError, NoRouteError, StartBlockedError
+from rs_planner.kernel.weighted.pricing import allows_cusps
+from rs_planner.obstacles.reach.grafting import Grafts
 from rs_planner.obstacles.reach.preparing import enlarge, make_wave, trimmed
-from rs_planner.obstacles.reach.state import NONE
+from rs_planner.obstacles.reach.state import NONE, Wave, weights_in
 from rs_planner.obstacles.reach.tracing import trace
 from rs_planner.obstacles.reach.wavefront import DONE, FULL, advance
 from rs_planner.obstacles.space.blocked import describe
@@ -63,12 +65,13 @@ class ReachMap:
         self._max_distance, self._costs, self._lock = max_distance, costs, threading.Lock()
         self._checker = space.checker._replace(margin=space.search_margin)
         wave = make_wave(space, start, max_distance, costs)
-        for work in deadline.slices(_FIRST_SLICE):
-            state = native(advance)(wave, self._checker, work)
-            if state == DONE:
-                break
-            if state == FULL:
-                enlarge(wave)
+        grafts = Grafts(wave, space, free, costs, deadline)
+        # Rescues that may shunt come after the grafts, or they would crawl round tight corners.
+        for rescues in not allows_cusps(weights_in(wave.setting[0])), True:
+            wave.setting["rescues"] = rescues
+            self._run(wave, deadline)
+            while grafts.add_one():
+                self._run(wave, deadline)
         (height, width), setting = wave.sources.shape, wave.setting[0]
         if max_distance < math.inf:
             window = np.s_[setting["bottom"] :, setting["left"] :]
@@ -136,6 +139,14 @@ class ReachMap:
         """Write the cells, without their paths, to an `.npz` file that `DistanceMap.load` reads."""
         cells: tuple[Any, Any] = self._distance, self._heading
         StoredReachMap(*cells, self._start, self.grid, self._space.turning_radius).save(path)
+
+    def _run(self, wave: Wave, deadline: Deadline) -> None:
+        for work in deadline.slices(_FIRST_SLICE):
+            state = native(advance)(wave, self._checker, work)
+            if state == DONE:
+                break
+            if state == FULL:
+                enlarge(wave)
 
     def _no_way(self, given: tuple[float, ...]) -> NoRouteError:
         """Raise the error of a position that is blocked or walled off, or else return one."""

@@ -9,6 +9,7 @@ import numpy as np
 from rs_planner.backends.marks import compiled_apart
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.backends.ops import TWO_PI
+from rs_planner.kernel.weighted.pricing import allows_cusps
 from rs_planner.obstacles.collision.checker import Checker, reach
 from rs_planner.obstacles.collision.distances import FRAME
 from rs_planner.obstacles.collision.poses import Pose, drive, pose_of
@@ -23,11 +24,12 @@ from rs_planner.obstacles.reach.probes import (
 )
 from rs_planner.obstacles.reach.state import (
     GAIN,
-    MOST_CREEPS,
+    LONGEST_WAY_OUT,
     NONE,
     Record,
     Wave,
     rate_of,
+    weights_in,
 )
 from rs_planner.obstacles.reach.tree import grow, place_at, sector_of
 
@@ -37,10 +39,17 @@ _SWING, _MOST_HEADINGS, _FINER = 2.0, 360, 3
 """A rescue tries headings between which the body's far end swings so many cells, and around each
 that is roomier than its neighbours so many more to either side."""
 _MOST_DOCKINGS = 4
+_MOTIONS = 6
+_BRIEF, _CREEPING, _SHUNTING = range(3)
+"""The manners of a way out. Each is tried only if those before it fail."""
+_MOST_PIECES = 1, 15, LONGEST_WAY_OUT
+"""Of a way out in each manner."""
 _WAY_OUT = 0.9
 """The share of the free way out of a pose that is driven."""
 _TURNED, _STUCK = 0.3, 0.25
-"""Creeping ends at an arc of so many radians, or at a straight that gets only this share far."""
+"""A way out ends at an arc of so many radians, or at a straight that gets only this share far."""
+_WEDGED = 0.02
+"""Radians. Shunting is given up at an arc that turns less."""
 
 
 def rescue(wave: Wave, checker: Checker, column: int, row: int) -> None:
@@ -81,22 +90,28 @@ def way_into(wave: Wave, checker: Checker, x: float, y: float) -> int:
 def _dock(wave: Wave, checker: Checker, pose: Pose, bound: float) -> int:
     """Drive out of a free pose in each way, and bend a path from there to come back in."""
     setting, nodes, best = wave.setting[0], wave.nodes, NONE
-    for motion in range(12):
-        turn, gear = (motion + 1) % 3 - 1.0, 1.0 - 2.0 * (motion // 3 % 2)
-        rate = rate_of(setting, gear)
-        if rate == math.inf or (motion >= 6 and best != NONE):
+    # A round body has no heading to which it is held, and so no need to shunt.
+    may_shunt = setting["probe_count"] > 0 and allows_cusps(weights_in(setting))
+    for way in range(_MOTIONS * (1 + (_SHUNTING if may_shunt else _CREEPING))):
+        manner, motion = divmod(way, _MOTIONS)
+        if motion == 0 and best != NONE:
+            break
+        turn, gear = (motion + 1) % 3 - 1.0, 1.0 - 2.0 * (motion // 3)
+        if rate_of(setting, gear) == math.inf or (manner == _SHUNTING and not turn):
             continue
-        out, count, length = _way_out(checker, setting, pose, turn, -gear, motion >= 6)
+        out, count, cost = _way_out(checker, setting, pose, turn, -gear, manner)
+        if manner == _SHUNTING and count < 2:  # It is wedged, or the same as creeping.
+            continue
         in_use, index = setting["nodes"], _node_near(wave, out, gear)
         if index == NONE or nodes[index]["length"] > setting["limit"]:
             setting["nodes"] = in_use
             continue
-        index = bend(nodes, setting, checker, index, out, True, bound - rate * length)
+        index = bend(nodes, setting, checker, index, out, True, bound - cost)
         while count and index != NONE:
             count -= 1
-            steering, piece = 0.0 if count % 2 else turn, setting["way_out"][count]
-            free = reach(checker, pose_of(nodes[index]), steering / setting["radius"], gear * piece)
-            index = grow(nodes, setting, index, steering, gear * piece) if free >= piece else NONE
+            steering, piece = setting["way_out"][count, 0], -setting["way_out"][count, 1]
+            free = reach(checker, pose_of(nodes[index]), steering / setting["radius"], piece)
+            index = grow(nodes, setting, index, steering, piece) if free >= abs(piece) else NONE
         if index != NONE and nodes[index]["cost"] < bound:
             best, bound = index, nodes[index]["cost"] / GAIN
         else:
@@ -105,26 +120,30 @@ def _dock(wave: Wave, checker: Checker, pose: Pose, bound: float) -> int:
 
 
 def _way_out(
-    checker: Checker, setting: Record, pose: Pose, turn: float, gear: float, is_long: bool
+    checker: Checker, setting: Record, pose: Pose, turn: float, gear: float, manner: int
 ) -> tuple[Pose, int, float]:
-    """Write the lengths of a way out, and return its end, their number and their sum.
+    """Write the turns and lengths of a way out. Return its end, their number and the way in's cost.
 
-    Beside a wall, an arc soon swings one end of the body into it. So a long way out creeps: it
-    goes straight to gain room, and turns again.
+    Beside a wall, an arc soon swings one end of the body into it. So a way out may creep: it goes
+    straight to gain room, and turns again. Across an aisle it must shunt instead.
     """
-    radius, total, count = setting["radius"], 0.0, as_index(0)
-    longest = radius + (0.0 if turn else setting["axle_reach"]) if is_long else 0.5 * radius
-    while count < MOST_CREEPS:
-        is_arc = count % 2 == 0
-        curvature, most = (turn / radius, longest) if is_arc else (0.0, setting["axle_reach"])
-        length = _WAY_OUT * reach(checker, pose, curvature, gear * most)
-        pose, total = drive(pose, curvature, gear * length), total + length
-        setting["way_out"][count] = length
-        count += 1
-        is_clear_of_wall = is_arc and length > _TURNED * radius
-        if is_clear_of_wall or not (is_long and turn) or (not is_arc and length < _STUCK * most):
+    radius, cost, count = setting["radius"], 0.0, as_index(0)
+    longest = radius + (0.0 if turn else setting["axle_reach"])
+    longest = 0.5 * radius if manner == _BRIEF else longest
+    while count < (_MOST_PIECES[manner] if turn else 1):
+        is_arc = count % 2 == 0 or manner == _SHUNTING
+        steering, most = (turn, longest) if is_arc else (0.0, setting["axle_reach"])
+        length = _WAY_OUT * reach(checker, pose, steering / radius, gear * most)
+        pose = drive(pose, steering / radius, gear * length)
+        setting["way_out"][count, 0], setting["way_out"][count, 1] = steering, gear * length
+        cost, count = cost + rate_of(setting, -gear) * length, count + 1
+        if (length > _TURNED * radius) if is_arc else (length < _STUCK * most):
             break
-    return pose, count, total
+        if manner == _SHUNTING:
+            if count > 1 and length < _WEDGED * radius:
+                return pose, as_index(0), 0.0
+            turn, gear = -turn, -gear
+    return pose, count, cost
 
 
 def _node_near(wave: Wave, pose: Pose, gear: float) -> int:

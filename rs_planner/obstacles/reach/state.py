@@ -27,7 +27,7 @@ TILE, DIRECT_TILE = 16, 32
 """Cells a side that are painted at once: from any node, and from the start."""
 REMEMBERED = 4
 """Sources that a tile will not try again."""
-MOST_PROBES, MOST_WAYS, PIECES, MOST_CREEPS = 32, 32, 6, 15
+MOST_PROBES, MOST_WAYS, PIECES, LONGEST_WAY_OUT = 32, 32, 6, 48
 SPARE = 4096
 """Entries of each growing array that one event may take."""
 GAIN = 1.01
@@ -78,11 +78,11 @@ SETTING = np.dtype(
     fields("f8", "radius forward reverse toll cusp dearest noise limit resolution yaw")
     + fields("f8", "unit tight dense axle_room axle_reach half_width middle_x middle_y")
     + fields("f8", "middle_reach scale lead")
-    + fields("i8", "is_plain sectors gears probe_count gate_spacing")
+    + fields("i8", "is_plain rescues sectors gears probe_count gate_spacing")
     + fields("i8", "left bottom first_column first_row")
     + fields("i8", "nodes places gates events")
     + fields("f8", "probes", MOST_PROBES, 3)
-    + fields("f8", "way_out", MOST_CREEPS)
+    + fields("f8", "way_out", LONGEST_WAY_OUT, 2)
     + fields("f8", "starts", PIECES, 3)
     + fields("f8", "ways", MOST_WAYS, 2 + 2 * PIECES)
 )

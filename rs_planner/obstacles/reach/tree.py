@@ -32,6 +32,8 @@ NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 COARSEST = 6
 """The level of the widest places."""
+MOST_SEEDS = 64
+"""Nodes along one segment."""
 _PER_ROOM, _PER_DISTANCE = 1.5, 0.1
 """A place's most width for each cell of room around the body, and of distance from the start."""
 _BACK_OFF = 0.05
@@ -66,6 +68,16 @@ def grow(nodes: NDArray[np.void], setting: Record, parent: int, turn: float, len
     node["turn"], node["gear"] = turn, math.copysign(1.0, length)
     node["is_planted"], node["is_settled"] = False, True
     return as_index(index)
+
+
+def seed_along(wave: Wave, parent: int, turn: float, length: float) -> None:
+    """Queue nodes all along a free segment. They need win no bin."""
+    setting, nodes = wave.setting[0], wave.nodes
+    count = min(int(abs(length) / (0.5 * setting["tight"])) + 1, MOST_SEEDS)
+    for seed in range(count):
+        child = grow(nodes, setting, parent, turn, length * (seed + 0.5) / count)
+        nodes[child]["is_settled"] = child == parent
+        push(wave, np.float64(nodes[child]["cost"]), SETTLE, NONE, as_index(child))
 
 
 def sector_of(setting: Record, yaw: float) -> int:

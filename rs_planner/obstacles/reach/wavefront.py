@@ -21,6 +21,7 @@ from rs_planner.obstacles.reach.state import (
     DIRECT_TILE,
     MEND,
     PAINT,
+    RESCUE,
     REVIEW,
     SETTLE,
     SPARE,
@@ -39,7 +40,7 @@ def advance(wave: Wave, checker: Checker, work: int) -> int:
     """Take up to `work` more events, and return the state of the wavefront."""
     setting = wave.setting[0]
     for _ in range(work):
-        if setting["events"] == 0:
+        if setting["events"] == 0 or (wave.events[0]["kind"] == RESCUE and not setting["rescues"]):
             return DONE
         if (
             setting["nodes"] + SPARE > len(wave.nodes)
