@@ -22,6 +22,7 @@ from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.ends import Ends, allowed_heading
 from rs_planner.obstacles.space.knots import KNOT
 from rs_planner.obstacles.space.paths import (
+    SUMMING,
     before_approach,
     end_in_metres,
     knots_of,
@@ -46,8 +47,6 @@ _RAMPS_ONTO_IT = 4.0
 """A smooth way back is longer by this many ramps that each turn half a radian."""
 _LED_ASIDE = 0.15
 """Radians by which a ramp from the vehicle's own curvature may turn a start that lies beside it."""
-_SUMMING = 1e-13
-"""Of a path's length: what rounding leaves when its segments are added up."""
 _PASSING = 1.0
 """Metres, beyond a turning radius, before a waypoint at which callers may take it to be passed."""
 
@@ -235,7 +234,7 @@ def _led_into(path: Path, turn: float, radius: float, steep: float) -> Path | No
     if abs(wrap(start[2] - path.start[2])) > _LED_ASIDE:
         return None
     ramp = clothoids_between(begin, end, length, sharpness)
-    return make_path(start, path.end, ramp + _after(segments, metres, _SUMMING * path.length))
+    return make_path(start, path.end, ramp + _after(segments, metres, SUMMING * path.length))
 
 
 def _ending_nearer(

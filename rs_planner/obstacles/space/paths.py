@@ -53,7 +53,7 @@ _SHORT_STROKE = 1e3
 """Cusps that a stroke under `min_stroke` costs: more than any way of avoiding it."""
 _ROUNDING = 1e-10
 """Of `min_stroke` or `approach`. A part of just that length stays long enough when rounded."""
-_SUMMING = 1e-13
+SUMMING = 1e-13
 """Of a path's length: what rounding leaves when its segments are added up."""
 _SAME_TURN = 1e-12
 """A turn this near full lock or straight wheels is that, but for rounding."""
@@ -118,7 +118,7 @@ def split_at_waypoints(path: Path) -> list[Path]:
     """Return the legs of a path through waypoints."""
     legs, start, segments, driven = [], path.start, list(path.segments[::-1]), 0.0
     for distance in path.waypoint_distances:
-        taken, slack = [], _SUMMING * path.length
+        taken, slack = [], SUMMING * path.length
         while segments and distance - driven > slack:
             segment = segments.pop()
             if driven + abs(segment.length) > distance + slack:
