@@ -10,13 +10,14 @@ import math
 from dataclasses import replace
 
 from rs_planner.errors import GoalBlockedError, NoRouteError
+from rs_planner.kernel.weighted.pricing import allows_cusps
 from rs_planner.obstacles.collision.penalties import NO_WISHES
 from rs_planner.obstacles.collision.poses import Pose, pose_of
 from rs_planner.obstacles.courses.motions import AT_REST, Stroke, motion_of
 from rs_planner.obstacles.reach.beyond import Impasse, Impasses
 from rs_planner.obstacles.reach.painting import parts_of
 from rs_planner.obstacles.reach.preparing import enlarge
-from rs_planner.obstacles.reach.state import Wave
+from rs_planner.obstacles.reach.state import Wave, weights_in
 from rs_planner.obstacles.reach.tree import grow, seed_along
 from rs_planner.obstacles.search.attempts import ATTEMPTS, find_leg
 from rs_planner.obstacles.shortening.rounds import shorten
@@ -34,8 +35,9 @@ from rs_planner.preferences.options import Costs, Preferences
 from rs_planner.segments import Segment
 
 _ATTEMPTS = tuple(attempt._replace(restarts=0) for attempt in ATTEMPTS[:2])
-"""Only an impasse that hides much floor gets the second."""
-_MOST_FAILURES = 8
+"""The second can outlast a whole map. It is for shunting past an impasse that hides much floor,
+and only until it has failed."""
+_MOST_FAILURES = 4
 """Searches in vain, after which the rest of the floor is given up."""
 _RUN_UP = 2.0
 """Reaches of the body, beyond a radius, by which a graft sets out before its impasse."""
@@ -50,6 +52,7 @@ class Grafts:
         self._wave, self._space, self._start = wave, space, start
         self._costs, self._deadline = costs, deadline
         self._impasses, self._failures = Impasses(wave, space, start.island), 0
+        self._is_patient = allows_cusps(weights_in(wave.setting[0]))
 
     def add_one(self) -> bool:
         """Give a wavefront that has ended something to go on from, and return whether it could."""
@@ -57,12 +60,16 @@ class Grafts:
             if self._failures == _MOST_FAILURES:
                 break
             if goal := self._goal(impasse):
-                base, start = self._base(impasse)
+                (base, start), is_long = (
+                    self._base(impasse),
+                    self._is_patient and impasse.hides_much,
+                )
                 try:
-                    self._attach(base, self._search(base, start, goal, impasse.hides_much))
+                    self._attach(base, self._search(base, start, goal, is_long))
                     return True
                 except NoRouteError:
                     self._failures += 1
+                    self._is_patient &= not is_long
         return False
 
     def _goal(self, impasse: Impasse) -> Waypoint | None:
