@@ -123,8 +123,8 @@ def test_the_topics_follow_a_paths_start_and_decode_by_the_documented_rule(peer,
 
 def test_the_topics_follow_a_grid_that_changes_and_ignore_one_that_is_repeated(peer):
     shown = peer.subscribe(OccupancyGrid, "distance_map")
-    walled, buried = CELLS.copy(), CELLS.copy()
-    walled[:, 50:52] = buried[28:36, 12:20] = 100
+    boxed, walled, buried = CELLS.copy(), CELLS.copy(), CELLS.copy()
+    boxed[4:12, 66:74] = walled[:, 50:52] = buried[28:36, 12:20] = 100
 
     def shows(cells):
         planner = rs.Planner(rs.OccupancyMap(cells, 0.125, ORIGIN), LONG_BODY, 1.0)
@@ -138,15 +138,18 @@ def test_the_topics_follow_a_grid_that_changes_and_ignore_one_that_is_repeated(p
 
     assert peer.call("compute_path", start=pose(*START), goal=pose(*START)).success
     with peer.parameters(publish_maps=True, maps_avoid_obstacles=True):
-        shows(CELLS)
+        repeat(boxed)  # Unlike any map that may still be latched
+        shows(boxed)
         before, logged = len(shown), peer.program.output().count("is blocked")
-        repeat(CELLS)
+        repeat(boxed)
         repeat(buried)
         peer.until(lambda: peer.program.output().count("is blocked") > logged)
         repeat(walled)
         shows(walled)
         assert len(shown) == before + 1
         assert peer.program.output().count("is blocked") == logged + 1
+        repeat(CELLS)
+        shows(CELLS)
 
 
 def test_paths_are_answered_during_a_long_map_which_a_signal_ends(peer):
