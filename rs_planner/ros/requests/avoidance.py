@@ -6,6 +6,8 @@ import functools
 import threading
 from typing import Any
 
+import numpy as np
+
 import rs_planner as rs
 from rs_planner.obstacles.warming_up import warm_up_options, warm_up_search, warm_up_smooth_search
 from rs_planner.preferences import solvers
@@ -59,10 +61,17 @@ class Avoider:
         if self._planner is None or robot != self._robot:
             self._planner = None  # Frees the old one before the new one is made.
             self._planner = rs.Planner(world, **robot)
-        elif world is not self._world:
+        elif not _is_same(world, self._world):
             self._planner = self._planner.with_world(world)
         self._robot, self._world = robot, world
         return self._planner
+
+
+def _is_same(world: rs.OccupancyMap, last: rs.OccupancyMap | None) -> bool:
+    """A costmap is sent again and again, changed or not."""
+    if last is None or world.grid != last.grid:
+        return False
+    return world is last or np.array_equal(world.cells, last.cells)
 
 
 def compile_planner() -> None:

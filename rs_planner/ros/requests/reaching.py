@@ -8,8 +8,6 @@ import subprocess
 import sys
 import threading
 
-import numpy as np
-
 import rs_planner as rs
 from rs_planner.backends.native import require_numba
 from rs_planner.backends.selection import wait_if_hurried
@@ -35,7 +33,6 @@ class ReachMaps:
         self._map_input, self._stopping = map_input, stopping
         self._avoider, self._lock = Avoider(), threading.Lock()
         self._is_compiled = False
-        self._world: rs.OccupancyMap | None = None
         self._last: tuple[object, rs.ReachMap] | None = None
 
     def around(
@@ -57,10 +54,8 @@ class ReachMaps:
         costs, limit = settings.preferences.costs, settings.max_distance
         with self._lock:
             self._compile()
-            if self._world is None or _differ(world, self._world):
-                self._world = world  # A costmap is sent again and again, changed or not.
             planner = self._avoider.planner_for(
-                self._world, dataclasses.replace(settings, clearance=0.0, cell_cost=0.0)
+                world, dataclasses.replace(settings, clearance=0.0, cell_cost=0.0)
             )
             question = planner, start, limit, costs
             if self._last is None or self._last[0] != question:
@@ -96,7 +91,3 @@ class ReachMaps:
             compiler.kill()
         failures.raise_if_stopping(self._stopping)
         self._is_compiled = True
-
-
-def _differ(one: rs.OccupancyMap, other: rs.OccupancyMap) -> bool:
-    return one.grid != other.grid or not np.array_equal(one.cells, other.cells)
