@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 from rs_planner.backends.native import native
@@ -30,7 +29,7 @@ from rs_planner.obstacles.space.space import Space
 from rs_planner.obstacles.space.waypoints import Departure, Waypoint, free_pose_at
 from rs_planner.path import Path, Segment, make_path
 from rs_planner.planning import plan
-from rs_planner.preferences.options import Costs, Preferences
+from rs_planner.preferences.options import Costs, Preferences, in_gear
 from rs_planner.preferences.tally import lengths_of, strokes_of
 
 _BRIEF = 1 << 12
@@ -70,14 +69,10 @@ def _tries(preferences: Preferences, legs: int, reverse_first: bool, bound: floa
     costs, approach = preferences.costs, preferences.approach
     choices = [costs]
     if costs.cusp == math.inf:
-        gears = (
-            ("reverse", costs.forward, approach >= 0.0),
-            ("forward", costs.reverse, approach <= 0.0),
-        )
         choices = [
-            replace(costs, cusp=0.0, **{forbidden: math.inf})
-            for forbidden, kept, suits_approach in gears
-            if kept < math.inf and suits_approach
+            in_gear(costs, gear)
+            for gear, rate in ((1.0, costs.forward), (-1.0, costs.reverse))
+            if rate < math.inf and gear * approach >= 0.0
         ][:: -1 if reverse_first else 1]
     is_strict = preferences.min_stroke > 0.0 and not _is_one_way(choices[0])
     if bound < math.inf:

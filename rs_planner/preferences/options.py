@@ -6,7 +6,7 @@ import functools
 import math
 import numbers
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rs_planner import checks
 from rs_planner.errors import InvalidInputError
@@ -117,6 +117,11 @@ class Preferences:
 
 
 @functools.lru_cache(maxsize=16)
+def in_gear(costs: Costs, gear: float) -> Costs:
+    """The costs for a path that must keep to one gear."""
+    return replace(costs, cusp=0.0, **{"reverse" if gear > 0.0 else "forward": math.inf})
+
+
 def weights_of(costs: Costs, radius: float) -> Weights | None:
     """The costs in radii, with the cheaper direction at 1. None if they favour no path."""
     forward, reverse, cusp = costs.forward, costs.reverse, costs.cusp

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from rs_planner.obstacles.collision.distances import FRAME
 from rs_planner.obstacles.reach.state import OVERSHOOT, Wave
+from rs_planner.obstacles.regions.graph import ROOM_EXCESS
 from rs_planner.obstacles.space.space import Space
 
 _LEAST_SHARE, _LARGE_SHARE = 0.005, 0.05
@@ -19,8 +20,6 @@ _DEEP = 2.0
 """Reaches of the body. So far onto the floor beyond, all of it has left the impasse."""
 _TARGETS = 3
 """Places on that floor, since the body may not fit the first."""
-_HALF_CELL = 0.5
-"""A region's room is measured to the middle of a blocked cell."""
 
 Point = tuple[float, float]
 
@@ -45,7 +44,7 @@ class Impasses:
         self._columns = nodes["x"].astype(np.int32) - int(FRAME + setting["left"])
         self._is_mapped = (nodes["island"] == island) & (self._rows >= 0) & (self._columns >= 0)
         self._is_mapped &= (self._rows < height) & (self._columns < width)
-        self._is_roomy = nodes["room"] - _HALF_CELL > space.core.radius
+        self._is_roomy = nodes["room"] - ROOM_EXCESS > space.core.radius
         self._is_tried = np.zeros(len(nodes), bool)
 
     def remaining(self) -> Iterator[Impasse]:

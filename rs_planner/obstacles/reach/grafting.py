@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import contextlib
 import math
-from dataclasses import replace
 
 from rs_planner.errors import GoalBlockedError, NoRouteError
 from rs_planner.kernel.weighted.pricing import allows_cusps
@@ -31,7 +30,7 @@ from rs_planner.obstacles.space.waypoints import (
     find_waypoint,
     free_pose_at,
 )
-from rs_planner.preferences.options import Costs, Preferences
+from rs_planner.preferences.options import Costs, Preferences, in_gear
 from rs_planner.segments import Segment
 
 _ATTEMPTS = tuple(attempt._replace(restarts=0) for attempt in ATTEMPTS[:2])
@@ -56,14 +55,11 @@ class Grafts:
 
     def add_one(self) -> bool:
         """Give a wavefront that has ended something to go on from, and return whether it could."""
-        for impasse in self._impasses.remaining():
-            if self._failures == _MOST_FAILURES:
-                break
+        impasses = self._impasses.remaining()
+        while self._failures < _MOST_FAILURES and (impasse := next(impasses, None)):
             if goal := self._goal(impasse):
-                (base, start), is_long = (
-                    self._base(impasse),
-                    self._is_patient and impasse.hides_much,
-                )
+                base, start = self._base(impasse)
+                is_long = self._is_patient and impasse.hides_much
                 try:
                     self._attach(base, self._search(base, start, goal, is_long))
                     return True
@@ -97,8 +93,7 @@ class Grafts:
         turn, gear = (float(self._wave.nodes[base][name]) for name in ("turn", "gear"))
         before = Stroke(motion_of(turn, gear), math.inf, turn) if gear else AT_REST
         if costs.cusp == math.inf:
-            other = "forward" if gear < 0.0 or costs.forward == math.inf else "reverse"
-            costs = replace(costs, cusp=0.0, **{other: math.inf})
+            costs = in_gear(costs, gear or (1.0 if costs.forward < math.inf else -1.0))
         driving = driving_for(space, costs, 0.0, None)._replace(wishes=NO_WISHES)
         leg = find_leg(space, driving, start, before, goal, _ATTEMPTS[: 1 + is_long], deadline)
         knots = shorten(space, driving, [leg], goal.ends._replace(before=before), deadline)

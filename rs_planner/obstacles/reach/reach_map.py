@@ -67,7 +67,7 @@ class ReachMap:
         wave = make_wave(space, start, max_distance, costs)
         grafts = Grafts(wave, space, free, costs, deadline)
         # Rescues that may shunt come after the grafts, or they would crawl round tight corners.
-        for rescues in not allows_cusps(weights_in(wave.setting[0])), True:
+        for rescues in (False, True) if allows_cusps(weights_in(wave.setting[0])) else (True,):
             wave.setting["rescues"] = rescues
             self._run(wave, deadline)
             while grafts.add_one():

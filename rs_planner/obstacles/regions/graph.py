@@ -24,6 +24,8 @@ REGION = np.dtype(
 )
 """A region's best point and the cost of a length there, its greatest room, where its links begin,
 where those to the regions that it touches begin, and a name that connected regions share."""
+ROOM_EXCESS = 0.5
+"""Cells. A region's room is measured to the middle of a blocked cell."""
 LINK = np.dtype([("to", "i4"), ("cost", "f4")])
 
 

@@ -13,7 +13,7 @@ from rs_planner.obstacles.collision.distances import IN_SIGHT
 from rs_planner.obstacles.collision.poses import Pose, body_point
 from rs_planner.obstacles.courses.driving import Driving
 from rs_planner.obstacles.courses.motions import Stroke
-from rs_planner.obstacles.regions.graph import Regions
+from rs_planner.obstacles.regions.graph import ROOM_EXCESS, Regions
 from rs_planner.obstacles.search.heuristic import NO_GATE, Gate, Heuristic, make_heuristic
 from rs_planner.obstacles.search.open_list import CLAIM, NODE, NONE
 from rs_planner.obstacles.space.ends import Ends
@@ -35,8 +35,6 @@ _FEWEST_LEVELS = 4
 """So that even a body far larger than its steps can be placed to a sixteenth of one."""
 _NOWHERE = 1e6
 """Cells to a place to turn round in, where there is none: farther than any way round."""
-_HALF_CELL = 0.5
-"""A region's room is measured to the middle of a blocked cell."""
 MEETING_LEVEL = 15
 """The level under which the trees file their nodes for each other."""
 
@@ -169,7 +167,7 @@ def _gate(
         )
         # Half the width between the side as it enters a half turn and the corner that swings out.
         needed = 0.5 * (driving.radius + body.core_radius + outer) + body.padding
-        is_wide = nodes["room"] - _HALF_CELL >= min(needed, IN_SIGHT)
+        is_wide = nodes["room"] - ROOM_EXCESS >= min(needed, IN_SIGHT)
         squares = (nodes["x"] - point[0]) ** 2 + (nodes["y"] - point[1]) ** 2
         nearest = math.sqrt(squares.min(where=is_wide, initial=_NOWHERE**2))
         turning_round = 2.0 * max(nearest - driving.radius - regions.block, 0.0)
