@@ -63,6 +63,7 @@ def test_rounding_makes_no_segments(free):
     [
         (3, 2, PI),  # At a half turn, the sine may round to either sign.
         (3, 0, PI),
+        (3, 0, math.nextafter(PI, 4)),
         (-2.5000000000304863, 1.260747816014857e-10, 3.1415926535753522),
         (-5.926199551635605e-09, 1.9999999999999998, 3.1415926476635185),  # Almost a half circle
         (0.8660254037844386, -0.4999999999999999, 2.0943951023931957),  # LR vanishes.
@@ -73,6 +74,16 @@ def test_corners_of_the_partition(goal):
     queries = np.zeros((1, 3)), np.array([goal], float), np.ones(1)
     assert_kept(promises.check_batch(*queries))
     check_path(rs.plan(ORIGIN, goal, 1), ORIGIN, goal, 1)
+
+
+@pytest.mark.parametrize("ahead", [-3.0, 2.0, 2.5, 3.0, 10.0])
+def test_a_goal_on_the_axis_that_faces_back(ahead):
+    yaws = np.radians(np.arange(-360, 361))
+    starts = np.column_stack([0 * yaws, 0 * yaws, yaws])
+    ends = np.column_stack([ahead * np.cos(yaws), ahead * np.sin(yaws), yaws + PI])
+    singly = [rs.distance(start, end, 1) for start, end in zip(starts, ends, strict=True)]
+    lengths = np.stack([singly, rs.distance(starts, ends, 1), rs.plan_many(starts, ends, 1).length])
+    assert abs(lengths - (abs(ahead) - 2 + PI)).max() < 1e-12
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The comparison with the classical solver notices every wrong decision of the partition."""
+"""The comparison with the classical solver notices every wrong decision, for path and length."""
 
 import ast
 import copy
@@ -10,7 +10,7 @@ import pytest
 from benchmarks.validation import goals
 from rs_planner.backends.compiler import _array_twin, on_numpy
 from rs_planner.kernel.geometry.curve import curve_length
-from rs_planner.kernel.paper import fixed_heading, free_heading, partition, set_a, set_b
+from rs_planner.kernel.paper import fixed_heading, folded, free_heading, partition, set_a, set_b
 from rs_planner.kernel.words.classical import classical_length
 
 DECIDING = (
@@ -18,6 +18,9 @@ DECIDING = (
     partition.is_behind,
     set_a.choose,
     set_b.choose,
+    set_b.four_arc_tests,
+    folded.turns_back_on_arcs,
+    folded.straight_and_swing,
     free_heading.reach,
 )
 OPPOSITE = {ast.Lt: ast.GtE, ast.LtE: ast.Gt, ast.Gt: ast.LtE, ast.GtE: ast.Lt}
@@ -54,6 +57,7 @@ def wrong_answers():
         curve = on_numpy(fixed_heading.shortest_path)(x, y, phi, NOISE)
         lengths = on_numpy(free_heading.free_length)(x, y, NOISE)[0]
         right = (abs(curve_length(curve) - shortest) < 1e-9) & (abs(lengths - free) < 1e-9)
+        right &= abs(on_numpy(fixed_heading.shortest_length)(x, y, phi, NOISE) - shortest) < 1e-9
         return np.count_nonzero(~right)
 
     return count
