@@ -18,8 +18,8 @@ from benchmarks.timing import report
 from benchmarks.validation.goals import ORIGIN, Array, uniform
 from rs_planner.backends.compiler import on_numpy
 from rs_planner.kernel.geometry.frame import to_local
+from rs_planner.kernel.objective import Weights
 from rs_planner.kernel.weighted.cheapest import COSTS, NOISE, TABLE_ROWS
-from rs_planner.kernel.weighted.pricing import Weights
 from rs_planner.preferences import solvers
 
 TRIED_COSTS = (rs.Costs(reverse=2.0), rs.Costs(reverse=2.0, cusp=0.5), rs.Costs(reverse=5.0))

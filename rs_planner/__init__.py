@@ -10,6 +10,7 @@ from rs_planner._pickles import keep_old_module_names as _keep_old_module_names
 from rs_planner._version import __version__
 from rs_planner._workspace import interface_folders as _interface_folders
 from rs_planner.backends.selection import backend
+from rs_planner.costs import Costs
 from rs_planner.distance_maps.distance_map import DistanceMap, distance_map
 from rs_planner.errors import (
     GoalBlockedError,
@@ -30,7 +31,6 @@ from rs_planner.occupancy.occupancy_map import OccupancyMap
 from rs_planner.path import Path
 from rs_planner.planning import best_heading, distance, plan, plan_many
 from rs_planner.preferences.alternatives import candidates
-from rs_planner.preferences.options import Costs
 from rs_planner.preferences.waypoints import plan_through
 from rs_planner.samples import Samples
 from rs_planner.segments import Segment

@@ -13,9 +13,11 @@ from numpy.typing import NDArray
 from rs_planner import checks
 from rs_planner.backends.entries import numba_type_in
 from rs_planner.checks import Pose
+from rs_planner.costs import Costs, checked_costs, in_metres
 from rs_planner.errors import InvalidInputError, LimitError
 from rs_planner.kernel.geometry import sampling
 from rs_planner.kernel.geometry.sampling import END, KIND, LENGTH, SEGMENTS, START
+from rs_planner.kernel.objective import cost_of_segments
 from rs_planner.samples import Samples, pose_on, poses_on, samples_of, table_of_parts
 from rs_planner.segments import Clothoid, Segment, checked_segments, merged, part_of
 from rs_planner.timing.limits import Limits
@@ -89,6 +91,10 @@ class Path:
     def waypoint_distances(self) -> tuple[float, ...]:
         """For a path through waypoints, the metres driven up to each. Each one is a sample."""
         return getattr(self, "_waypoints", ())
+
+    def cost(self, costs: Costs | None = None) -> float:
+        """What its metres and cusps cost. It is infinite if the costs forbid one of them."""
+        return cost_of_segments(self._record[SEGMENTS + 1 :: 2], in_metres(checked_costs(costs)), 0)
 
     @overload
     def pose_at(self, distance: float) -> Pose: ...

@@ -7,11 +7,12 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rs_planner.costs import Costs, checked_costs
 from rs_planner.kernel.queries import loops
 from rs_planner.path import Path
 from rs_planner.preferences import many
 from rs_planner.preferences.goal import plain_path, plan_preferred
-from rs_planner.preferences.options import Costs, Preferences, checked_costs
+from rs_planner.preferences.options import Preferences
 from rs_planner.preferences.smooth.goal import quick_path
 from rs_planner.shortest import single
 from rs_planner.shortest.batch import PathBatch

@@ -6,6 +6,7 @@ import math
 from typing import NamedTuple
 
 from rs_planner.backends.native import native
+from rs_planner.costs import Costs, in_gear
 from rs_planner.errors import NoRouteError
 from rs_planner.obstacles.collision.penalties import has_wishes
 from rs_planner.obstacles.courses.course import PLAIN
@@ -29,7 +30,7 @@ from rs_planner.obstacles.space.space import Space
 from rs_planner.obstacles.space.waypoints import Departure, Waypoint, free_pose_at
 from rs_planner.path import Path, Segment, make_path
 from rs_planner.planning import plan
-from rs_planner.preferences.options import Costs, Preferences, in_gear
+from rs_planner.preferences.options import Preferences
 from rs_planner.preferences.tally import lengths_of, strokes_of
 
 _BRIEF = 1 << 12

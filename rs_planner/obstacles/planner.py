@@ -10,6 +10,7 @@ from rs_planner import checks
 from rs_planner.backends.entries import numba_type_in
 from rs_planner.backends.native import require_numba
 from rs_planner.backends.waiting import announced_as
+from rs_planner.costs import Costs
 from rs_planner.errors import InvalidInputError, NoMapError, warn
 from rs_planner.obstacles import inspection
 from rs_planner.obstacles.answers.answer import answer
@@ -23,7 +24,7 @@ from rs_planner.obstacles.warming_up import warm_up_search
 from rs_planner.occupancy.cells import OCCUPIED, warn_if_marks_are_idle
 from rs_planner.occupancy.occupancy_map import OccupancyMap
 from rs_planner.path import Path
-from rs_planner.preferences.options import Costs, Preferences
+from rs_planner.preferences.options import Preferences
 from rs_planner.preferences.waypoints import checked_waypoints
 
 if TYPE_CHECKING:

@@ -8,20 +8,21 @@ from typing import Any
 from rs_planner import checks
 from rs_planner.backends.ops import PI, wrap
 from rs_planner.checks import Pose
+from rs_planner.costs import weights_of
 from rs_planner.kernel.geometry.frame import slack_at, to_local
 from rs_planner.kernel.geometry.sampling import SEGMENTS
 from rs_planner.kernel.geometry.tolerances import ANGLE_NOISE
+from rs_planner.kernel.objective import EVEN, Weights
 from rs_planner.kernel.weighted.heading_search import allows, approach_begins
 from rs_planner.kernel.weighted.one_way import TIE_SLACKS, slack_for
-from rs_planner.kernel.weighted.pricing import Weights
 from rs_planner.kernel.words.shapes import NO_KIND
 from rs_planner.path import Path, from_record
 from rs_planner.preferences import solvers
 from rs_planner.preferences.near_goal import ended_beside
-from rs_planner.preferences.options import Preferences, weights_of
+from rs_planner.preferences.options import Preferences
 from rs_planner.preferences.smooth.goal import plan_smooth
 from rs_planner.preferences.strokes import with_long_strokes
-from rs_planner.preferences.tally import EVEN, cost_of, gear_of
+from rs_planner.preferences.tally import cost_of, gear_of
 from rs_planner.preferences.target import approach_in_radii, best_offset, tolerance_at
 from rs_planner.shortest import single
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from rs_planner.backends.compiler import on_numpy
 from rs_planner.backends.ops import PI, wrap
+from rs_planner.costs import Costs, weights_of
 from rs_planner.kernel.geometry.curve import Curve
 from rs_planner.kernel.geometry.frame import to_local
+from rs_planner.kernel.objective import Weights
 from rs_planner.kernel.queries import loops, priced
-from rs_planner.kernel.weighted.pricing import Weights
 from rs_planner.preferences import solvers
-from rs_planner.preferences.options import Costs, weights_of
 from rs_planner.preferences.target import best_offset
 from rs_planner.shortest.queries import NOTHING_SHARED, Solve, solver
 

@@ -13,22 +13,14 @@ from rs_planner.backends.ops import HALF_PI, PI, TWO_PI, wrap
 from rs_planner.kernel.geometry.frame import last_place
 from rs_planner.kernel.geometry.sampling import next_stretch
 from rs_planner.kernel.geometry.tolerances import ANGLE_NOISE
+from rs_planner.kernel.objective import EVEN, Weights, prices
 from rs_planner.kernel.weighted.heading_search import approach_begins
 from rs_planner.kernel.weighted.near_miss import TWO_ARCS, near_miss, two_arcs_miss
-from rs_planner.kernel.weighted.pricing import Weights, prices
 from rs_planner.path import Path, make_path
 from rs_planner.preferences import solvers
 from rs_planner.preferences.options import Preferences
 from rs_planner.preferences.strokes import ONE_WAY, Piece, in_radii, lengthened, overruns_for
-from rs_planner.preferences.tally import (
-    EVEN,
-    LOOP,
-    Tally,
-    gear_of,
-    lengths_of,
-    strokes_of,
-    tally_of,
-)
+from rs_planner.preferences.tally import LOOP, Tally, gear_of, lengths_of, strokes_of, tally_of
 from rs_planner.preferences.target import LocalGoal, best_offset, local_goal
 
 # A metre of driving must bring the end this much nearer. An arc that passes the goal thus ends 0.1%

@@ -9,6 +9,7 @@ from rs_planner.backends.compiler import compiled
 from rs_planner.backends.entries import Entry, entry_to
 from rs_planner.backends.selection import chosen_once, if_numba_works, uses_numba
 from rs_planner.kernel.geometry.curve import Curve
+from rs_planner.kernel.objective import Weights, allows_cusps
 from rs_planner.kernel.paper.fixed_heading import shortest_path
 from rs_planner.kernel.weighted.chain import extend
 from rs_planner.kernel.weighted.cheapest import (
@@ -20,7 +21,6 @@ from rs_planner.kernel.weighted.heading_search import next_round
 from rs_planner.kernel.weighted.leg import fill_leg
 from rs_planner.kernel.weighted.long_strokes import search_strokes
 from rs_planner.kernel.weighted.many_goals import fill_costs
-from rs_planner.kernel.weighted.pricing import Weights, allows_cusps
 from rs_planner.kernel.words.all_words import fill_curves
 from rs_planner.preferences.pacing import Check
 from rs_planner.shortest import single

@@ -7,13 +7,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from rs_planner.backends.ops import PI, wrap
+from rs_planner.kernel.objective import EVEN, Weights
 from rs_planner.kernel.weighted.long_strokes import HEADING_STEP, PIECES, TRIAL, WORK_ROWS
-from rs_planner.kernel.weighted.pricing import Weights
 from rs_planner.path import Path, make_path
 from rs_planner.preferences import solvers
 from rs_planner.preferences.options import Preferences
 from rs_planner.preferences.pacing import Check, paced
-from rs_planner.preferences.tally import EVEN, lengths_of, strokes_of
+from rs_planner.preferences.tally import lengths_of, strokes_of
 from rs_planner.preferences.target import best_offset, local_goal
 
 Piece = tuple[float, float]  # Curvature and length

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from rs_planner.backends.ops import HALF_PI
 from rs_planner.kernel.geometry.sampling import SEGMENTS
-from rs_planner.kernel.weighted.pricing import Weights, toll
+from rs_planner.kernel.objective import EVEN, Weights, toll
 from rs_planner.path import Path
 
-EVEN = Weights(1.0, 1.0, 0.0)
 # Radii. A path that is this much shorter has saved a loop. That is seldom a whole circle, since the
 # loop also does some of the turning that the path needs.
 LOOP = HALF_PI

@@ -10,6 +10,7 @@ from rs_planner.checks import Pose
 from rs_planner.errors import InvalidInputError
 from rs_planner.kernel.geometry.frame import to_local
 from rs_planner.kernel.geometry.tolerances import ANGLE_NOISE, REACH_LIMIT
+from rs_planner.kernel.objective import Weights
 from rs_planner.kernel.weighted.cheapest import TABLE_ROWS
 from rs_planner.kernel.weighted.heading_search import (
     MOST_PER_ROUND,
@@ -17,7 +18,6 @@ from rs_planner.kernel.weighted.heading_search import (
     SAMPLE_ROWS,
     allows,
 )
-from rs_planner.kernel.weighted.pricing import Weights
 from rs_planner.preferences import solvers
 from rs_planner.preferences.options import Preferences
 

@@ -10,13 +10,15 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from rs_planner import checks
+from rs_planner.costs import Costs, weights_of
 from rs_planner.errors import InvalidInputError, LimitError
+from rs_planner.kernel.objective import EVEN
 from rs_planner.path import Path, join, make_path
 from rs_planner.preferences.goal import plan_preferred
-from rs_planner.preferences.options import Costs, Preferences, weights_of
+from rs_planner.preferences.options import Preferences
 from rs_planner.preferences.pacing import Check, paced
 from rs_planner.preferences.strokes import in_radii
-from rs_planner.preferences.tally import EVEN, LOOP
+from rs_planner.preferences.tally import LOOP
 from rs_planner.preferences.through.final_straight import (
     FinalStraight,
     final_straight,

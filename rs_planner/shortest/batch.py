@@ -8,6 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rs_planner import checks
+from rs_planner.backends.compiler import on_numpy
+from rs_planner.costs import Costs, checked_costs, in_metres
+from rs_planner.kernel.objective import cost_of_segments
 from rs_planner.path import KINDS, Path, from_record
 from rs_planner.shortest.queries import Queries, Solve
 
@@ -74,6 +77,11 @@ class PathBatch:
     def end(self) -> NDArray[np.float64]:
         """(..., 3): the goals, with Ω where the heading was free."""
         return self._poses[1]
+
+    def cost(self, costs: Costs | None = None) -> NDArray[np.float64]:
+        """(...): what each path costs, as in `Path.cost`."""
+        weights = in_metres(checked_costs(costs))
+        return np.asarray(on_numpy(cost_of_segments)(self._segments, weights, 0.0))
 
     @cached_property
     def _curvatures(self) -> NDArray[np.float64]:

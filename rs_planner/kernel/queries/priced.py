@@ -11,6 +11,7 @@ from rs_planner.backends.marks import in_lanes
 from rs_planner.backends.ops import column, each_row, not_, where, wrap
 from rs_planner.kernel.geometry.curve import Curve, curve_length, mirror_back
 from rs_planner.kernel.geometry.frame import to_local
+from rs_planner.kernel.objective import Weights, cost_of_segments
 from rs_planner.kernel.queries.in_metres import finite, in_metres
 from rs_planner.kernel.queries.loops import Shared, columns_of, failed, pose_in, start_in
 from rs_planner.kernel.weighted.free_ends import sight_of
@@ -21,7 +22,6 @@ from rs_planner.kernel.weighted.one_way import (
     slack_for,
 )
 from rs_planner.kernel.weighted.one_way_length import clear_forward_length
-from rs_planner.kernel.weighted.pricing import Weights
 
 FIRST_SEGMENT, HEADING = 2, 7  # Among the columns of `out`
 # Slacks. This near to the start, or this far inside a turning circle, it hangs on the details of a
@@ -89,13 +89,8 @@ def _one_way(gear: float) -> Weights:
 
 def surcharge(lengths: Any, radius: float, weights: Weights) -> float:
     """What segments, in metres, cost beyond their length."""
-    extra = before = 0.0
-    for length in lengths:
-        price = where(length > 0.0, weights.forward, where(length < 0.0, weights.reverse, 1.0))
-        is_cusp = ((before < 0.0) & (length > 0.0)) | ((before > 0.0) & (length < 0.0))
-        extra = extra + ((price - 1.0) * abs(length) + where(is_cusp, weights.cusp * radius, 0.0))
-        before = where(length == 0.0, before, length)
-    return extra
+    extra = Weights(weights.forward - 1.0, weights.reverse - 1.0, weights.cusp * radius)
+    return cost_of_segments(lengths, extra, 0.0)
 
 
 def segments_in(out: Any, row: Any) -> list[Any]:

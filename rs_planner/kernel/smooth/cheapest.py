@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from rs_planner.backends.marks import compiled_apart
 from rs_planner.backends.ops import TWO_PI, maximum, minimum, sqrt, wrap
+from rs_planner.kernel.objective import prices
 from rs_planner.kernel.smooth.circles import add_seeds
 from rs_planner.kernel.smooth.fitting import fit
 from rs_planner.kernel.smooth.guesses import (
@@ -36,7 +37,6 @@ from rs_planner.kernel.smooth.word import (
     without_corner,
 )
 from rs_planner.kernel.weighted.heading_search import allows
-from rs_planner.kernel.weighted.pricing import prices
 
 NUMBA_OPTIONS = {"_nrt": False, "forceinline": False}
 

@@ -9,10 +9,10 @@ import math
 from typing import Any, NamedTuple
 
 from rs_planner.backends.ops import HALF_PI, TWO_PI, atan2, maximum, minimum, sincos, sqrt
+from rs_planner.kernel.objective import prices, toll
 from rs_planner.kernel.smooth.ramps import hub
 from rs_planner.kernel.smooth.task import BARRED, FREE, MOST_CORNERS, Task, Wheels, required
 from rs_planner.kernel.smooth.word import least_turning
-from rs_planner.kernel.weighted.pricing import prices, toll
 
 NUMBA_OPTIONS = {"_nrt": False, "forceinline": False}
 

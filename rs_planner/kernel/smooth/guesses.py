@@ -4,10 +4,10 @@ import math
 from typing import Any
 
 from rs_planner.backends.ops import TWO_PI, atan2, maximum, minimum, sincos, sqrt, wrap
+from rs_planner.kernel.objective import prices
 from rs_planner.kernel.smooth.ramps import hub
 from rs_planner.kernel.smooth.task import BARRED, FREE, MOST_CORNERS, Task, required
 from rs_planner.kernel.smooth.word import bases, copy_corner, lengthen, link, load, shortest_stroke
-from rs_planner.kernel.weighted.pricing import prices
 
 NUMBA_OPTIONS = {"_nrt": False, "forceinline": False}
 

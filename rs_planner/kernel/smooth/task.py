@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rs_planner.backends.ops import PI, minimum, sqrt
-from rs_planner.kernel.weighted.pricing import Weights
+from rs_planner.kernel.objective import Weights
 
 NUMBA_OPTIONS = {"_nrt": False, "forceinline": True}
 

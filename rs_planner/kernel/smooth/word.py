@@ -13,8 +13,8 @@ import math
 from typing import Any
 
 from rs_planner.backends.ops import maximum, minimum, sqrt
+from rs_planner.kernel.objective import prices, toll
 from rs_planner.kernel.smooth.task import BARRED, FREE, MOST_CORNERS, Task, required
-from rs_planner.kernel.weighted.pricing import prices, toll
 
 NUMBA_OPTIONS = {"_nrt": False, "forceinline": False}
 

@@ -6,11 +6,11 @@ from typing import Any
 from rs_planner.backends.marks import in_lanes
 from rs_planner.backends.ops import each_row
 from rs_planner.kernel.geometry.curve import Curve
+from rs_planner.kernel.objective import Weights, prices, toll
 from rs_planner.kernel.paper.fixed_heading import shortest_length
 from rs_planner.kernel.weighted.one_way import SEARCH_SLACK, TIE_SLACKS, forward_length, slack_for
 from rs_planner.kernel.weighted.pricing import (
     PRICED_SHAPES,
-    Weights,
     bend_for,
     driven_in,
     is_worth_trying,
@@ -18,8 +18,6 @@ from rs_planner.kernel.weighted.pricing import (
     middle_cost,
     outer_cost,
     priced_middle,
-    prices,
-    toll,
 )
 from rs_planner.kernel.words.shapes import (
     BEND_TWICE,

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from rs_planner.backends.compiler import not_inlined
 from rs_planner.backends.ops import PI, atan2, sincos, sqrt, wrap
 from rs_planner.kernel.geometry.tolerances import ANGLE_NOISE
+from rs_planner.kernel.objective import Weights, allows_cusps, toll
 from rs_planner.kernel.weighted.cheapest import COSTS, NOISE, PHI, X, Y
 from rs_planner.kernel.weighted.free_ends import (
     after_three_arcs,
@@ -22,7 +23,7 @@ from rs_planner.kernel.weighted.free_ends import (
     sight_of,
 )
 from rs_planner.kernel.weighted.one_way import PROPOSAL_SLACK, TIE_SLACKS, slack_for
-from rs_planner.kernel.weighted.pricing import Weights, allows_cusps, bend_for, toll
+from rs_planner.kernel.weighted.pricing import bend_for
 from rs_planner.kernel.words.shapes import NO_BEND
 
 # The rows of the samples. An offset is a heading less the goal's. The last two rows link the

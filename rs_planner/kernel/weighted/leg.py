@@ -13,9 +13,9 @@ import numpy as np
 from rs_planner.backends.compiler import not_inlined
 from rs_planner.backends.marks import in_lanes
 from rs_planner.backends.ops import each_row, minimum
+from rs_planner.kernel.objective import Weights
 from rs_planner.kernel.weighted.cheapest import CEILINGS, COSTS
 from rs_planner.kernel.weighted.many_goals import ROUNDED_UP, fill_below_ceilings, in_each_gear
-from rs_planner.kernel.weighted.pricing import Weights
 
 SOURCES_AT_ONCE = 6  # Headings at the leg's start. Each such group lowers the ceilings of the next.
 

@@ -12,21 +12,19 @@ from rs_planner.backends.compiler import not_inlined
 from rs_planner.backends.ops import sincos, sqrt, wrap
 from rs_planner.kernel.geometry.curve import Curve
 from rs_planner.kernel.geometry.sampling import advance
+from rs_planner.kernel.objective import Weights, prices, toll
 from rs_planner.kernel.weighted.cheapest import REACH
 from rs_planner.kernel.weighted.heading_search import allows, approach_begins
 from rs_planner.kernel.weighted.one_way import TIE_SLACKS, slack_for
 from rs_planner.kernel.weighted.pricing import (
     PRICED_SHAPES,
     UNEVEN_CUSP,
-    Weights,
     bend_for,
     driven_in,
     is_worth_trying,
     last_gear_of,
     middle_cost,
     priced_middle,
-    prices,
-    toll,
 )
 from rs_planner.kernel.words.shapes import Middle, curve_of, settled_arcs, span_to
 

@@ -24,6 +24,7 @@ from rs_planner.backends.ops import (
     sqrt,
     where,
 )
+from rs_planner.kernel.objective import Weights, prices, toll
 from rs_planner.kernel.paper.fixed_heading import shortest_length, total_length
 from rs_planner.kernel.paper.folded import folded_circles, straight_and_swing, turns_back_on_arcs
 from rs_planner.kernel.weighted.cheapest import (
@@ -44,15 +45,12 @@ from rs_planner.kernel.weighted.pricing import (
     PRICED_SHAPES,
     SHUNT,
     UNEVEN_CUSP,
-    Weights,
     bend_for,
     is_worth_trying,
     last_gear_of,
     middle_cost,
     outer_cost,
-    prices,
     shunt,
-    toll,
     uneven_cusp,
 )
 from rs_planner.kernel.words.shapes import (

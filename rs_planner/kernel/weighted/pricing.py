@@ -8,10 +8,10 @@ its cusps at the angle whose cosine is, in the same proportion, half the differe
 """
 
 import math
-from typing import NamedTuple
 
 from rs_planner.backends.ops import PI, TWO_PI, atan2, maximum, minimum, sincos, sqrt, where
 from rs_planner.kernel.geometry.tolerances import ANGLE_NOISE
+from rs_planner.kernel.objective import Weights, allows_cusps, prices, toll
 from rs_planner.kernel.words.shapes import (
     BEND_TWICE,
     LONG_ARC,
@@ -29,30 +29,6 @@ SHUNT = UNEVEN_CUSP + 1  # C|Ca|Cb C or C Cb|Ca|C, with a short arc a in the dea
 PRICED_SHAPES = SHUNT + 1
 
 SMALLEST_DIVISOR = 1e-150
-
-
-class Weights(NamedTuple):
-    """The price of a radius driven each way, and of a cusp. Infinity forbids."""
-
-    forward: float
-    reverse: float
-    cusp: float
-
-
-def prices(weights: Weights, gear: float) -> tuple[float, float]:
-    """The price of this gear, and of the other."""
-    if gear > 0.0:
-        return weights.forward, weights.reverse
-    return weights.reverse, weights.forward
-
-
-def toll(gear: float, next_gear: float, weights: Weights) -> float:
-    """The price of going from one gear to the next. Gear 0 is standing, and joins either."""
-    return weights.cusp if gear * next_gear < 0.0 else 0.0
-
-
-def allows_cusps(weights: Weights) -> bool:
-    return weights.forward + weights.reverse + weights.cusp < math.inf
 
 
 def is_worth_trying(shape: int, turn: float, gear: float, weights: Weights) -> bool:

@@ -6,6 +6,7 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+from rs_planner.costs import Costs
 from rs_planner.errors import NoRouteError
 from rs_planner.kernel.smooth.task import FREE
 from rs_planner.obstacles.answers.fresh import fresh_path
@@ -17,7 +18,6 @@ from rs_planner.obstacles.replanning.progress import place_on
 from rs_planner.obstacles.space.paths import split_at_waypoints, under_way
 from rs_planner.obstacles.space.waypoints import Departure
 from rs_planner.path import Path, join
-from rs_planner.preferences.options import Costs
 from rs_planner.segments import Segment
 
 

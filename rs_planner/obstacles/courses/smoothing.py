@@ -8,11 +8,11 @@ from typing import Any
 from rs_planner.backends.marks import compiled_apart
 from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.kernel.geometry.frame import to_local
+from rs_planner.kernel.objective import Weights
 from rs_planner.kernel.smooth.cheapest import cheapest_word, hinted_word, nearest_word
 from rs_planner.kernel.smooth.guesses import add_to_hint
 from rs_planner.kernel.smooth.task import EXACT, End, Task, usable, wheels_of
 from rs_planner.kernel.smooth.word import ramp_into
-from rs_planner.kernel.weighted.pricing import Weights
 from rs_planner.obstacles.collision.poses import Pose
 from rs_planner.obstacles.courses.course import SLOTS, Course, standstill
 from rs_planner.obstacles.courses.driving import Driving

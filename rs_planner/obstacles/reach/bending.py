@@ -16,9 +16,9 @@ from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.backends.ops import wrap
 from rs_planner.kernel.geometry.curve import Curve, mirror_back
 from rs_planner.kernel.geometry.tolerances import ARITHMETIC_NOISE
+from rs_planner.kernel.objective import allows_cusps
 from rs_planner.kernel.paper.fixed_heading import shortest_path
 from rs_planner.kernel.weighted.one_way import forward_path
-from rs_planner.kernel.weighted.pricing import allows_cusps
 from rs_planner.obstacles.collision.checker import Checker, reach
 from rs_planner.obstacles.collision.poses import Pose, drive, frame_at, pose_of, to_body
 from rs_planner.obstacles.reach.endings import in_one_gear, two_arcs

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from rs_planner.backends.native import INLINED
 from rs_planner.backends.ops import TWO_PI, atan2, maximum, sincos, sqrt, where
+from rs_planner.kernel.objective import Weights, toll
 from rs_planner.kernel.paper.free_heading import free_path
 from rs_planner.kernel.weighted.free_ends import after_two_arcs, along_straight, sight_of
 from rs_planner.kernel.weighted.one_way import TIE_SLACKS, slack_for
-from rs_planner.kernel.weighted.pricing import Weights, bend_for, toll
+from rs_planner.kernel.weighted.pricing import bend_for
 from rs_planner.kernel.words.shapes import NO_BEND
 
 NUMBA_OPTIONS = INLINED

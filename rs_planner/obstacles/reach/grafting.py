@@ -8,8 +8,9 @@ from __future__ import annotations
 import contextlib
 import math
 
+from rs_planner.costs import Costs, in_gear
 from rs_planner.errors import GoalBlockedError, NoRouteError
-from rs_planner.kernel.weighted.pricing import allows_cusps
+from rs_planner.kernel.objective import allows_cusps
 from rs_planner.obstacles.collision.penalties import NO_WISHES
 from rs_planner.obstacles.collision.poses import Pose, pose_of
 from rs_planner.obstacles.courses.motions import AT_REST, Stroke, motion_of
@@ -30,7 +31,7 @@ from rs_planner.obstacles.space.waypoints import (
     find_waypoint,
     free_pose_at,
 )
-from rs_planner.preferences.options import Costs, Preferences, in_gear
+from rs_planner.preferences.options import Preferences
 from rs_planner.segments import Segment
 
 _ATTEMPTS = tuple(attempt._replace(restarts=0) for attempt in ATTEMPTS[:2])

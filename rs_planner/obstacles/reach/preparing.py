@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rs_planner import checks
+from rs_planner.costs import Costs, weights_of
 from rs_planner.errors import LimitError
 from rs_planner.grid import MAX_CELLS
 from rs_planner.kernel.geometry.frame import to_local
-from rs_planner.kernel.weighted.pricing import Weights
+from rs_planner.kernel.objective import Weights
 from rs_planner.obstacles.collision.body import Body, depths
 from rs_planner.obstacles.collision.distances import FRAME
 from rs_planner.obstacles.collision.poses import Pose
@@ -21,7 +22,6 @@ from rs_planner.obstacles.reach import state
 from rs_planner.obstacles.reach.state import DIRECT_TILE, NONE, OVERSHOOT, SPARE, TILE, Record, Wave
 from rs_planner.obstacles.reach.tree import COARSEST
 from rs_planner.obstacles.space.space import Space
-from rs_planner.preferences.options import Costs, weights_of
 
 MAX_NODES = 100_000_000
 _GROWTH = 1.1

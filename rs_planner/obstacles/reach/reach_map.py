@@ -12,9 +12,10 @@ import numpy as np
 
 from rs_planner import checks
 from rs_planner.backends.native import native
+from rs_planner.costs import Costs
 from rs_planner.distance_maps.distance_map import StoredReachMap
 from rs_planner.errors import InvalidInputError, NoRouteError, StartBlockedError
-from rs_planner.kernel.weighted.pricing import allows_cusps
+from rs_planner.kernel.objective import allows_cusps
 from rs_planner.obstacles.reach.grafting import Grafts
 from rs_planner.obstacles.reach.preparing import enlarge, make_wave, trimmed
 from rs_planner.obstacles.reach.state import NONE, Wave, weights_in
@@ -26,7 +27,7 @@ from rs_planner.obstacles.space.space import Space
 from rs_planner.obstacles.space.waypoints import ends_at, find_waypoint, free_pose_at
 from rs_planner.occupancy.occupancy_map import OccupancyMap
 from rs_planner.path import Path, make_path
-from rs_planner.preferences.options import Costs, Preferences
+from rs_planner.preferences.options import Preferences
 from rs_planner.shortest.batch import frozen
 
 if TYPE_CHECKING:

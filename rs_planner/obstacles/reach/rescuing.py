@@ -9,7 +9,7 @@ import numpy as np
 from rs_planner.backends.marks import compiled_apart
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.backends.ops import TWO_PI
-from rs_planner.kernel.weighted.pricing import allows_cusps
+from rs_planner.kernel.objective import allows_cusps
 from rs_planner.obstacles.collision.checker import Checker, reach
 from rs_planner.obstacles.collision.distances import FRAME
 from rs_planner.obstacles.collision.poses import Pose, drive, pose_of

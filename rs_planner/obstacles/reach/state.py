@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from rs_planner.backends.marks import by_reference
 from rs_planner.backends.native import INLINED, as_index
-from rs_planner.kernel.weighted.pricing import Weights
+from rs_planner.kernel.objective import Weights
 from rs_planner.obstacles.collision.distances import FRAME
 
 NUMBA_OPTIONS = INLINED

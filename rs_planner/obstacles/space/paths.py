@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, native
+from rs_planner.costs import Costs
 from rs_planner.kernel.smooth.task import FREE, SHARPEST, make_work
 from rs_planner.obstacles.collision.checker import gap
 from rs_planner.obstacles.collision.penalties import Wishes, between_ends
@@ -38,7 +39,6 @@ from rs_planner.obstacles.space.ends import Ends, miss_of
 from rs_planner.obstacles.space.knots import KNOT, price_knots, tie
 from rs_planner.obstacles.space.space import Space, as_arrays
 from rs_planner.path import Path, Segment, make_path
-from rs_planner.preferences.options import Costs
 from rs_planner.segments import clothoids_between, part_of, sharpest_curvature
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION

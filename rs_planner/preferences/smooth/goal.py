@@ -9,25 +9,19 @@ from typing import Any
 
 from rs_planner.backends.ops import PI, wrap
 from rs_planner.checks import Pose
+from rs_planner.costs import weights_of
 from rs_planner.errors import NoRouteError
 from rs_planner.kernel.geometry.frame import last_place
 from rs_planner.kernel.geometry.sampling import END, SEGMENTS, START
+from rs_planner.kernel.objective import EVEN
 from rs_planner.kernel.smooth.task import FREE, End, adjoining
 from rs_planner.kernel.weighted.heading_search import allows
 from rs_planner.path import Path, from_record, join, make_path
-from rs_planner.preferences.options import Preferences, weights_of
+from rs_planner.preferences.options import Preferences
 from rs_planner.preferences.smooth.solver import Terms, smooth_leg
 from rs_planner.preferences.smooth.wheels import is_smooth, start_turn
 from rs_planner.preferences.strokes import SPARE, in_radii, obeys
-from rs_planner.preferences.tally import (
-    EVEN,
-    LOOP,
-    Tally,
-    gear_of,
-    lengths_of,
-    strokes_of,
-    tally_of,
-)
+from rs_planner.preferences.tally import LOOP, Tally, gear_of, lengths_of, strokes_of, tally_of
 from rs_planner.preferences.target import approach_in_radii, tolerance_at
 from rs_planner.segments import Segment
 from rs_planner.shortest import single

@@ -13,6 +13,7 @@ from rs_planner.backends.ops import sincos, wrap
 from rs_planner.backends.selection import chosen_once, if_numba_works
 from rs_planner.kernel.geometry.frame import to_local
 from rs_planner.kernel.geometry.sampling import END, KIND, LENGTH, SEGMENTS
+from rs_planner.kernel.objective import Weights
 from rs_planner.kernel.smooth.cheapest import cheapest_word, nearest_word
 from rs_planner.kernel.smooth.guesses import add_to_hint
 from rs_planner.kernel.smooth.task import (
@@ -26,7 +27,6 @@ from rs_planner.kernel.smooth.task import (
     wheels_of,
 )
 from rs_planner.kernel.smooth.word import ramp_into
-from rs_planner.kernel.weighted.pricing import Weights
 from rs_planner.kernel.words.shapes import NO_KIND
 from rs_planner.path import Path, from_record
 

@@ -17,8 +17,8 @@ import numpy as np
 
 from rs_planner.backends.compiler import on_numpy
 from rs_planner.backends.ops import PI, wrap
+from rs_planner.kernel.objective import Weights
 from rs_planner.kernel.weighted.one_way import LOOP_SLACK
-from rs_planner.kernel.weighted.pricing import Weights
 from rs_planner.preferences.pacing import Check, paced
 from rs_planner.preferences.through.headings import nearest_allowed
 from rs_planner.preferences.through.hops import (

@@ -19,14 +19,13 @@ from rs_planner.backends.ops import PI, TWO_PI, drop_turns, wrap
 from rs_planner.checks import Pose
 from rs_planner.kernel.geometry.frame import to_local
 from rs_planner.kernel.geometry.tolerances import ANGLE_NOISE
+from rs_planner.kernel.objective import EVEN, Weights, allows_cusps
 from rs_planner.kernel.weighted.cheapest import COSTS, NOISE, PHI, TABLE_ROWS, X, Y
 from rs_planner.kernel.weighted.heading_search import approach_begins
 from rs_planner.kernel.weighted.one_way import LOOP_SLACK, TIE_SLACKS, forward_heading
-from rs_planner.kernel.weighted.pricing import Weights, allows_cusps
 from rs_planner.preferences import solvers
 from rs_planner.preferences.options import Preferences
 from rs_planner.preferences.pacing import Check, paced
-from rs_planner.preferences.tally import EVEN
 from rs_planner.preferences.target import approach_in_radii, tolerance_at
 from rs_planner.shortest import single
 

@@ -9,9 +9,9 @@ import numpy as np
 from rs_planner.backends.compiler import on_numpy
 from rs_planner.kernel.geometry.frame import to_local
 from rs_planner.kernel.geometry.tolerances import ANGLE_NOISE
+from rs_planner.kernel.objective import Weights, allows_cusps, prices
 from rs_planner.kernel.weighted.cheapest import COSTS, NOISE, TABLE_ROWS
 from rs_planner.kernel.weighted.near_miss import TWO_ARCS, near_miss, two_arcs_miss
-from rs_planner.kernel.weighted.pricing import Weights, allows_cusps, prices
 from rs_planner.preferences import solvers
 from rs_planner.preferences.near_goal import curve_pieces
 from rs_planner.preferences.pacing import Check

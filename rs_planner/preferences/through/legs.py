@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from rs_planner.checks import Pose
+from rs_planner.kernel.objective import EVEN, Weights
 from rs_planner.kernel.weighted.one_way import LOOP_SLACK, TIE_SLACKS
-from rs_planner.kernel.weighted.pricing import Weights
 from rs_planner.path import Path, join
 from rs_planner.preferences.goal import leg_between, plain_path, preferred_leg
 from rs_planner.preferences.options import Preferences
 from rs_planner.preferences.pacing import Check, paced
-from rs_planner.preferences.tally import EVEN, Tally, cost_of, lengths_of, tally_of
+from rs_planner.preferences.tally import Tally, cost_of, lengths_of, tally_of
 from rs_planner.preferences.through.headings import (
     Choices,
     Places,

@@ -15,12 +15,12 @@ import numpy as np
 from rs_planner.checks import Pose
 from rs_planner.kernel.geometry.frame import last_place
 from rs_planner.kernel.geometry.sampling import next_stretch
-from rs_planner.kernel.weighted.pricing import Weights
+from rs_planner.kernel.objective import EVEN, Weights
 from rs_planner.path import Path, Segment, make_path
 from rs_planner.preferences.near_goal import SHORT_STROKE, ended_beside
 from rs_planner.preferences.pacing import paced
 from rs_planner.preferences.strokes import Piece, in_radii
-from rs_planner.preferences.tally import EVEN, LOOP, gear_of, lengths_of, tally_of
+from rs_planner.preferences.tally import LOOP, gear_of, lengths_of, tally_of
 from rs_planner.preferences.target import tolerance_at
 from rs_planner.preferences.through.beam import Stretch, Trail, best_trail, passings
 from rs_planner.preferences.through.hops import (

@@ -10,10 +10,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from rs_planner import checks
+from rs_planner.costs import Costs
 from rs_planner.errors import InvalidInputError
 from rs_planner.msg import Options
 from rs_planner.obstacles.collision.footprint import parse_footprint
-from rs_planner.preferences.options import Costs, Preferences
+from rs_planner.preferences.options import Preferences
 from rs_planner.ros.configuration.parameter_file import SLIP
 from rs_planner.ros.limits import MAX_MAP_SIDE
 from rs_planner.timing.limits import LIMIT_NAMES, Limits

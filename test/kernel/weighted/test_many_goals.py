@@ -9,8 +9,8 @@ import pytest
 import rs_planner as rs
 from rs_planner.backends.compiler import on_numpy
 from rs_planner.kernel.geometry.frame import to_local
+from rs_planner.kernel.objective import Weights
 from rs_planner.kernel.weighted.cheapest import COSTS, NOISE, TABLE_ROWS, cheapest_curve
-from rs_planner.kernel.weighted.pricing import Weights
 from rs_planner.preferences import solvers
 from support.backends import each_backend  # noqa: F401
 from support.preferences import ORIGIN, random_goals, scaled

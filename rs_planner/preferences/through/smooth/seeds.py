@@ -5,9 +5,9 @@ import math
 from collections.abc import Iterator, Sequence
 
 from rs_planner.backends.ops import wrap
+from rs_planner.kernel.objective import prices
 from rs_planner.kernel.smooth.task import FREE, Wheels, wheels_of
 from rs_planner.kernel.weighted.heading_search import allows
-from rs_planner.kernel.weighted.pricing import prices
 from rs_planner.path import Path
 from rs_planner.preferences.pacing import paced
 from rs_planner.preferences.smooth.wheels import turns_at_ends
