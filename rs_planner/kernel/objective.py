@@ -7,7 +7,7 @@ its penalties for clearance and graded cells to this, and nothing else.
 import math
 from typing import Any, NamedTuple
 
-from rs_planner.backends.ops import where
+from rs_planner.backends.ops import maximum, minimum, where
 
 
 class Weights(NamedTuple):
@@ -27,6 +27,13 @@ def prices(weights: Weights, gear: float) -> tuple[float, float]:
     if gear > 0.0:
         return weights.forward, weights.reverse
     return weights.reverse, weights.forward
+
+
+def price_range(weights: Weights) -> tuple[float, float]:
+    """The lowest and the highest price of the gears that are allowed."""
+    lowest = minimum(weights.forward, weights.reverse)
+    highest = maximum(weights.forward, weights.reverse)
+    return lowest, highest if highest < math.inf else lowest
 
 
 def toll(gear: float, next_gear: float, weights: Weights) -> float:
