@@ -98,6 +98,7 @@ def plan(
         min_stroke,
         sharpness=sharpness,
         start_curvature=start_curvature,
+        turning_radius=turning_radius,
     )
     return plan_preferred(start, goal, turning_radius, preferences)
 

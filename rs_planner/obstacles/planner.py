@@ -172,6 +172,7 @@ class Planner:
             min_stroke,
             sharpness=sharpness,
             start_curvature=start_curvature,
+            turning_radius=self._space.robot.turning_radius,
         )
         pose, places = checks.pose("start", start), {"goal": checks.goal("goal", goal)}
         query = Query(self._space, places, False, preferences, _checked_path(previous), deadline)
@@ -212,6 +213,7 @@ class Planner:
             waypoint_tolerance,
             sharpness,
             start_curvature,
+            turning_radius=self._space.robot.turning_radius,
         )
         pose, rows = checks.pose("start", start), checked_waypoints(waypoints, deadline.check)
         places = {f"waypoints[{index}]": row for index, row in enumerate(rows)}

@@ -10,6 +10,8 @@ from rs_planner import checks
 from rs_planner.costs import Costs, checked_costs
 from rs_planner.errors import InvalidInputError
 
+_FULL_LOCK = 1.0 + 1e-9  # Rounding may take a curvature that is read off a path this far over.
+
 
 @dataclass(frozen=True, init=False)
 class Preferences:
@@ -36,7 +38,10 @@ class Preferences:
         waypoint_tolerance: float = 0.0,
         sharpness: float | None = None,
         start_curvature: float | None = None,
+        *,
+        turning_radius: float | None = None,
     ) -> None:
+        """With a `turning_radius`, it also refuses a `start_curvature` beyond full lock."""
         costs = checked_costs(costs)
         approach = checks.number("approach", approach)
         if either_heading is not False:
@@ -56,6 +61,10 @@ class Preferences:
                     f"start_curvature={start_curvature} needs a sharpness:"
                     " without one, the curvature jumps anywhere"
                 )
+            if turning_radius is not None:
+                check_within_lock(
+                    start_curvature, checks.positive("turning_radius", turning_radius)
+                )
         if sharpness is not None:
             if isinstance(sharpness, numbers.Real) and sharpness == math.inf:
                 sharpness = start_curvature = None
@@ -71,4 +80,13 @@ class Preferences:
             position_tolerance=checks.finite_not_negative("position_tolerance", position_tolerance),
             min_stroke=checks.finite_not_negative("min_stroke", min_stroke),
             waypoint_tolerance=checks.finite_not_negative("waypoint_tolerance", waypoint_tolerance),
+        )
+
+
+def check_within_lock(start_curvature: float, radius: float) -> None:
+    """Refuse a start's curvature that the vehicle cannot steer."""
+    if abs(start_curvature * radius) > _FULL_LOCK:
+        raise InvalidInputError(
+            f"start_curvature {start_curvature!r} is tighter than turning_radius {radius!r} allows:"
+            f" it must lie within ±{1.0 / radius:g}"
         )

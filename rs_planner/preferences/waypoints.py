@@ -82,6 +82,7 @@ def plan_through(
         waypoint_tolerance,
         sharpness,
         start_curvature,
+        turning_radius=turning_radius,
     )
     return plan_preferred_through(start, waypoints, turning_radius, preferences)
 

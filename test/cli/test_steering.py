@@ -91,6 +91,7 @@ def test_limits_add_two_graphs_to_the_picture(run):
     [
         ("--sharpness 0", "sharpness must be a positive"),
         ("--start-curvature 0", "--start-curvature needs --sharpness"),
+        ("--sharpness inf --start-curvature 0.6", "tighter than turning_radius"),
         ("--start-speed 1", "--start-speed needs --limits"),
         ("--limits sped=1", "expected speed=, reverse_speed="),
         ("--limits speed=-1", "limits.speed must be a positive"),

@@ -213,5 +213,8 @@ def test_the_check_of_clothoids_agrees_with_shapely():
 def test_bad_input_is_refused_before_any_search(pillar):
     with pytest.raises(rs.InvalidInputError, match="tighter than turning_radius"):
         pillar.planner.plan(START, GOAL, sharpness=1.0, start_curvature=1.5)
+    for plan, goal in ((pillar.planner.plan, GOAL), (pillar.planner.plan_through, [GOAL])):
+        with pytest.raises(rs.InvalidInputError, match="tighter than turning_radius"):
+            plan(START, goal, sharpness=math.inf, start_curvature=1.5)
     with pytest.raises(rs.InvalidInputError, match="needs a sharpness"):
         pillar.planner.plan(START, GOAL, start_curvature=0.5)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from rs_planner.errors import InvalidInputError
 from rs_planner.kernel.smooth.task import FREE, GENTLEST, LONGEST_UNWINDING
 from rs_planner.path import Path
+from rs_planner.preferences.options import check_within_lock
 from rs_planner.segments import Segment, end_curvatures, sharpest_curvature
 
 ROUNDING = 1e-9  # Of the full curvature or sharpness. A value read off a path may be so far over.
@@ -21,12 +22,8 @@ def start_turn(radius: float, sharpness: float, start_curvature: float | None) -
         )
     if start_curvature is None:
         return FREE
+    check_within_lock(start_curvature, radius)
     turn = start_curvature * radius
-    if abs(turn) > 1.0 + ROUNDING:
-        raise InvalidInputError(
-            f"start_curvature {start_curvature!r} is tighter than turning_radius {radius!r} allows:"
-            f" it must lie within ±{1.0 / radius:g}"
-        )
     if not unwinds(turn, steep):
         raise InvalidInputError(
             f"start_curvature {start_curvature!r} with sharpness {sharpness!r} would take more than"

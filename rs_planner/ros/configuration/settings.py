@@ -234,14 +234,17 @@ class Settings:
             curvature = steering.start_curvature
         limits = Limits() if options.ignore_parameters else self.limits
         own = {name: limit for name in LIMIT_NAMES if (limit := getattr(options.limits, name))}
+        radius = self.radius_or_default(options.turning_radius)
         return dataclasses.replace(
             self,
-            turning_radius=self.radius_or_default(options.turning_radius),
+            turning_radius=radius,
             step=checks.positive("step", options.step or self.step),
             preferences=Preferences(
                 costs=costs,
                 **_steering(sharpness, curvature),
                 **chosen(_PREFERENCES, self.preferences),
+                # The library checks all others, but is not told of a curvature without a sharpness.
+                turning_radius=radius if sharpness == math.inf else None,
             ),
             limits=dataclasses.replace(limits, **own),
             **chosen((*_OBSTACLE_OPTIONS, "start_speed"), self),

@@ -172,6 +172,7 @@ def test_threads_do_not_share_the_solvers_memory():
         ({"sharpness": 1e-20}, "too small for turning_radius"),
         ({"start_curvature": 0.0}, "needs a sharpness"),
         ({"sharpness": 1.0, "start_curvature": 0.6}, "tighter than turning_radius"),
+        ({"sharpness": math.inf, "start_curvature": -0.6}, "tighter than turning_radius"),
         ({"sharpness": 1.0, "start_curvature": math.nan}, "start_curvature must"),
         ({"sharpness": 1e-6, "start_curvature": 0.5}, "to straighten the wheels"),
     ],

@@ -215,6 +215,7 @@ def test_the_check_can_end_the_search():
         plan_preferred_through(ORIGIN, waypoints, 1.0, Preferences(sharpness=1.0), count)
 
 
-def test_a_start_curvature_beyond_the_radius_is_refused():
+@pytest.mark.parametrize("sharpness", [1.0, math.inf])
+def test_a_start_curvature_beyond_the_radius_is_refused(sharpness):
     with pytest.raises(rs.InvalidInputError, match=r"start_curvature 2\.0 is tighter"):
-        rs.plan_through(ORIGIN, [(1, 0), (2, 0)], 1.0, sharpness=1.0, start_curvature=2.0)
+        rs.plan_through(ORIGIN, [(1, 0), (2, 0)], 1.0, sharpness=sharpness, start_curvature=2.0)

@@ -116,6 +116,7 @@ def test_limits_are_laid_over_the_parameters(peer):
     [
         ({"sharpness": -1.0}, "sharpness must be"),
         ({"start_curvature": 0.0}, "needs a sharpness"),
+        ({"sharpness": math.inf, "start_curvature": 1.5}, "tighter than turning_radius"),
         ({"sharpness": 1.0, "start_curvature": math.nan}, "start_curvature must be"),
         ({"start_speed": 1.0}, "needs limits"),
         ({"limits": Limits(speed=math.nan)}, "limits.speed must be"),
