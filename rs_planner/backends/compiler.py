@@ -7,7 +7,6 @@ swapped for their twins.
 import contextlib
 import functools
 import hashlib
-import threading
 from collections.abc import Callable, Container, Iterator
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar
@@ -15,6 +14,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from rs_planner.backends import array_ops, lanes, ops, vector_ops, waiting
+from rs_planner.backends.locks import compiler_lock
 from rs_planner.backends.marks import APART, IN_LANES
 from rs_planner.backends.selection import or_refusal
 
@@ -31,7 +31,6 @@ UNSAVED: list[Exception] = []
 COMPILED_PLAINLY: dict[Callable[..., Any], Exception] = {}
 """Those for which `lowering` failed, and how."""
 
-_compiling = threading.RLock()
 _not_inlined: set[Callable[..., Any]] = set()
 
 
@@ -58,7 +57,7 @@ def compiled(function: Callable[..., Any], signature: Any, *, brief: bool = Fals
     It releases the GIL, unless it is `brief`: then it keeps it, and skips Numba's look at the
     types of its arguments as well. Arrays must then be of exactly the signature's type.
     """
-    with waiting.off_the_clock(), _compiling:
+    with compiler_lock():
         dispatcher = _compiled(function, signature, brief)
     return dispatcher.get_overload(dispatcher.signatures[0]) if brief else dispatcher
 
@@ -67,7 +66,7 @@ def compiled_for(function: Callable[..., Any], arguments: tuple[Any, ...]) -> An
     """The function compiled for arguments like these, which it then takes without a look."""
     import numba
 
-    with waiting.off_the_clock():
+    with compiler_lock():
         signature = tuple(map(numba.typeof, arguments))
         with contextlib.suppress(Exception):  # As in `_compiled`, which then notes it
             from rs_planner.backends.lowering.references import with_references

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, cast
 
 from rs_planner.backends.installing import install_command
+from rs_planner.backends.locks import compiler_lock
 from rs_planner.errors import InvalidInputError, MissingDependencyError, warn
 
 T = TypeVar("T")
@@ -24,7 +25,6 @@ class _Choice:
         self.why_not: str | None = None
         self.error: Exception | None = None
         self.is_made = False
-        self.lock = threading.RLock()
 
 
 class _Thread(threading.local):
@@ -81,7 +81,7 @@ def uses_numba() -> bool:
     if is_hurried():
         return False
     if not _choice.is_made:
-        with _choice.lock:
+        with compiler_lock():
             if not _choice.is_made:
                 _choose()
     return _choice.why_not is None
@@ -112,7 +112,7 @@ def _choose() -> None:
 
 def give_up(doing: str, error: Exception) -> None:
     """Go on without Numba, and say why if this is its first failure."""
-    with _choice.lock:
+    with compiler_lock():
         if _choice.why_not is not None:
             return
         cause = " ".join(f"{type(error).__name__}: {error}".split())[:_LONGEST_CAUSE].rstrip(".")
@@ -128,7 +128,8 @@ def if_numba_works(build: Callable[[], T]) -> T | None:
     if _thread.check is not None:
         _thread.check()
     try:
-        return build()
+        with compiler_lock():
+            return build()
     except Exception as error:
         give_up("compiling", error)
         return None
@@ -137,7 +138,8 @@ def if_numba_works(build: Callable[[], T]) -> T | None:
 def or_refusal(build: Callable[[], T]) -> T:
     """What `build` makes with Numba, for a caller who cannot do without."""
     try:
-        return build()
+        with compiler_lock():
+            return build()
     except Exception as error:
         give_up("compiling", error)
         raise numba_error() from error

@@ -2,7 +2,6 @@
 
 import functools
 import math
-import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple, NoReturn
 
@@ -11,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from rs_planner import checks
 from rs_planner.backends.entries import numba_type_in
-from rs_planner.backends.selection import if_numba_works
+from rs_planner.backends.locks import fork_safe_lock
+from rs_planner.backends.selection import chosen_once, if_numba_works
 from rs_planner.errors import InvalidInputError, LimitError
 from rs_planner.kernel.geometry.tolerances import SMALLEST_RADIUS
 from rs_planner.neighbours import forest, operations
@@ -61,6 +61,11 @@ def _compiled_backend() -> _Backend:
     return backend
 
 
+@chosen_once
+def _backend() -> _Backend:
+    return if_numba_works(_compiled_backend) or _PLAIN
+
+
 class PoseIndex:
     """Finds the poses nearest to a query, exactly, under the Reeds-Shepp distance.
 
@@ -80,12 +85,12 @@ class PoseIndex:
                 f"turning_radius must lie between {SMALLEST_RADIUS:g} and {operations.LARGEST:g},"
                 f" got {radius!r}"
             )
-        backend = if_numba_works(_compiled_backend) or _PLAIN
+        backend = _backend()
         self._hold(backend, backend.new_forest(radius), radius)
 
     def _hold(self, backend: _Backend, contents: Any, radius: float) -> None:
         self._backend, self._forest, self._radius = backend, contents, radius
-        self._lock = threading.Lock()
+        self._lock = fork_safe_lock()
 
     @property
     def turning_radius(self) -> float:

@@ -1,7 +1,6 @@
 """Many paths at once, as arrays."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.typing import NDArray
 
 from rs_planner import checks
 from rs_planner.backends.compiler import on_numpy
+from rs_planner.backends.locks import cached_property
 from rs_planner.costs import Costs, checked_costs, in_metres
 from rs_planner.kernel.objective import cost_of_segments
 from rs_planner.path import KINDS, Path, from_record

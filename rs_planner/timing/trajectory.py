@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import math
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from rs_planner import checks
+from rs_planner.backends.locks import cached_property
 from rs_planner.errors import InvalidInputError
 from rs_planner.kernel.geometry import sampling
 from rs_planner.kernel.geometry.sampling import END, LENGTH, SEGMENTS
@@ -86,7 +86,7 @@ class Schedule:
     def __reduce__(self) -> tuple[Any, ...]:
         return Schedule, self._given
 
-    @functools.cached_property
+    @cached_property
     def _parts(self) -> Floats:
         """Kept, since a controller asks for a pose in each cycle."""
         return table_of_parts(*self._given[:2])

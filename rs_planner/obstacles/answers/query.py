@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import functools
 from dataclasses import dataclass, replace
 
+from rs_planner.backends.locks import cached_property
 from rs_planner.kernel.smooth.task import FREE
 from rs_planner.obstacles.collision.poses import Pose
 from rs_planner.obstacles.courses.driving import Driving
@@ -44,12 +44,12 @@ class Query:
     previous: Path | None
     deadline: Deadline
 
-    @functools.cached_property
+    @cached_property
     def driving(self) -> Driving:
         wanted = self.preferences
         return driving_for(self.space, wanted.costs, wanted.min_stroke, wanted.sharpness)
 
-    @functools.cached_property
+    @cached_property
     def given_turn(self) -> float:
         """`start_curvature` as a share of the full one, or FREE."""
         sharpness, curvature = self.preferences.sharpness, self.preferences.start_curvature
@@ -59,7 +59,7 @@ class Query:
             else start_turn(self.space.turning_radius, sharpness, curvature)
         )
 
-    @functools.cached_property
+    @cached_property
     def ends(self) -> list[Ends]:
         *between, goal = self.places.items()
         ends = []

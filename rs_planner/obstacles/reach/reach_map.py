@@ -5,12 +5,12 @@ from __future__ import annotations
 import itertools
 import math
 import os
-import threading
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from rs_planner import checks
+from rs_planner.backends.locks import fork_safe_lock
 from rs_planner.backends.native import native
 from rs_planner.costs import Costs
 from rs_planner.distance_maps.distance_map import StoredReachMap
@@ -63,7 +63,7 @@ class ReachMap:
         if not (free := free_pose_at(space, pose)):
             raise StartBlockedError(f"start {start} is blocked: {describe(space, pose, None)}")
         self._space, self._start, self._island = space, start, free.island
-        self._max_distance, self._costs, self._lock = max_distance, costs, threading.Lock()
+        self._max_distance, self._costs, self._lock = max_distance, costs, fork_safe_lock()
         self._checker = space.checker._replace(margin=space.search_margin)
         wave = make_wave(space, start, max_distance, costs)
         grafts = Grafts(wave, space, free, costs, deadline)
