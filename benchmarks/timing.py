@@ -12,15 +12,23 @@ def best_time(work: Callable[[], object], repeats: int = 5) -> float:
     return min(timeit.repeat(work, number=1, repeat=repeats))
 
 
-def hardware() -> str:
-    """The processor, its widest vector unit and the number of cores."""
+def _processor() -> dict[str, str]:
     details = Path("/proc/cpuinfo")
     lines = details.read_text().splitlines() if details.exists() else []
-    facts = {key.strip(): value.strip() for key, _, value in (s.partition(":") for s in lines)}
-    flags = facts.get("flags", "").split()
-    vectors = "AVX-512" if "avx512f" in flags else "AVX2" if "avx2" in flags else platform.machine()
-    name = facts.get("model name") or platform.processor() or platform.machine()
-    return f"{name}, {vectors}, {os.cpu_count()} cores, Python {platform.python_version()}"
+    return {key.strip(): value.strip() for key, _, value in (s.partition(":") for s in lines)}
+
+
+def vector_unit() -> str:
+    """The widest that an x86 processor has, or else the name of the architecture."""
+    flags = _processor().get("flags", "").split()
+    units = {"avx512f": "AVX-512", "avx2": "AVX2", "sse2": "SSE2"}
+    return next((name for flag, name in units.items() if flag in flags), platform.machine())
+
+
+def hardware() -> str:
+    """The processor, its widest vector unit and the number of cores."""
+    name = _processor().get("model name") or platform.processor() or platform.machine()
+    return f"{name}, {vector_unit()}, {os.cpu_count()} cores, Python {platform.python_version()}"
 
 
 def report(work: str, figure: str, target: str = "", met: bool | None = None) -> None:

@@ -100,7 +100,9 @@ def test_a_goal_on_the_axis_that_faces_back(ahead):
     ],
 )
 def test_plain_goals_get_plain_words(goal, word):
-    assert rs.plan(ORIGIN, goal, 1).word == word
+    path = rs.plan(ORIGIN, goal, 1)
+    assert path.word == word
+    assert rs.distance(ORIGIN, goal, 1) == pytest.approx(path.length, rel=1e-12, abs=1e-15)
 
 
 @pytest.mark.parametrize("columns", [3, 2])
@@ -137,6 +139,7 @@ def test_a_free_goal_abeam_is_reached_driving_forward(yaw, side):
 def test_kind_names_the_type_or_region(goal, kind, word):
     path = rs.plan(ORIGIN, goal, 1)
     assert (path.kind, path.word) == (kind, word)
+    assert rs.distance(ORIGIN, goal, 1) == pytest.approx(path.length, rel=1e-12)
 
 
 def test_each_type_has_the_papers_word():
@@ -145,6 +148,7 @@ def test_each_type_has_the_papers_word():
     ends = goals.uniform(np.random.default_rng(4), 20_000, 3)
     ends[:, :2] = abs(ends[:, :2])
     paths = rs.plan_many(ORIGIN, ends, 1)
+    assert rs.distance(ORIGIN, ends, 1) == pytest.approx(paths.length, rel=1e-12)
     for number, word in enumerate(words.split(), 1):
         rows = np.flatnonzero(paths.kind == f"P{number}")[:20]
         assert {paths[row].word[::2] for row in rows} == {word}
@@ -168,36 +172,41 @@ yaws = st.integers(-12, 12).map(lambda n: n * PI / 12) | st.floats(-10, 10)
 poses = st.tuples(coordinates, coordinates, yaws)
 radii = st.sampled_from([0.5, 1.0, 2.0]) | st.floats(0.1, 10)
 seeded = settings(max_examples=150, derandomize=True, database=None, deadline=None)
+each_solver = pytest.mark.parametrize(
+    "length_of", [rs.distance, lambda *query: rs.plan(*query).length], ids=["length", "path"]
+)
 
 
+@each_solver
 @seeded
 @given(poses, poses, radii)
-def test_the_way_back_and_the_mirror_image_are_as_long(start, goal, radius):
-    length = pytest.approx(rs.distance(start, goal, radius), abs=1e-8)
-    assert rs.distance(goal, start, radius) == length
-    assert rs.distance(*[(x, -y, -yaw) for x, y, yaw in (start, goal)], radius) == length
-    assert rs.distance(*[(x, y, yaw + PI) for x, y, yaw in (start, goal)], radius) == length
+def test_the_way_back_and_the_mirror_image_are_as_long(length_of, start, goal, radius):
+    length = pytest.approx(length_of(start, goal, radius), abs=1e-8)
+    assert length_of(goal, start, radius) == length
+    assert length_of(*[(x, -y, -yaw) for x, y, yaw in (start, goal)], radius) == length
+    assert length_of(*[(x, y, yaw + PI) for x, y, yaw in (start, goal)], radius) == length
 
 
+@each_solver
 @seeded
 @given(poses, poses, radii, st.floats(1e-6, 1e6))
-def test_scaling(start, goal, radius, factor):
-    scaled = rs.distance(
-        *[(x * factor, y * factor, a) for x, y, a in (start, goal)], radius * factor
-    )
-    assert scaled / factor == pytest.approx(rs.distance(start, goal, radius), abs=1e-8)
+def test_scaling(length_of, start, goal, radius, factor):
+    scaled = length_of(*[(x * factor, y * factor, a) for x, y, a in (start, goal)], radius * factor)
+    assert scaled / factor == pytest.approx(length_of(start, goal, radius), abs=1e-8)
 
 
+@each_solver
 @seeded
 @given(poses, poses, radii, poses)
-def test_moving_both_poses(start, goal, radius, frame):
+def test_moving_both_poses(length_of, start, goal, radius, frame):
     moved = goals.seen_from(np.array([frame] * 2), np.ones(2), np.array([start, goal]))
-    assert rs.distance(*moved, radius) == pytest.approx(rs.distance(start, goal, radius), abs=1e-8)
+    assert length_of(*moved, radius) == pytest.approx(length_of(start, goal, radius), abs=1e-8)
 
 
+@each_solver
 @seeded
 @given(poses, poses, poses, radii)
-def test_triangle_inequality_and_the_free_heading(a, b, c, radius):
-    direct = rs.distance(a, c, radius)
-    assert direct <= rs.distance(a, b, radius) + rs.distance(b, c, radius) + 1e-8
-    assert math.dist(a[:2], c[:2]) - 1e-8 <= rs.distance(a, c[:2], radius) <= direct + 1e-8
+def test_triangle_inequality_and_the_free_heading(length_of, a, b, c, radius):
+    direct = length_of(a, c, radius)
+    assert direct <= length_of(a, b, radius) + length_of(b, c, radius) + 1e-8
+    assert math.dist(a[:2], c[:2]) - 1e-8 <= length_of(a, c[:2], radius) <= direct + 1e-8

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-import rs_planner as rs
 from benchmarks.validation import experiments, goals, promises
+from benchmarks.validation.entries import both_lengths
 from support.backends import each_backend  # noqa: F401
 
 pytestmark = pytest.mark.usefixtures("each_backend")
@@ -27,7 +27,7 @@ def test_never_longer_than_ompl_on_boundaries(family):
     ends = goals.round_numbered() if family == "round" else goals.driven(rng, 5_000)[0]
     ends = ends[np.hypot(ends[:, 0], ends[:, 1]) > 1e-3]
     reference = experiments.ompl_lengths(np.zeros_like(ends), ends, np.ones(len(ends)))
-    assert (rs.plan_many(goals.ORIGIN, ends, 1).length <= reference + 1e-9).all()
+    assert (both_lengths(goals.ORIGIN, ends, 1) <= reference + 1e-9).all()
 
 
 def test_against_the_classical_solver():

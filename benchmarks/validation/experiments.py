@@ -1,5 +1,9 @@
-"""The paper's experiments, and one more for the boundaries. Each returns its findings."""
+"""The paper's experiments, and two more for the boundaries. Each returns its findings.
 
+The path and the length have a solver each, and every experiment runs on both.
+"""
+
+import json
 import sys
 from collections import Counter
 from collections.abc import Iterator
@@ -8,11 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 import rs_planner as rs
+from benchmarks.builds import NUMPY, builds, child
 from benchmarks.peers import classical_lengths, ompl_lengths
 from benchmarks.validation import goals, promises
+from benchmarks.validation.entries import both_lengths
+from benchmarks.validation.every_entry import Verdict
 from benchmarks.validation.goals import ORIGIN
 
 CHUNK = 250_000
+NUMPY_SHARE = 0.2  # Of the constructed goals. Its single calls take ten times as long.
 # Radii per radius of reach: a few hundred units in the last place. Both references lose that much
 # where two circles nearly touch.
 ROUNDING = 1e-13
@@ -103,6 +111,27 @@ def on_hard_goals(count: int) -> list[Finding]:
     return findings
 
 
+def through_every_entry(count: int) -> list[Finding]:
+    """Constructed goals, in each build that this machine can run."""
+    return [finding for build in builds() for finding in in_build(build, count)]
+
+
+def in_build(build: str, count: int) -> list[Finding]:
+    """One finding for all the entries, and one more for each that goes wrong."""
+    environment, count = builds()[build], int(count * NUMPY_SHARE) if build == NUMPY else count
+    printed = child(["-m", "benchmarks.validation.every_entry", str(count)], **environment)
+    backend, rows = json.loads(printed)
+    verdicts = [Verdict(*row) for row in rows]
+    faults = [
+        Finding(f"{build}: {name}", f"{len(wrong)} of {asked:,} wrong, as {wrong[0]}", False)
+        for name, asked, wrong in verdicts
+        if wrong
+    ]
+    figure = f"{sum(len(v.wrong) for v in verdicts)} of {sum(v.asked for v in verdicts):,} wrong"
+    holds = not faults and backend == environment["RS_PLANNER_BACKEND"]
+    return [Finding(f"{build}: {len(verdicts)} entries on {backend}", figure, holds), *faults]
+
+
 def omega_on_grid(cells: int, headings: int = 7200) -> list[Finding]:
     """The paper's map, 1,000 m square with radius 400 m, against every heading at each cell."""
     start, radius, side = (500.0, 500.0, np.pi / 2), 400.0, 1000 / cells
@@ -114,12 +143,12 @@ def omega_on_grid(cells: int, headings: int = 7200) -> list[Finding]:
     # At Ω the full solver is on a boundary of its partition, and must find the region's own path.
     fixed, free = rs.plan_many(start, ends, radius), rs.plan_many(start, ends[:, :2], radius)
     extra = np.count_nonzero(fixed.segment_lengths, axis=1) - np.where(free.kind == "R2", 3, 2)
-    mismatch = abs(fixed.length - length) / radius
+    mismatch = abs(both_lengths(start, ends, radius) - length) / radius
 
     swept = np.full(len(ends), np.inf)
     for step, _ in enumerate(chunks(headings, 1)):
         ends[:, 2] = 2 * np.pi * step / headings
-        np.minimum(swept, rs.distance(start, ends, radius), out=swept)
+        np.minimum(swept, both_lengths(start, ends, radius).min(axis=0), out=swept)
     gain = ((length - swept) / radius).max()
     return [
         Finding("best gain of any heading on Ω, radii", f"{gain:.1e}", bool(gain <= ROUNDING)),

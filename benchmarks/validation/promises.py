@@ -58,10 +58,12 @@ def check_batch(starts: Array, goals: Array, radii: Array) -> Broken:
 
 
 def check_single(starts: Array, goals: Array, radii: Array, steps: Array) -> Broken:
-    """`plan` gives the batch's length, and its samples keep promises 4 and 5."""
+    """`plan` gives the length of `distance`, and its samples keep promises 4 and 5."""
     paths = list(map(rs.plan, starts.tolist(), goals.tolist(), radii.tolist()))
     lengths = np.array([path.length for path in paths])
-    agrees = abs(lengths - rs.distance(starts, goals, radii)) <= epsilon(starts, radii, lengths)
+    singly = list(map(rs.distance, starts.tolist(), goals.tolist(), radii.tolist()))
+    error = abs(lengths - np.stack([singly, rs.distance(starts, goals, radii)])).max(axis=0)
+    agrees = error <= epsilon(starts, radii, lengths)
     return {"plan disagrees": ~agrees, **check_samples(paths, steps)}
 
 
@@ -111,7 +113,9 @@ def check_simple(rng: Generator, count: int, free: bool) -> Broken:
     gear, side = rng.choice([-1.0, 1.0], (2, count))
     lengths = np.column_stack([arc, straight]) * (gear * radii)[:, np.newaxis]
     curvatures = np.column_stack([side / radii, np.zeros(count)])
-    paths = rs.plan_many(starts, drive(starts, curvatures, lengths)[:, : 2 if free else 3], radii)
+    ends = drive(starts, curvatures, lengths)[:, : 2 if free else 3]
+    paths, driven = rs.plan_many(starts, ends, radii), abs(lengths).sum(axis=1)
+    error = abs(np.stack([paths.length, rs.distance(starts, ends, radii)]) - driven).max(axis=0)
 
     def word(curvatures: Array, lengths: Array) -> NDArray[np.int64]:
         """The letters as the digits of one number."""
@@ -123,5 +127,6 @@ def check_simple(rng: Generator, count: int, free: bool) -> Broken:
 
     return {
         "rounding made segments": word(paths.segment_curvatures, paths.segment_lengths)
-        != word(curvatures, lengths)
+        != word(curvatures, lengths),
+        "rounding made length": ~(error <= epsilon(starts, radii, driven)),
     }

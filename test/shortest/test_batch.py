@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import rs_planner as rs
+from benchmarks.validation.entries import both_lengths
 from benchmarks.validation.goals import ORIGIN, uniform
 from support.backends import each_backend  # noqa: F401
 
@@ -56,7 +57,7 @@ def test_the_layout_of_an_array_does_not_matter():
     locked.flags.writeable = False
     unaligned = np.frombuffer(b"\0" + ends.tobytes(), offset=1).reshape(-1, 3)
     strided = np.repeat(np.repeat(ends, 2, axis=0), 2, axis=1)[::2, ::2]
-    expected = rs.distance(ORIGIN, ends, 1)
+    expected = both_lengths(ORIGIN, ends, 1)
     for form in (
         locked,
         unaligned,
@@ -65,7 +66,7 @@ def test_the_layout_of_an_array_does_not_matter():
         ends.astype("f4"),
         ends.tolist(),
     ):
-        assert_array_equal(rs.distance(ORIGIN, form, 1), expected)
+        assert_array_equal(both_lengths(ORIGIN, form, 1), expected)
 
 
 def test_three_goals_are_not_taken_for_one():
