@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from rs_planner.obstacles.collision.distances import FRAME
 from rs_planner.obstacles.reach.state import OVERSHOOT, Wave
 from rs_planner.obstacles.regions.graph import ROOM_EXCESS
+from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.space import Space
 
 _LEAST_SHARE, _LARGE_SHARE = 0.005, 0.05
@@ -36,7 +37,8 @@ class Impasse(NamedTuple):
 class Impasses:
     """Those of one wavefront. None is given twice."""
 
-    def __init__(self, wave: Wave, space: Space, island: int) -> None:
+    def __init__(self, wave: Wave, space: Space, island: int, deadline: Deadline) -> None:
+        self._deadline = deadline
         self._wave, self._nodes, self._links = wave, space.regions.nodes, space.regions.links["to"]
         setting, (height, width), nodes = wave.setting[0], wave.costs.shape, self._nodes[:-1]
         self._depth = _DEEP * setting["axle_reach"]
@@ -57,6 +59,7 @@ class Impasses:
         costs[is_mapped] = wave.costs[self._rows[is_mapped], self._columns[is_mapped]]
         is_left, reached = np.isinf(costs), int(np.isfinite(costs).sum())
         for inside, outside in self._borders(costs, is_left & ~self._is_tried).tolist():
+            self._deadline.check()
             row, column = self._rows[inside], self._columns[inside]
             metres = wave.distance[row + setting["bottom"], column + setting["left"]]
             length = float(metres / setting["resolution"])
@@ -91,6 +94,7 @@ class Impasses:
         close, shallow, deep = list[int](), list[Point](), list[Point]()
         xs, ys = nodes["x"], nodes["y"]
         for region in queue:
+            self._deadline.check()
             point = xs.item(region), ys.item(region)
             is_deep = math.dist(point, (xs.item(entry), ys.item(entry))) > self._depth
             if not (is_deep or deep):

@@ -51,7 +51,7 @@ class Grafts:
     ) -> None:
         self._wave, self._space, self._start = wave, space, start
         self._costs, self._deadline = costs, deadline
-        self._impasses, self._failures = Impasses(wave, space, start.island), 0
+        self._impasses, self._failures = Impasses(wave, space, start.island, deadline), 0
         self._is_patient = allows_cusps(weights_in(wave.setting[0]))
 
     def add_one(self) -> bool:

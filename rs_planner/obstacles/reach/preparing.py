@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -21,9 +22,12 @@ from rs_planner.obstacles.collision.windows import Window
 from rs_planner.obstacles.reach import state
 from rs_planner.obstacles.reach.state import DIRECT_TILE, NONE, OVERSHOOT, SPARE, TILE, Record, Wave
 from rs_planner.obstacles.reach.tree import COARSEST
+from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.space import Space
 
 MAX_NODES = 100_000_000
+_BAND_CELLS = 1 << 17
+"""Cells that NumPy writes between two checks of the deadline. Fresh memory is slow to touch."""
 _GROWTH = 1.1
 """The factor by which a full array grows."""
 _NOISE = 1e-11
@@ -48,7 +52,9 @@ _LEAST_SCALE = 1.0
 """Cells. How far a path is bent goes by the turning radius, but by no less than a cell's step."""
 
 
-def make_wave(space: Space, given: checks.Pose, max_distance: float, costs: Costs) -> Wave:
+def make_wave(
+    space: Space, given: checks.Pose, max_distance: float, costs: Costs, deadline: Deadline
+) -> Wave:
     grid, start = space.grid, space.to_cells(*given)
     if grid.width * grid.height > MAX_CELLS:
         raise LimitError(
@@ -84,18 +90,33 @@ def make_wave(space: Space, given: checks.Pose, max_distance: float, costs: Cost
         settings,
         np.zeros(1, state.BUNDLE),
         nodes,
-        np.full(np.subtract(last, first), NONE, np.int32),
+        _filled(np.subtract(last, first), NONE, np.int32, deadline),
         np.zeros(SPARE, np.int8),
         np.zeros((SPARE, setting["sectors"] * (setting["gears"] + 1)), np.int32),
         np.zeros(SPARE, state.GATE),
         events,
         tiles,
         np.empty(shape, np.float32),
-        np.full(shape, NONE, np.int32),
+        _filled(shape, NONE, np.int32, deadline),
         np.zeros(shape, np.uint8),
-        np.full((grid.height, grid.width), np.inf, np.float32),
-        np.full((grid.height, grid.width), np.nan, np.float32),
+        _filled((grid.height, grid.width), np.inf, np.float32, deadline),
+        _filled((grid.height, grid.width), np.nan, np.float32, deadline),
     )
+
+
+def row_bands(array: NDArray[Any], deadline: Deadline) -> Iterator[slice]:
+    """Yield the rows of a 2D array a few at a time, and check the deadline before each band."""
+    step = max(_BAND_CELLS // array.shape[1], 1)
+    for row in range(0, len(array), step):
+        deadline.check()
+        yield slice(row, row + step)
+
+
+def _filled(shape: Any, value: float, dtype: type, deadline: Deadline) -> NDArray[Any]:
+    array: NDArray[Any] = np.empty(shape, dtype)
+    for rows in row_bands(array, deadline):
+        array[rows] = value
+    return array
 
 
 def enlarge(wave: Wave) -> None:
@@ -115,7 +136,10 @@ def enlarge(wave: Wave) -> None:
             )
         for array in arrays:
             if needed > len(array):
+                # NumPy does not zero the new part of a read-only array, which would take long.
+                array.flags.writeable = False
                 array.resize((int(needed * _GROWTH), *array.shape[1:]), refcheck=False)
+                array.flags.writeable = True
 
 
 def trimmed(wave: Wave) -> Wave:

@@ -17,7 +17,7 @@ from rs_planner.distance_maps.distance_map import StoredReachMap
 from rs_planner.errors import InvalidInputError, NoRouteError, StartBlockedError
 from rs_planner.kernel.objective import allows_cusps
 from rs_planner.obstacles.reach.grafting import Grafts
-from rs_planner.obstacles.reach.preparing import enlarge, make_wave, trimmed
+from rs_planner.obstacles.reach.preparing import enlarge, make_wave, row_bands, trimmed
 from rs_planner.obstacles.reach.state import NONE, Wave, weights_in
 from rs_planner.obstacles.reach.tracing import trace
 from rs_planner.obstacles.reach.wavefront import DONE, FULL, advance
@@ -37,8 +37,9 @@ if TYPE_CHECKING:
 
 _VERSION = 1
 """Of what a pickle holds."""
-_FIRST_SLICE = 4
-"""Events that take under a millisecond, with which the slices begin."""
+_FIRST_SLICE, _LARGEST_SLICE = 64, 8192
+"""Units of work between two checks of the deadline. Without a largest, a long run of outdated
+events, which take no time, would let the slices grow until one held thousands of slow ones."""
 _SNAP = 1e-9
 """Cells. A position this near to a cell's centre, beyond the noise of its coordinates, is that."""
 
@@ -65,7 +66,7 @@ class ReachMap:
         self._space, self._start, self._island = space, start, free.island
         self._max_distance, self._costs, self._lock = max_distance, costs, fork_safe_lock()
         self._checker = space.checker._replace(margin=space.search_margin)
-        wave = make_wave(space, start, max_distance, costs)
+        wave = make_wave(space, start, max_distance, costs, deadline)
         grafts = Grafts(wave, space, free, costs, deadline)
         # Rescues that may shunt come after the grafts, or they would crawl round tight corners.
         for rescues in (False, True) if allows_cusps(weights_in(wave.setting[0])) else (True,):
@@ -73,12 +74,8 @@ class ReachMap:
             self._run(wave, deadline)
             while grafts.add_one():
                 self._run(wave, deadline)
-        (height, width), setting = wave.sources.shape, wave.setting[0]
         if max_distance < math.inf:
-            window = np.s_[setting["bottom"] :, setting["left"] :]
-            distance, heading = (a[window][:height, :width] for a in (wave.distance, wave.heading))
-            beyond = distance > _at_most(max_distance)
-            distance[beyond], heading[beyond], wave.sources[beyond] = np.inf, np.nan, NONE
+            _clear_beyond(wave, max_distance, deadline)
         self._wave = trimmed(wave)
         self._distance, self._heading = frozen(wave.distance), frozen(wave.heading)
 
@@ -142,8 +139,9 @@ class ReachMap:
         StoredReachMap(*cells, self._start, self.grid, self._space.turning_radius).save(path)
 
     def _run(self, wave: Wave, deadline: Deadline) -> None:
+        largest = self._space.first_slice(_LARGEST_SLICE)
         for work in deadline.slices(_FIRST_SLICE):
-            state = native(advance)(wave, self._checker, work)
+            state = native(advance)(wave, self._checker, min(work, largest))
             if state == DONE:
                 break
             if state == FULL:
@@ -175,6 +173,17 @@ class ReachMap:
         ReachMap.__init__(
             self, Space(world, robot), start, max_distance, costs, Deadline(math.inf, None)
         )
+
+
+def _clear_beyond(wave: Wave, max_distance: float, deadline: Deadline) -> None:
+    """Mark the cells with a longer path as unreached."""
+    (height, width), setting = wave.sources.shape, wave.setting[0]
+    window = np.s_[setting["bottom"] :, setting["left"] :]
+    distance, heading = (cells[window][:height, :width] for cells in (wave.distance, wave.heading))
+    for rows in row_bands(distance, deadline):
+        beyond = distance[rows] > _at_most(max_distance)
+        for cells, unreached in (distance, np.inf), (heading, np.nan), (wave.sources, NONE):
+            cells[rows][beyond] = unreached
 
 
 def _at_most(distance: float) -> np.float32:

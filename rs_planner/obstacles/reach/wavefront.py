@@ -34,12 +34,14 @@ from rs_planner.obstacles.reach.tree import expand, move
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 RUNNING, DONE, FULL = range(3)
+_SLOW_EVENT = 64
+"""Units of work in a rescue or a tile of direct paths. Any other event is one unit."""
 
 
 def advance(wave: Wave, checker: Checker, work: int) -> int:
-    """Take up to `work` more events, and return the state of the wavefront."""
+    """Take events for about `work` units of work, and return the state of the wavefront."""
     setting = wave.setting[0]
-    for _ in range(work):
+    while work > 0:
         if setting["events"] == 0 or (wave.events[0]["kind"] == RESCUE and not setting["rescues"]):
             return DONE
         if (
@@ -50,6 +52,7 @@ def advance(wave: Wave, checker: Checker, work: int) -> int:
         ):
             return FULL
         kind, where, subject = pop(wave)
+        work -= _SLOW_EVENT if kind == RESCUE or (kind == PAINT and subject == DIRECT) else 1
         if kind == SETTLE:
             _settle(wave, checker, subject)
             continue

@@ -11,7 +11,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import rs_planner as rs
-from rs_planner.obstacles.reach import preparing
+from rs_planner.obstacles.reach import beyond, preparing, reach_map, state
 from rs_planner.obstacles.space import deadline
 from support.clearance import Obstacles
 from support.scenes import FORKLIFT, ROBOT, box, clutter, hall, wall_with_door, world_of
@@ -306,6 +306,68 @@ def test_cancel_and_the_timeout_end_the_work_under_way(monkeypatch):
     monkeypatch.setattr(deadline, "working_time", lambda: next(ticks))
     with pytest.raises(rs.PlanningTimeoutError, match="timed out after 20 s"):
         planner.reach_map(field.start, timeout=20)
+
+
+class Looks:
+    """An event that is never set, and counts the looks at it."""
+
+    count = 0
+
+    def is_set(self):
+        self.count += 1
+        return False
+
+
+def watch_slices(monkeypatch, note):
+    """Return a list that gets `note(wave)` before and after each slice of the wavefront."""
+    notes, real = [], reach_map.native(reach_map.advance)
+
+    def advance(wave, *arguments):
+        before, outcome = note(wave), real(wave, *arguments)
+        notes.append((before, note(wave)))
+        return outcome
+
+    monkeypatch.setattr(reach_map, "native", lambda _: advance)
+    return notes
+
+
+def test_the_deadline_is_checked_while_a_large_map_is_set_up_and_cut_to_its_limit(monkeypatch):
+    cells, looks = np.ones((2000, 2000), bool), Looks()
+    cells[980:1020, 980:1020] = False
+    slices = watch_slices(monkeypatch, lambda _: looks.count)
+    planner = rs.Planner(rs.OccupancyMap(cells, 0.05), 0.2, 0.4)
+    planner.reach_map((50, 50, 0), max_distance=60, cancel=looks)
+    at_least = cells.size / 250_000
+    assert slices[0][0] > 3 * at_least and looks.count - slices[-1][1] > at_least
+
+
+def test_a_slice_holds_few_rescues_however_quick_those_before_it_were(monkeypatch):
+    def waiting(wave):
+        return (wave.events[: wave.setting[0]["events"]]["kind"] == state.RESCUE).sum()
+
+    planner, field = mapped("forklift")
+    monkeypatch.setattr(deadline, "working_time", lambda: 0.0)
+    monkeypatch.setattr(reach_map, "_FIRST_SLICE", 10**6)
+    slices = watch_slices(monkeypatch, waiting)
+    planner.reach_map(field.start)
+    taken = [max(before - after, 0) for before, after in slices]
+    assert sum(taken) > 500 and max(taken) <= 128
+
+
+def test_the_deadline_is_checked_while_unreached_floor_is_explored(monkeypatch):
+    looks, floods, real = Looks(), [], beyond.Impasses._explore
+
+    def explore(*arguments):
+        before, (close, floor, targets) = looks.count, real(*arguments)
+        floods.append((floor, looks.count - before))
+        return close, floor, targets
+
+    monkeypatch.setattr(beyond.Impasses, "_explore", explore)
+    cells = wall_with_door(9).cells.copy()
+    cells[100:150, 130] = 100  # Too close behind the door for the body to turn
+    planner = rs.Planner(rs.OccupancyMap(cells, 0.05), ROBOT, 0.8)
+    planner.reach_map((2, 2, 0), costs=FORWARD, cancel=looks)
+    assert max(floods)[0] > 20 and all(checks >= floor for floor, checks in floods)
 
 
 def test_neither_the_clock_nor_threads_nor_a_pickle_change_a_value(monkeypatch):
