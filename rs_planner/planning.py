@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from rs_planner.costs import Costs, checked_costs
 from rs_planner.kernel.queries import loops
+from rs_planner.option_table import OFF
 from rs_planner.path import Path
 from rs_planner.preferences import many
 from rs_planner.preferences.goal import plain_path, plan_preferred
@@ -22,7 +23,6 @@ from rs_planner.shortest.queries import Queries, Solve, solver
 F = TypeVar("F", bound=Callable[..., Path])
 
 _new = object.__new__
-_OFF = 0.0
 # The loops by the width of a goal
 _LENGTHS, _HEADINGS = (
     {3: loops.pose_lengths, 2: loops.position_lengths},
@@ -50,12 +50,12 @@ def plan(
     goal: ArrayLike,
     turning_radius: float,
     *,
-    heading_tolerance: float = _OFF,
+    heading_tolerance: float = OFF,
     either_heading: bool = False,
-    approach: float = _OFF,
+    approach: float = OFF,
     costs: Costs | None = None,
-    position_tolerance: float = _OFF,
-    min_stroke: float = _OFF,
+    position_tolerance: float = OFF,
+    min_stroke: float = OFF,
     sharpness: float | None = None,
     start_curvature: float | None = None,
 ) -> Path:
@@ -81,7 +81,7 @@ def plan(
     """
     # Only the defaults themselves take the short way: a 0 of another type still gets its check.
     if (
-        heading_tolerance is approach is position_tolerance is min_stroke is _OFF
+        heading_tolerance is approach is position_tolerance is min_stroke is OFF
         and either_heading is False
         and costs is None
     ):
@@ -89,17 +89,7 @@ def plan(
             return plain_path(start, goal, turning_radius)
         if found := quick_path(start, goal, turning_radius, sharpness, start_curvature):
             return found
-    preferences = Preferences(
-        heading_tolerance,
-        either_heading,
-        approach,
-        costs,
-        position_tolerance,
-        min_stroke,
-        sharpness=sharpness,
-        start_curvature=start_curvature,
-        turning_radius=turning_radius,
-    )
+    preferences = Preferences.among(locals(), turning_radius)
     return plan_preferred(start, goal, turning_radius, preferences)
 
 

@@ -12,6 +12,7 @@ from typing import BinaryIO
 from rs_planner.cli import arguments as flags
 from rs_planner.cli import options
 from rs_planner.cli.arguments import Parser, UsageError
+from rs_planner.cli.planners import Planners
 from rs_planner.cli.progress import Progress
 from rs_planner.cli.streams import STANDARD_STREAM, named_input, standard_output, whole_file
 from rs_planner.errors import InvalidInputError, NoRouteError
@@ -56,21 +57,21 @@ def add_arguments(parser: Parser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     """Answer the rows a block at a time."""
-    options.refuse_idle_flags(arguments, "footprint")
+    options.refuse_unused_flags(arguments, "footprint")
     if arguments.input is None and sys.stdin is not None and sys.stdin.isatty():
         raise UsageError("give a CSV file, or pipe one in (see 'rs-planner batch --help')")
     if arguments.output.lower().endswith((".xlsx", ".xls", ".ods")):
         raise UsageError(f"--output is written as CSV, so it cannot be {arguments.output!r}")
-    options.checked_preferences(arguments)
-    options.of_timing(arguments)
-    planners = options.Planners(arguments)
+    options.given_for("Planner.plan", arguments)
+    options.given_for("Path.trajectory", arguments)
+    planners = Planners(arguments)
     with named_input(STANDARD_STREAM if arguments.input is None else arguments.input) as file:
         failures = _answer_all(file, arguments, planners)
     if failures:
         raise NoRouteError(f"rows without a path, whose answers are empty: {failures:,}")
 
 
-def _answer_all(file: BinaryIO, arguments: argparse.Namespace, planners: options.Planners) -> int:
+def _answer_all(file: BinaryIO, arguments: argparse.Namespace, planners: Planners) -> int:
     """Return how many rows have no path."""
     # Imported here, so that the other commands do not wait for their patterns to compile.
     from rs_planner.cli.table.answers import Answers

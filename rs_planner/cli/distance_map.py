@@ -8,6 +8,7 @@ import rs_planner as rs
 from rs_planner.cli import arguments as flags
 from rs_planner.cli import options, pictures
 from rs_planner.cli.arguments import Parser, UsageError, in_radians
+from rs_planner.cli.planners import Planners, choose_backend
 
 SUMMARY = "map the best heading and the distance around a start"
 DESCRIPTION = """\
@@ -47,9 +48,7 @@ def add_arguments(parser: Parser) -> None:
         add(flag, type=_count, metavar="CELLS", help=help_text)
     add("--output", "-o", metavar="FILE", help="save an .npz that DistanceMap.load reads")
     pictures.add_flag(add)
-    group = options.add_obstacles(parser, for_paths=False)
-    options.add_metres(group, "--max-distance", "leave out cells that are farther to drive")
-    options.add_costs(group)
+    options.add_obstacles(parser, for_paths=False)
 
 
 def _count(text: str) -> int:
@@ -70,8 +69,8 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.picture is not None:
         pictures.check(arguments.picture)
 
-    options.refuse_idle_flags(arguments, "footprint", "max_distance", "costs")
-    options.choose_backend(worth_compiling=arguments.map is not None)
+    options.refuse_unused_flags(arguments, "footprint", "costs")
+    choose_backend(worth_compiling=arguments.map is not None)
     start = in_radians("--start", arguments.start, arguments.degrees)
     field: rs.DistanceMap | rs.ReachMap
     if arguments.map is None:
@@ -87,10 +86,8 @@ def run(arguments: argparse.Namespace) -> None:
 def _among_obstacles(arguments: argparse.Namespace, start: tuple[float, ...]) -> rs.ReachMap:
     for name in options.given(arguments, "origin", "resolution", "width", "height"):
         raise UsageError(f"--{name} does not go with --map, whose own grid is used")
-    chosen = options.checked_preferences(arguments) | options.given(
-        arguments, "max_distance", "timeout"
-    )
-    planner: rs.Planner = options.Planners(arguments).for_radius(arguments.turning_radius)
+    chosen = options.given_for("Planner.reach_map", arguments)
+    planner: rs.Planner = Planners(arguments).for_radius(arguments.turning_radius)
     return planner.reach_map(start, **chosen)
 
 

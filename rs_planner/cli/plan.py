@@ -11,6 +11,7 @@ import rs_planner as rs
 from rs_planner.cli import arguments as flags
 from rs_planner.cli import options, pictures, report
 from rs_planner.cli.arguments import Parser, PoseOrPosition, UsageError
+from rs_planner.cli.planners import Planners, choose_backend
 from rs_planner.cli.progress import explaining_a_wait
 from rs_planner.cli.route import Place, read_route
 from rs_planner.cli.stored_path import read_path
@@ -88,32 +89,32 @@ def _add_waypoints(parser: Parser) -> None:
     )
     add("--waypoints", metavar="FILE", help="a table of x, y and perhaps yaw (-: standard input)")
     add("--loop", action="store_true", help="return to the start after the last waypoint")
-    options.add_metres(group, "--waypoint-tolerance", "miss one by up to this, where that helps")
+    options.add_flags(group, options.WAYPOINT_OPTIONS)
     flags.add_dialect(group)
 
 
 def run(arguments: argparse.Namespace) -> None:
     """Plan, then save the picture, then print."""
-    _refuse_idle_flags(arguments)
-    timing = options.of_timing(arguments)
+    _refuse_unused_flags(arguments)
+    timing = options.given_for("Path.trajectory", arguments)
     if arguments.picture is not None:
         pictures.check(arguments.picture)
     start, places = read_route(arguments)
-    wishes = _wishes(arguments, places)
-    many = len(places) > (_MANY_WITH_OPTIONS if wishes else _MANY_WAYPOINTS)
-    options.choose_backend(worth_compiling=many or arguments.map is not None)
-    planners = options.Planners(arguments)
+    keywords = _keywords(arguments, places)
+    many = len(places) > (_MANY_WITH_OPTIONS if keywords else _MANY_WAYPOINTS)
+    choose_backend(worth_compiling=many or arguments.map is not None)
+    planners = Planners(arguments)
     has_one_goal = len(places) == 1 and arguments.waypoints is None
     names = ["goal"] if has_one_goal else [f"waypoints[{i}]" for i in range(len(places))]
     planners.refuse_outside(zip(["start", *names], [start, *places], strict=True))
     planner = planners.for_radius(arguments.turning_radius)
     if has_one_goal:
-        path = planner.plan(start, places[0], **wishes)
+        path = planner.plan(start, places[0], **keywords)
     else:
         with explaining_a_wait("planning through the waypoints"):
-            path = planner.plan_through(start, places, **wishes)
+            path = planner.plan_through(start, places, **keywords)
 
-    misses = _misses(path, start, places, wishes)
+    misses = _misses(path, start, places, keywords)
     step = arguments.step or (_DEFAULT_STEP if arguments.format == "csv" else None)
     motion = path.trajectory(step=step or path.length or 1.0, **timing) if timing else None
     samples = None if step is None else motion or path.sample(step)
@@ -129,8 +130,8 @@ def run(arguments: argparse.Namespace) -> None:
             tell(f"the path {text}")
 
 
-def _refuse_idle_flags(arguments: argparse.Namespace) -> None:
-    options.refuse_idle_flags(arguments, "previous")
+def _refuse_unused_flags(arguments: argparse.Namespace) -> None:
+    options.refuse_unused_flags(arguments, "previous")
     options.refuse_lone_flags(options.given(arguments, *options.NEEDS, *options.NEEDS.values()))
     if arguments.footprint is not None and arguments.map is None and arguments.picture is None:
         raise UsageError("--footprint needs --map or --picture")
@@ -143,30 +144,29 @@ def _refuse_idle_flags(arguments: argparse.Namespace) -> None:
         raise UsageError("--waypoints and --previous cannot both be standard input")
 
 
-def _wishes(arguments: argparse.Namespace, places: list[Place]) -> dict[str, Any]:
+def _keywords(arguments: argparse.Namespace, places: list[Place]) -> dict[str, Any]:
     """Return the keyword arguments for the planning call."""
-    wishes = options.of_a_query(arguments, arguments.degrees)
-    wishes |= options.given(arguments, "waypoint_tolerance")
-    if "waypoint_tolerance" in wishes and len(places) == 1:
+    keywords = options.of_a_query(arguments, arguments.degrees)
+    if "waypoint_tolerance" in keywords and len(places) == 1:
         raise UsageError(
             "--waypoint-tolerance needs a waypoint; for the goal there is --position-tolerance"
         )
     if len(places[-1]) == 2:
-        options.warn_of_a_free_heading(wishes)
+        options.warn_of_a_free_heading(keywords)
     if arguments.previous is not None:
-        wishes["previous"] = read_path(arguments.previous)
-    return wishes
+        keywords["previous"] = read_path(arguments.previous)
+    return keywords
 
 
 def _misses(
-    path: rs.Path, start: Place, places: list[Place], wishes: dict[str, Any]
+    path: rs.Path, start: Place, places: list[Place], keywords: dict[str, Any]
 ) -> report.Misses:
     begin = goal = waypoints = None
-    if "previous" in wishes:
+    if "previous" in keywords:
         begin = math.dist(path.start[:2], start[:2])
-    if "position_tolerance" in wishes:
+    if "position_tolerance" in keywords:
         goal = math.dist(path.end[:2], places[-1][:2])
-    if "waypoint_tolerance" in wishes:
+    if "waypoint_tolerance" in keywords:
         met = path.pose_at(path.waypoint_distances[:-1]).tolist()
         waypoints = [math.dist(a[:2], b[:2]) for a, b in zip(met, places, strict=False)]
     return report.Misses(begin, goal, waypoints)

@@ -10,7 +10,7 @@ from rs_planner import checks
 from rs_planner.backends.entries import numba_type_in
 from rs_planner.backends.native import require_numba
 from rs_planner.backends.waiting import announced_as
-from rs_planner.costs import Costs
+from rs_planner.costs import Costs, checked_costs
 from rs_planner.errors import InvalidInputError, NoMapError, warn
 from rs_planner.obstacles import inspection
 from rs_planner.obstacles.answers.answer import answer
@@ -23,6 +23,8 @@ from rs_planner.obstacles.space.space import Robot, Space
 from rs_planner.obstacles.warming_up import warm_up_search
 from rs_planner.occupancy.cells import OCCUPIED, warn_if_marks_are_idle
 from rs_planner.occupancy.occupancy_map import OccupancyMap
+from rs_planner.option_table import IGNORED_BY_REACH_MAPS
+from rs_planner.option_values import checked_option, checked_options
 from rs_planner.path import Path
 from rs_planner.preferences.options import Preferences
 from rs_planner.preferences.waypoints import checked_waypoints
@@ -73,24 +75,11 @@ class Planner:
         _check_world(world)
         vertices, rounding = checked_outline(footprint)
         turning_radius = checks.positive("turning_radius", turning_radius)
-        padding = checks.finite_not_negative("padding", padding)
-        threshold = checks.number("occupied_threshold", occupied_threshold)
-        if not (threshold.is_integer() and 1 <= threshold <= OCCUPIED):
-            raise InvalidInputError(
-                f"occupied_threshold must be a whole number from 1 to {OCCUPIED}, "
-                f"got {occupied_threshold}"
-            )
-        allow_unknown = checks.switch("allow_unknown", allow_unknown)
-        wishes = (
-            checks.finite_not_negative("clearance", clearance),
-            checks.finite_not_negative("cell_cost", cell_cost),
-        )
+        options = checked_options("Planner", locals())
+        robot = Robot(vertices, rounding, turning_radius, **options)
         require_numba()
-        warn_if_marks_are_idle(world.cells, int(threshold), wishes[1])
-        blocking = int(threshold), allow_unknown
-        self._space = _ready(
-            world, Robot(vertices, rounding, turning_radius, padding, *blocking, *wishes)
-        )
+        warn_if_marks_are_idle(world.cells, robot.occupied_threshold, robot.cell_cost)
+        self._space = _ready(world, robot)
 
     def with_world(self, world: OccupancyMap) -> Planner:
         """Return a planner for another map, which answers just as a new one would.
@@ -163,20 +152,10 @@ class Planner:
             PlanningTimeoutError
         """
         deadline = Deadline(timeout, cancel)
-        preferences = Preferences(
-            heading_tolerance,
-            either_heading,
-            approach,
-            costs,
-            position_tolerance,
-            min_stroke,
-            sharpness=sharpness,
-            start_curvature=start_curvature,
-            turning_radius=self._space.robot.turning_radius,
-        )
+        preferences = Preferences.among(locals(), self._space.robot.turning_radius)
         pose, places = checks.pose("start", start), {"goal": checks.goal("goal", goal)}
         query = Query(self._space, places, False, preferences, _checked_path(previous), deadline)
-        return answer(query, pose, checks.finite_not_negative("start_tolerance", start_tolerance))
+        return answer(query, pose, checked_option("start_tolerance", start_tolerance))
 
     def plan_through(
         self,
@@ -203,22 +182,11 @@ class Planner:
         for the whole.
         """
         deadline = Deadline(timeout, cancel)
-        preferences = Preferences(
-            heading_tolerance,
-            either_heading,
-            approach,
-            costs,
-            position_tolerance,
-            min_stroke,
-            waypoint_tolerance,
-            sharpness,
-            start_curvature,
-            turning_radius=self._space.robot.turning_radius,
-        )
+        preferences = Preferences.among(locals(), self._space.robot.turning_radius)
         pose, rows = checks.pose("start", start), checked_waypoints(waypoints, deadline.check)
         places = {f"waypoints[{index}]": row for index, row in enumerate(rows)}
         query = Query(self._space, places, True, preferences, _checked_path(previous), deadline)
-        return answer(query, pose, checks.finite_not_negative("start_tolerance", start_tolerance))
+        return answer(query, pose, checked_option("start_tolerance", start_tolerance))
 
     def reach_map(
         self,
@@ -243,10 +211,11 @@ class Planner:
             LimitError: The map has more than 100 million cells.
         """
         deadline, robot = Deadline(timeout, cancel), self._space.robot
-        pose, limit = checks.pose("start", start), checks.not_negative("max_distance", max_distance)
-        costs = Preferences(costs=costs).costs
-        if idle := [name for name in ("clearance", "cell_cost") if getattr(robot, name)]:
-            warn(f"a reach map does not apply {' or '.join(idle)}: its paths keep only the padding")
+        pose, limit = checks.pose("start", start), checked_option("max_distance", max_distance)
+        costs = checked_costs(costs)
+        if ignored := [name for name in IGNORED_BY_REACH_MAPS if getattr(robot, name)]:
+            names = " or ".join(ignored)
+            warn(f"a reach map does not apply {names}: its paths keep only the padding")
         with announced_as("reach maps"):
             return ReachMap(self._space, pose, limit, costs, deadline)
 

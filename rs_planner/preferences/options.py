@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 import math
-import numbers
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from rs_planner import checks
-from rs_planner.costs import Costs, checked_costs
+from rs_planner.costs import PLAIN_COSTS, Costs
 from rs_planner.errors import InvalidInputError
+from rs_planner.option_table import options_of
+from rs_planner.option_values import check_for
 
+_OPTIONS = options_of("plan_through")
+_ROWS = tuple((name, option.default, check_for(option)) for name, option in _OPTIONS.items())
+_DEFAULTS = {name: option.default for name, option in _OPTIONS.items()} | {"costs": PLAIN_COSTS}
 _FULL_LOCK = 1.0 + 1e-9  # Rounding may take a curvature that is read off a path this far over.
 
 
@@ -27,60 +33,51 @@ class Preferences:
     sharpness: float | None
     start_curvature: float | None
 
-    def __init__(
-        self,
-        heading_tolerance: float = 0.0,
-        either_heading: bool = False,
-        approach: float = 0.0,
-        costs: Costs | None = None,
-        position_tolerance: float = 0.0,
-        min_stroke: float = 0.0,
-        waypoint_tolerance: float = 0.0,
-        sharpness: float | None = None,
-        start_curvature: float | None = None,
-        *,
-        turning_radius: float | None = None,
-    ) -> None:
+    def __init__(self, *in_order: Any, turning_radius: Any = None, **by_name: Any) -> None:
         """With a `turning_radius`, it also refuses a `start_curvature` beyond full lock."""
-        costs = checked_costs(costs)
-        approach = checks.number("approach", approach)
-        if either_heading is not False:
-            either_heading = checks.switch("either_heading", either_heading)
-        if approach > 0.0 and costs.forward == math.inf:
+        given = dict(zip(_DEFAULTS, in_order, strict=False), **by_name)
+        if len(given) < len(in_order) + len(by_name) or not given.keys() <= _DEFAULTS.keys():
+            raise TypeError(f"Preferences takes at most one each of {', '.join(_DEFAULTS)}")
+        self._take(given, turning_radius)
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any], turning_radius: Any) -> Preferences:
+        """The preferences among a call's `locals()`, so that only its signature lists them."""
+        preferences = object.__new__(cls)
+        preferences._take(arguments, turning_radius)
+        return preferences
+
+    def _take(self, given: Mapping[str, Any], turning_radius: Any) -> None:
+        values = vars(self)
+        values.update(_DEFAULTS)
+        for name, default, check in _ROWS:
+            if name in given and given[name] is not default:
+                values[name] = check(name, given[name])
+        if self.approach:
+            self._check_approach()
+        if self.start_curvature is not None:
+            self._check_start_curvature(self.start_curvature, turning_radius)
+        if self.sharpness == math.inf:  # The wheels reach any curvature at once, from any other.
+            values.update(sharpness=None, start_curvature=None)
+
+    def _check_approach(self) -> None:
+        if self.approach > 0.0 and self.costs.forward == math.inf:
             raise InvalidInputError(
-                f"approach={approach} drives in forward, which costs.forward=inf forbids"
+                f"approach={self.approach} drives in forward, which costs.forward=inf forbids"
             )
-        if approach < 0.0 and costs.reverse == math.inf:
+        if self.approach < 0.0 and self.costs.reverse == math.inf:
             raise InvalidInputError(
-                f"approach={approach} backs in, which costs.reverse=inf forbids"
+                f"approach={self.approach} backs in, which costs.reverse=inf forbids"
             )
-        if start_curvature is not None:
-            start_curvature = checks.number("start_curvature", start_curvature)
-            if sharpness is None:
-                raise InvalidInputError(
-                    f"start_curvature={start_curvature} needs a sharpness:"
-                    " without one, the curvature jumps anywhere"
-                )
-            if turning_radius is not None:
-                check_within_lock(
-                    start_curvature, checks.positive("turning_radius", turning_radius)
-                )
-        if sharpness is not None:
-            if isinstance(sharpness, numbers.Real) and sharpness == math.inf:
-                sharpness = start_curvature = None
-            else:
-                sharpness = checks.positive("sharpness", sharpness)
-        vars(self).update(
-            sharpness=sharpness,
-            start_curvature=start_curvature,
-            heading_tolerance=checks.not_negative("heading_tolerance", heading_tolerance),
-            either_heading=either_heading,
-            approach=approach,
-            costs=costs,
-            position_tolerance=checks.finite_not_negative("position_tolerance", position_tolerance),
-            min_stroke=checks.finite_not_negative("min_stroke", min_stroke),
-            waypoint_tolerance=checks.finite_not_negative("waypoint_tolerance", waypoint_tolerance),
-        )
+
+    def _check_start_curvature(self, curvature: float, turning_radius: Any) -> None:
+        if self.sharpness is None:
+            raise InvalidInputError(
+                f"start_curvature={curvature} needs a sharpness:"
+                " without one, the curvature jumps anywhere"
+            )
+        if turning_radius is not None:
+            check_within_lock(curvature, checks.positive("turning_radius", turning_radius))
 
 
 def check_within_lock(start_curvature: float, radius: float) -> None:

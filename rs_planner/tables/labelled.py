@@ -145,7 +145,7 @@ def _as_array(name: str, labelled: Labelled, sizes: tuple[int, ...], has_order: 
         for field, index in places.items()
     }
     _stacked(name, list(values.values()))  # Refuses columns of different lengths.
-    if options := [labels[columns.places[f]] for f in names.OPTIONS if f in columns.places]:
+    if options := [labels[columns.places[f]] for f in names.OPTION_COLUMNS if f in columns.places]:
         warn(f"{name}: {_listed(options)} is not applied: options are arguments of the call")
     position = [values[f"{prefix}x"], values[f"{prefix}y"]]
     if names.has_heading(places, prefix):

@@ -9,13 +9,12 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from rs_planner.option_table import METRES, OPTIONS, RADIANS, Option, field_name, options_of
+
 QUATERNION = ("qx", "qy", "qz", "qw")
-COSTS = ("forward_cost", "reverse_cost", "cusp_cost")
-OPTIONS = (
-    *("heading_tolerance", "either_heading", "approach", "position_tolerance", "min_stroke"),
-    *("costs", *COSTS, "start_tolerance", "timeout"),
-    *("sharpness", "start_curvature", "limits", "start_speed"),
-)
+COST_COLUMNS = {part.column: part for part in OPTIONS["costs"].parts if part.column}
+# The options that a row of queries may set for itself, by the name of their column
+OPTION_COLUMNS: dict[str, Option] = options_of("Planner.plan", "Path.trajectory") | COST_COLUMNS
 UNITS = {
     **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), "metres"),
     **dict.fromkeys(("rad", "radian", "radians"), "radians"),
@@ -42,16 +41,17 @@ _OF_A_POSE = {
     },
 }
 _OF_A_QUERY = {
-    **{field.replace("_", ""): (field, _PLAIN) for field in ("turning_radius", *OPTIONS)},
+    "turningradius": ("turning_radius", _PLAIN),
     **{
-        word + field.removesuffix("_cost"): (field, _PLAIN)
-        for field in COSTS
+        field.replace("_", "") + unit: (field, _PLAIN)
+        for field, option in OPTION_COLUMNS.items()
+        for unit in ("", *option.unit.in_columns)
+    },
+    **{
+        word + field_name(part): (field, _PLAIN)
+        for field, part in COST_COLUMNS.items()
         for word in ("cost", "costs")
     },
-    # With their own units: (1/m²), (1/m) and (m/s)
-    **dict.fromkeys(("sharpness1m2", "sharpnessperm2"), ("sharpness", _PLAIN)),
-    **dict.fromkeys(("startcurvature1m", "startcurvatureperm"), ("start_curvature", _PLAIN)),
-    **dict.fromkeys(("startspeedms", "startspeedmps"), ("start_speed", _PLAIN)),
     "radius": ("turning_radius", _USUAL),
 }
 _UNIT = f"(?:in)?(?P<unit>{'|'.join(UNITS)})?"
@@ -153,12 +153,15 @@ def has_heading(places: dict[str, int], prefix: str) -> bool:
 
 
 def is_angle(field: str) -> bool:
-    return field.endswith("yaw") or field == "heading_tolerance"
+    if field in OPTION_COLUMNS:
+        return OPTION_COLUMNS[field].unit == RADIANS
+    return field.endswith("yaw")
 
 
 def is_length(field: str) -> bool:
-    in_metres = ("radius", "approach", "position_tolerance", "min_stroke", "start_tolerance")
-    return field.split("_")[-1] in ("x", "y") or field.endswith(in_metres)
+    if field in OPTION_COLUMNS:
+        return OPTION_COLUMNS[field].unit == METRES
+    return field.split("_")[-1] in ("x", "y", "radius")
 
 
 def is_label(name: str) -> bool:

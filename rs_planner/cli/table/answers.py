@@ -11,6 +11,7 @@ import numpy as np
 
 import rs_planner as rs
 from rs_planner.cli import options
+from rs_planner.cli.planners import Planners, choose_backend
 from rs_planner.cli.table import digits, queries
 from rs_planner.cli.table.cells import Padded
 from rs_planner.cli.table.numbers import NumberReader
@@ -19,7 +20,7 @@ from rs_planner.cli.table.row_options import row_options
 from rs_planner.cli.table.writer import as_text
 from rs_planner.errors import InvalidInputError, warn
 from rs_planner.tables.headings import Floats, yaws_of
-from rs_planner.tables.names import COSTS, OPTIONS, has_heading
+from rs_planner.tables.names import COST_COLUMNS, OPTION_COLUMNS, has_heading
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -30,7 +31,7 @@ _NO_PATH = (
 )
 _MANY_ROWS = 2_000  # With options. NumPy then takes longer than Numba needs to load.
 _WORTH_A_BATCH = 64  # Rows with the same costs, on average
-_OF_COSTS = {"costs", *COSTS}
+_OF_COSTS = {"costs", *COST_COLUMNS}
 
 
 class _Queries(NamedTuple):
@@ -64,7 +65,7 @@ class Answers:
         table: TableReader,
         first: Block | None,
         arguments: argparse.Namespace,
-        planners: options.Planners,
+        planners: Planners,
     ) -> None:
         self._table = table
         self._header = header = table.header
@@ -75,8 +76,9 @@ class Answers:
         self._turning_radius = arguments.turning_radius or np.nan
         self._degrees = header.uses_degrees(arguments.degrees)
         self._numbers = NumberReader(header, table.delimiter, arguments.decimal, self._degrees)
-        self._flags = options.of_a_query(arguments, self._degrees) | options.of_timing(arguments)
-        in_use = {*self._flags, *header.columns.keys() & set(OPTIONS)}
+        self._flags = options.of_a_query(arguments, self._degrees)
+        self._flags |= options.given_for("Path.trajectory", arguments)
+        in_use = {*self._flags, *header.columns.keys() & OPTION_COLUMNS.keys()}
         options.refuse_lone_flags(in_use - (header.columns.keys() & options.NEEDS.keys()))
         if not has_heading(header.columns, "goal_"):
             options.warn_of_a_free_heading(in_use)
@@ -86,7 +88,7 @@ class Answers:
         is_weighted = costs != rs.Costs() and math.inf not in (costs.forward, costs.reverse)
         is_slow = self.one_by_one or self._has_own_costs or is_weighted
         many = first is not None and len(first.lines) > _MANY_ROWS
-        options.choose_backend(worth_compiling=(is_slow and many) or arguments.map is not None)
+        choose_backend(worth_compiling=(is_slow and many) or arguments.map is not None)
         self._planners = planners
         self._words = _Words()
         self._decimal: str | None = None
@@ -169,11 +171,11 @@ class Answers:
             planner = self._planners.for_radius(radii[row])
             try:
                 end = goal[:2] if np.isnan(goal[2]) else goal
-                wishes = next(each_options)
-                limits, start_speed = wishes.pop("limits", None), wishes.pop("start_speed", 0.0)
+                keywords = next(each_options)
+                limits, start_speed = keywords.pop("limits", None), keywords.pop("start_speed", 0.0)
                 if limits is None and start_speed:
                     raise InvalidInputError(f"start_speed={start_speed} needs limits")
-                path = planner.plan(starts[row], end, **wishes)
+                path = planner.plan(starts[row], end, **keywords)
                 if limits is not None:
                     motion = path.trajectory(limits, path.length or 1.0, start_speed=start_speed)
                     times[row] = motion.duration

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rs_planner.cli.arguments import doubt_about, split_unit
-from rs_planner.cli.options import GROUPS
 from rs_planner.cli.table import digits
 from rs_planner.cli.table.cells import Cells
 from rs_planner.cli.table.header import Header
 from rs_planner.cli.table.reader import Block
 from rs_planner.cli.table.source import as_western
 from rs_planner.errors import InvalidInputError, warn
+from rs_planner.option_table import Kind
 from rs_planner.tables.headings import from_degrees
-from rs_planner.tables.names import COSTS, is_angle, is_length
+from rs_planner.tables.names import OPTION_COLUMNS, is_angle, is_length
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -26,7 +26,9 @@ if TYPE_CHECKING:
 _MARK_NAMES = {".": "point", ",": "comma"}
 _OTHER_MARK = {".": ",", ",": "."}
 _USUAL_MARK = {",": ".", " ": ".", ";": ","}  # for each delimiter that has one
-_MAY_BE_INFINITE = ("heading_tolerance", "timeout", "sharpness", *COSTS)
+_MAY_BE_INFINITE = {field for field, option in OPTION_COLUMNS.items() if option.may_be_infinite}
+_GROUPS = {field for field, option in OPTION_COLUMNS.items() if option.kind is Kind.GROUP}
+_SWITCHES = {field for field, option in OPTION_COLUMNS.items() if option.kind is Kind.SWITCH}
 _SWITCH = {
     **dict.fromkeys(("1", "1.0", "true", "yes", "y", "on", "wahr", "vrai"), 1.0),
     **dict.fromkeys(("0", "0.0", "false", "no", "n", "off", "falsch", "faux"), 0.0),
@@ -71,7 +73,7 @@ class NumberReader:
     def read(self, block: Block) -> dict[str, NDArray[np.float64]]:
         """Return the values of each field, with NaN for an empty cell. Angles come in radians."""
         columns = self._header.columns.items()
-        fields = {field: block.columns[index] for field, index in columns if field not in GROUPS}
+        fields = {field: block.columns[index] for field, index in columns if field not in _GROUPS}
         decimal = self.decimal
         known = {field: self._read_digits(field, cells) for field, cells in fields.items()}
         texts = {field: "\0".join(fields[field]) for field in fields if known[field] is None}
@@ -83,7 +85,7 @@ class NumberReader:
         values = {}
         for field, cells in fields.items():
             quick = known[field] if self.decimal == decimal else None
-            if quick is None and field != "either_heading":
+            if quick is None and field not in _SWITCHES:
                 quick = self._read_plain(list(cells), texts.get(field) or "\0".join(cells))
             numbers, units = self._read_each(block, field) if quick is None else (quick, {})
             values[field] = (
@@ -105,13 +107,13 @@ class NumberReader:
         self, block: Block, field: str, angles: NDArray[np.float64], units: dict[int, str]
     ) -> NDArray[np.float64]:
         """A cell's own unit counts first, then its column's, then the table's."""
-        stated = self._header.units.get(field)
+        stated, is_tolerance = self._header.units.get(field), field in OPTION_COLUMNS
         degrees = stated == "degrees" if stated else self._degrees
         in_degrees, bare = np.full(len(angles), degrees), angles.copy()
         in_degrees[list(units)] = [unit == "degrees" for unit in units.values()]
         bare[list(units)] = math.nan
         if not stated and field not in self._doubted:
-            rows, doubt = doubt_about(bare, degrees, is_tolerance=field == "heading_tolerance")
+            rows, doubt = doubt_about(bare, degrees, is_tolerance=is_tolerance)
             if not rows.any() and not degrees and in_degrees.any():
                 rows = np.nan_to_num(bare) != 0
                 doubt = (
@@ -122,7 +124,7 @@ class NumberReader:
                 warn(self._about(block, field, rows, doubt))
         if not in_degrees.any():
             return angles
-        converted = np.radians(angles) if field == "heading_tolerance" else from_degrees(angles)
+        converted = np.radians(angles) if is_tolerance else from_degrees(angles)
         return np.where(in_degrees, converted, angles)
 
     def _learn(self, mark: str, cells: Sequence[str], field: str) -> None:
@@ -138,7 +140,7 @@ class NumberReader:
 
     def _read_digits(self, field: str, cells: Sequence[str]) -> NDArray[np.float64] | None:
         """Read a column as `_read_plain` would, from its bytes, if it has no mark to learn of."""
-        if not isinstance(cells, Cells) or field == "either_heading":
+        if not isinstance(cells, Cells) or field in _SWITCHES:
             return None
         values, left = digits.read(
             cells, self.decimal if self.decimal in self._decimal_marks else None
@@ -190,7 +192,7 @@ class NumberReader:
     def _number(self, text: str, field: str) -> float:
         if not text:
             return math.nan
-        if field == "either_heading":
+        if field in _SWITCHES:
             if text.lower() not in _SWITCH:
                 raise ValueError("is neither true nor false")
             return _SWITCH[text.lower()]

@@ -6,11 +6,12 @@ import re
 from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 
-from rs_planner.cli.options import GROUPS, NEEDS
+from rs_planner.cli.options import WAYPOINT_OPTIONS
 from rs_planner.cli.table.header import Header, columns_of
 from rs_planner.cli.table.reader import DELIMITERS, MAX_TITLE_LINES, Block, Layout, row_at
 from rs_planner.cli.table.source import as_western
 from rs_planner.errors import InvalidInputError, warn
+from rs_planner.option_table import Kind, options_of
 from rs_planner.tables import names
 from rs_planner.timing.limits import LIMIT_NAMES
 
@@ -18,16 +19,15 @@ ANSWERS = ("length", "word", "final_heading")
 END = ("final_x", "final_y", "goal_miss")  # More answers, where a path may end beside its goal
 TIME = "final_time"  # One more, under limits
 POSITIONS = ("start_x", "start_y", "goal_x", "goal_y")
-NEED_A_MAP = ("start_tolerance", "timeout")
 
 _QUERY = (*names.pose_fields("start_"), *names.pose_fields("goal_"), "turning_radius")
 _ENOUGH_FIELDS = len(POSITIONS) + 1
 _ANGLE_WORD = "yaw|heading|theta|angle|orientation|phi$|psi$|[θφψ]"
 _HEADING_HINT = "^goal|dir|bearing|course|azimuth|rot|quat"
-_FOR_ALL_ROWS = ("map", "footprint", "padding", "clearance", "cell_cost", "occupied_threshold")
+_FOR_ALL_ROWS = ("map", "footprint", *options_of("Planner"))
+_ONLY_FOR_PLAN = (*WAYPOINT_OPTIONS, "previous")
 _OPTION_NAMES = {
-    names.plain(name): name
-    for name in (*names.OPTIONS, *_FOR_ALL_ROWS, "allow_unknown", "waypoint_tolerance", "previous")
+    names.plain(name): name for name in (*names.OPTION_COLUMNS, *_FOR_ALL_ROWS, *_ONLY_FOR_PLAN)
 }
 _LIKENESS = 0.85  # Of a name with a slip in it to the right one, by difflib's measure
 
@@ -50,7 +50,7 @@ def find_header(lines: list[str]) -> Layout:
             f"goal_y and goal_yaw, with commas, semicolons or tabs between them{limit}"
         )
     first, height, delimiter, cells = best
-    header = Header.parse(cells, first + 1, (*_QUERY, *names.OPTIONS))
+    header = Header.parse(cells, first + 1, (*_QUERY, *names.OPTION_COLUMNS))
     missing = [field for field in POSITIONS if field not in header.columns]
     missing += ["start_yaw"] * (not names.has_heading(header.columns, "start_"))
     if missing:
@@ -84,18 +84,19 @@ def settle_columns(header: Header, block: Block, flags: Collection[str]) -> None
 
     `flags` has the names of those that were typed.
     """
-    for field in names.OPTIONS:
+    for field, option in names.OPTION_COLUMNS.items():
         index = header.columns.get(field)
         if index is None:
             continue
         cells = [cell for cell in block.columns[index] if cell.strip()]
-        sign = "=" if field in GROUPS else "" if field == "either_heading" else r"(?i)\d|inf"
-        if field in NEED_A_MAP and "map" not in flags:
+        is_group = option.kind is Kind.GROUP
+        sign = "=" if is_group else "" if option.kind is Kind.SWITCH else r"(?i)\d|inf"
+        if option.needs_a_map and "map" not in flags:
             cause = "it needs --map"
-        elif field in NEEDS and NEEDS[field] not in (*flags, *header.columns):
-            cause = f"it needs --{NEEDS[field]}"
+        elif option.needs and option.needs not in (*flags, *header.columns):
+            cause = f"it needs --{option.needs}"
         elif cells and not any(re.search(sign, cell) for cell in cells):
-            form = {"costs": "NAME=COST", "limits": "NAME=LIMIT"}.get(field, "numbers")
+            form = f"NAME={option.unit.placeholder}" if is_group else "numbers"
             cause = f"it holds no {form}"
         else:
             continue
@@ -103,8 +104,8 @@ def settle_columns(header: Header, block: Block, flags: Collection[str]) -> None
         warn(f"the column {header.name(index)} is copied and not applied: {cause}")
 
     found = columns_of(header.names)
-    unknown = [i for i in header.others() if found.places.get("turning_radius") != i]
-    unknown = [i for i in unknown if i not in [found.places.get(field) for field in names.OPTIONS]]
+    known = [found.places.get(field) for field in ("turning_radius", *names.OPTION_COLUMNS)]
+    unknown = [index for index in header.others() if index not in known]
     is_timed = "limits" in (*flags, *header.columns)
     for index in list(unknown):
         if why := _why_unused(header, index, found.outranked.get(index), is_timed):
@@ -132,9 +133,9 @@ def _why_unused(
             return f"write {limit}=… after --limits, or in a column named limits"
     if close := get_close_matches(name.removesuffix("m"), _OPTION_NAMES, 1, _LIKENESS):
         option = _OPTION_NAMES[close[0]]
-        if option in names.OPTIONS:
+        if option in names.OPTION_COLUMNS:
             return None if name == "cost" else f"is it meant as {option}?"
-        if option in ("waypoint_tolerance", "previous"):
+        if option in _ONLY_FOR_PLAN:
             return f"only 'rs-planner plan' takes {option}"
         return f"--{option.replace('_', '-')} sets that for all rows"
     if re.search("tolerance|tol$", name):

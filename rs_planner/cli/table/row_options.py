@@ -9,29 +9,33 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from rs_planner.cli.options import GROUPS, read_named
+from rs_planner.cli.options import read_named
 from rs_planner.cli.table.header import Header
 from rs_planner.cli.table.reader import Block
 from rs_planner.errors import InvalidInputError
+from rs_planner.option_table import Kind, field_name
+from rs_planner.option_values import GROUP_CLASSES
 from rs_planner.tables.headings import Floats
-from rs_planner.tables.names import COSTS, OPTIONS
+from rs_planner.tables.names import COST_COLUMNS, OPTION_COLUMNS
 
 
 def row_options(
     flags: dict[str, Any], header: Header, block: Block, values: Mapping[str, Floats]
 ) -> Iterator[dict[str, Any]]:
     """Yield the keyword arguments for each row in turn. An empty cell leaves the flag's value."""
-    numbers = {field: values[field].tolist() for field in OPTIONS if field in values}
-    texts = {name: block.columns[header.columns[name]] for name in GROUPS if name in header.columns}
+    numbers = {field: values[field].tolist() for field in OPTION_COLUMNS if field in values}
+    texts = {g: block.columns[header.columns[g]] for g in GROUP_CLASSES if g in header.columns}
+    switches = [field for field in numbers if OPTION_COLUMNS[field].kind is Kind.SWITCH]
     for row in range(len(block.lines)):
         own = {field: cells[row] for field, cells in numbers.items() if not math.isnan(cells[row])}
-        named = {group: _named(group, cells[row]) for group, cells in texts.items()}
-        costs = {field.removesuffix("_cost"): own.pop(field) for field in COSTS if field in own}
-        for group, numbered in (named | {"costs": named.get("costs", {}) | costs}).items():
-            if numbered:
-                own[group] = dataclasses.replace(flags.get(group) or GROUPS[group](), **numbered)
-        if "either_heading" in own:
-            own["either_heading"] = bool(own["either_heading"])
+        own |= {field: bool(own[field]) for field in switches if field in own}
+        groups = {group: _named(group, cells[row]) for group, cells in texts.items()}
+        for field in own.keys() & COST_COLUMNS.keys():
+            groups.setdefault("costs", {})[field_name(COST_COLUMNS[field])] = own.pop(field)
+        for group, parts in groups.items():
+            if parts:
+                base = flags.get(group) or GROUP_CLASSES[group]()
+                own[group] = dataclasses.replace(base, **parts)
         yield flags | own
 
 

@@ -19,7 +19,8 @@ from rclpy.parameter import Parameter
 
 from rs_planner.errors import InvalidInputError
 from rs_planner.ros.configuration import parameter_file
-from rs_planner.ros.configuration.settings import SPECS, Settings, Spec, coerce, unknown_names
+from rs_planner.ros.configuration.settings import Settings
+from rs_planner.ros.configuration.specs import SPECS, Spec, coerce, unknown_names
 from rs_planner.ros.failures import reason
 
 

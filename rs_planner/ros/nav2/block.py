@@ -11,41 +11,29 @@ from numpy.typing import NDArray
 
 from rs_planner import checks
 from rs_planner.errors import InvalidInputError
-from rs_planner.ros.configuration.settings import SPECS, Settings, coerce, unknown_names
+from rs_planner.option_table import OPTIONS, options_of
+from rs_planner.ros.configuration.settings import Settings
+from rs_planner.ros.configuration.specs import SPECS, coerce, parameters_of, unknown_names
 from rs_planner.ros.conversion.geometry import PlanarPose
-from rs_planner.timing.limits import LIMIT_NAMES
 
-# Those of docs/tuning.md, but for what the costmap decides and what Nav2's own planners allow.
+# The node's parameters that cannot hold for Nav2, and why
+_REFUSED = {
+    name: option.nav2_refusal
+    for option in OPTIONS.values()
+    for name in parameters_of([option])
+    if option.nav2_refusal
+}
 DEFAULTS: dict[str, Any] = {
     "rear_axle_x": 0.0,
-    "step": 0.05,
-    "costs.forward": 1.0,
-    "costs.reverse": 2.0,
-    "costs.cusp": 1.0,
-    "position_tolerance": 0.15,
-    "heading_tolerance": 0.05,
-    "either_heading": False,
-    "approach": 0.0,
-    "min_stroke": 0.8,
-    "sharpness": 0.0,
-    "start_tolerance": 0.15,
-    "clearance": 0.4,
-    "cell_cost": 1.0,
-    "padding": 0.0,
-    "occupied_threshold": 100,
-    "allow_unknown": True,
+    "step": SPECS["step"].default,
     "keep_path": True,
-    "timeout": 5.0,
+    **{
+        name: SPECS[name].default if option.nav2_default is None else option.nav2_default
+        for name, option in parameters_of(options_of("Planner", "Planner.plan").values()).items()
+        if name not in _REFUSED
+    },
 }
 NAMES = ("plugin", "turning_radius", *DEFAULTS)
-# The node's options that cannot hold for Nav2, and why.
-_REFUSED = {
-    "start_curvature": "it changes with each plan, and keep_path takes it from the previous path",
-    **dict.fromkeys(
-        ("start_speed", *(f"limits.{name}" for name in LIMIT_NAMES)),
-        "Nav2's controller sets the speed, and fails on a path whose end is stamped in the future",
-    ),
-}
 _FROM_SMAC = {
     "minimum_turning_radius": "turning_radius",
     "motion_model_for_search": "costs.reverse",

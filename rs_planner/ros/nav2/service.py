@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from rclpy.impl.rcutils_logger import RcutilsLogger
 from rclpy.parameter import Parameter
@@ -62,13 +62,12 @@ class _Client:
 
     def steering_on(self, settings: Settings, start: PlanarPose) -> Settings:
         """Nav2 plans through poses leg by leg. A smooth leg begins as the last one ended."""
-        if settings.preferences.sharpness is None or self.last_path is None:
+        if settings.options["sharpness"] is None or self.last_path is None:
             return settings
         curvature, most = curvature_after(self.last_path, start), 1.0 / settings.turning_radius
         if curvature is None:
             return settings
-        onward = replace(settings.preferences, start_curvature=min(max(curvature, -most), most))
-        return replace(settings, preferences=onward)
+        return settings.with_values(start_curvature=min(max(curvature, -most), most))
 
 
 class Nav2Service:
@@ -99,7 +98,7 @@ class Nav2Service:
         start = block.at_axle(planar_pose("start", request.start))
         goal = block.at_axle(planar_pose("goal", request.goal))
         settings = client.steering_on(block.settings, start)
-        world, timeout = client.costmap.world(), settings.timeout
+        world, timeout = client.costmap.world(), settings.options["timeout"]
         with self._supervision.working(request.id, timeout, world.cells.size) as cancel:
             try:
                 path = client.avoider.plan(world, settings, start, goal, cancel)

@@ -15,12 +15,6 @@ from rs_planner.ros.configuration.settings import Settings
 from rs_planner.ros.conversion.geometry import Goal, PlanarPose
 from rs_planner.ros.requests.previous import PreviousPaths
 
-# The settings that are the arguments of `Planner`, under the same names.
-_OF_PLANNER = (
-    *("footprint", "turning_radius", "padding", "occupied_threshold", "allow_unknown"),
-    *("clearance", "cell_cost"),
-)
-
 
 class Avoider:
     """Keeps a planner and the previous paths. Maps that nobody plans on cost nothing."""
@@ -40,16 +34,10 @@ class Avoider:
         cancel: threading.Event,
     ) -> rs.Path:
         """Plan to a goal, or through a list of waypoints."""
-        planner, through = self.planner_for(world, settings), isinstance(goal, list)
-        search = functools.partial(
-            planner.plan_through if through else planner.plan,
-            start,
-            goal,
-            timeout=settings.timeout,
-            cancel=cancel,
-            start_tolerance=settings.start_tolerance,
-            **settings.preferences_for(through),
-        )
+        planner = self.planner_for(world, settings)
+        method = "plan_through" if isinstance(goal, list) else "plan"
+        options = settings.options_for(f"Planner.{method}")
+        search = functools.partial(getattr(planner, method), start, goal, cancel=cancel, **options)
         if not (settings.keep_path and goal):
             return search()
         last = goal[-1] if isinstance(goal, list) else goal
@@ -57,7 +45,8 @@ class Avoider:
 
     def planner_for(self, world: rs.OccupancyMap, settings: Settings) -> rs.Planner:
         """Return the planner for a map, which is kept until the map or the robot changes."""
-        robot = {name: getattr(settings, name) for name in _OF_PLANNER}
+        robot = settings.options_for("Planner")
+        robot.update(footprint=settings.footprint, turning_radius=settings.turning_radius)
         if self._planner is None or robot != self._robot:
             self._planner = None  # Frees the old one before the new one is made.
             self._planner = rs.Planner(world, **robot)

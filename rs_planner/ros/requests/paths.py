@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from nav_msgs.msg import Path as PathMessage
@@ -44,9 +45,7 @@ class Paths:
         limits.check_poses(path, settings.step)
         samples: rs.Samples | rs.Trajectory
         if settings.is_timed:
-            samples = path.trajectory(
-                settings.limits, settings.step, start_speed=settings.start_speed
-            )
+            samples = path.trajectory(step=settings.step, **settings.options_for("Path.trajectory"))
             times = samples.time
         else:
             samples, times = path.sample(settings.step), None
@@ -57,10 +56,10 @@ class Paths:
 
     def _plan(self, frames: Frames, start: PlanarPose, goal: Any) -> rs.Path:
         settings = frames.settings
-        through = isinstance(goal, list)
         if not settings.avoid_obstacles:
-            plan = rs.plan_through if through else rs.plan
-            return plan(start, goal, settings.turning_radius, **settings.preferences_for(through))
+            call = "plan_through" if isinstance(goal, list) else "plan"
+            plan: Callable[..., rs.Path] = getattr(rs, call)
+            return plan(start, goal, settings.turning_radius, **settings.options_for(call))
         wait_if_hurried()  # First, so that the map is the latest
         failures.raise_if_stopping(self._stopping)
         world = self._map_input.world(frames)

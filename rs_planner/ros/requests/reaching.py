@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import os
 import subprocess
 import sys
@@ -12,6 +11,7 @@ import rs_planner as rs
 from rs_planner.backends.native import require_numba
 from rs_planner.backends.selection import wait_if_hurried
 from rs_planner.errors import warn
+from rs_planner.option_table import IGNORED_BY_REACH_MAPS, options_of
 from rs_planner.ros import failures, limits
 from rs_planner.ros.conversion.geometry import PlanarPose
 from rs_planner.ros.conversion.grids import is_same_grid
@@ -22,8 +22,11 @@ from rs_planner.ros.topics.map_input import MapInput
 _COMPILE = "from rs_planner.obstacles.warming_up import warm_up_reach; warm_up_reach()"
 _POLL = 0.05
 """Seconds between two looks at the compiler, and at whether the node stops."""
-_UNAPPLIED = ("clearance", "cell_cost", "start_tolerance")
-"""The parameters for obstacles that a reach map does not have."""
+_OF_REACH_MAPS = options_of("Planner.reach_map")
+_OF_PATHS_ONLY = (
+    *IGNORED_BY_REACH_MAPS,
+    *(name for name in options_of("Planner.plan_through") if name not in _OF_REACH_MAPS),
+)
 
 
 class ReachMaps:
@@ -46,17 +49,13 @@ class ReachMaps:
             raise rs.InvalidInputError(
                 f"among obstacles, info must be empty or the map's own {world.grid}, got {asked}"
             )
-        options = {name: getattr(settings, name) for name in _UNAPPLIED} | vars(
-            settings.preferences
-        )
-        if unapplied := [name for name, value in options.items() if value and name != "costs"]:
+        if unapplied := [name for name in _OF_PATHS_ONLY if settings.options[name]]:
             warn(f"Maps among obstacles do not apply: {', '.join(unapplied)}")
-        costs, limit = settings.preferences.costs, settings.max_distance
+        costs, limit = settings.options["costs"], settings.options["max_distance"]
         with self._lock:
             self._compile()
-            planner = self._avoider.planner_for(
-                world, dataclasses.replace(settings, clearance=0.0, cell_cost=0.0)
-            )
+            plain = settings.with_values(**dict.fromkeys(IGNORED_BY_REACH_MAPS, 0.0))
+            planner = self._avoider.planner_for(world, plain)
             question = planner, start, limit, costs
             if self._last is None or self._last[0] != question:
                 self._last = None  # Frees the old one before the new one is made.

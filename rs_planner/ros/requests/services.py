@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 from nav_msgs.srv import GetPlan
@@ -109,9 +108,8 @@ class Services:
         if not frames.settings.avoid_obstacles:
             raise rs.InvalidInputError("the field avoid_obstacles needs the parameter of that name")
         limit = checks.not_negative("max_distance", request.max_distance)
-        frames.settings = replace(
-            frames.settings, max_distance=limit or frames.settings.max_distance
-        )
+        if limit:
+            frames.settings = frames.settings.with_values(max_distance=limit)
         asked = read_grid(request.info) if request.info.width or request.info.height else None
         return self._reach_maps.around(frames, start, asked)
 
@@ -122,7 +120,7 @@ class Services:
         try:
             answer = self._paths.answer(frames, start, goal)
         except rs.GoalBlockedError:
-            if not request.tolerance > frames.settings.preferences.position_tolerance:
+            if not request.tolerance > frames.settings.options["position_tolerance"]:
                 raise
             frames = self._begin(msg.Options(position_tolerance=request.tolerance))
             answer = self._paths.answer(frames, start, goal)

@@ -82,7 +82,8 @@ class Outputs:
                 frame == settings.global_frame
                 and (field := self._reach_map(start)) is not self._shown
             ):
-                self._show(field, *maps_of_reach(self.header(frame), field, settings.max_distance))
+                limit = settings.options["max_distance"]
+                self._show(field, *maps_of_reach(self.header(frame), field, limit))
             return
         layout = (start, settings.turning_radius, settings.map_resolution, settings.map_side)
         if (frame, layout) != self._shown:

@@ -11,7 +11,7 @@ import yaml
 
 from rs_planner.errors import InvalidInputError
 from rs_planner.ros.configuration.parameter_file import PLUGIN, read_sections
-from rs_planner.ros.configuration.settings import SPECS, coerce
+from rs_planner.ros.configuration.specs import SPECS, coerce
 from rs_planner.ros.nav2.block import DEFAULTS, read_block, unused
 from rs_planner.srv import PlanOnCostmap
 from support.ros import ROOT
