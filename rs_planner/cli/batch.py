@@ -89,8 +89,6 @@ def _answer_all(file: BinaryIO, arguments: argparse.Namespace, planners: Planner
     rest = iter(table)
     first = next(rest, None)
     answers = Answers(table, first, arguments, planners)
-    if not answers.one_by_one:
-        source.widen_blocks()
 
     destination = whole_file(arguments.output) if to_file else standard_output()
     with destination as output, Progress(wanted=not output.isatty()) as progress:

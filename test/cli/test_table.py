@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 from rs_planner.cli.table import source
-from rs_planner.cli.table.cells import Rows
+from rs_planner.cli.table.reader import TableReader
+from rs_planner.cli.table.writer import number_cells
 
 BATCH = "batch in.csv --turning-radius 1"
 HEADER = "name,start_x,start_y,start_yaw,goal_x,goal_y,goal_yaw\n"
@@ -141,7 +142,7 @@ def test_what_is_bad_or_ambiguous_is_named(refusal, cause):
 
 
 @pytest.mark.parametrize(("delimiter", "line_end"), [(",", "\n"), (";", "\r\n"), ("\t", "\n")])
-def test_rows_kept_as_bytes_give_the_output_of_the_general_reader(
+def test_regular_blocks_give_the_output_of_the_general_reader(
     run, monkeypatch, delimiter, line_end
 ):
     rng = np.random.default_rng(0)
@@ -156,10 +157,17 @@ def test_rows_kept_as_bytes_give_the_output_of_the_general_reader(
         lines.append(delimiter.join(cells).replace(".", "," if delimiter == ";" else "."))
     save(line_end.join(lines) + line_end)
     monkeypatch.setattr(source, "_BLOCK_BYTES", 400)
-    kept, columns = [], Rows.columns
-    monkeypatch.setattr(Rows, "columns", lambda *a: kept.append(columns(*a)) or kept[-1])
+    kept, parse = [], TableReader._parse_regular
+    monkeypatch.setattr(
+        TableReader, "_parse_regular", lambda *a: kept.append(parse(*a)) or kept[-1]
+    )
     quickly = run(BATCH)
     assert quickly.status == 0
     assert sum(map(bool, kept)) > 10
-    monkeypatch.setattr(Rows, "columns", lambda *_: None)
+    monkeypatch.setattr(TableReader, "_parse_regular", lambda *_: None)
     assert run(BATCH).out == quickly.out
+
+
+def test_numbers_are_written_as_a_spreadsheet_holds_them():
+    values = np.array([np.pi, -0.0, np.nan, 0.1 + 0.2, -1.5e-7, np.nan])
+    assert number_cells(values, ",") == ["3,14159265358979", "0", "", "0,3", "-1,5e-07", ""]

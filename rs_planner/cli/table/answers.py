@@ -12,12 +12,11 @@ import numpy as np
 import rs_planner as rs
 from rs_planner.cli import options
 from rs_planner.cli.planners import Planners, choose_backend
-from rs_planner.cli.table import digits, queries
-from rs_planner.cli.table.cells import Padded
+from rs_planner.cli.table import queries
 from rs_planner.cli.table.numbers import NumberReader
 from rs_planner.cli.table.reader import Block, TableReader
 from rs_planner.cli.table.row_options import row_options
-from rs_planner.cli.table.writer import as_text
+from rs_planner.cli.table.writer import as_text, number_cells
 from rs_planner.errors import InvalidInputError, warn
 from rs_planner.tables.headings import Floats, yaws_of
 from rs_planner.tables.names import COST_COLUMNS, OPTION_COLUMNS, has_heading
@@ -57,7 +56,6 @@ class Answers:
     Attributes:
         header_rows: The output's header, and its row of units if the input has one.
         failures: How many rows so far have no path among the obstacles.
-        one_by_one: Whether an option or a map keeps the rows from being planned together.
     """
 
     def __init__(
@@ -82,15 +80,15 @@ class Answers:
         options.refuse_lone_flags(in_use - (header.columns.keys() & options.NEEDS.keys()))
         if not has_heading(header.columns, "goal_"):
             options.warn_of_a_free_heading(in_use)
-        self.one_by_one = bool(in_use - _OF_COSTS) or arguments.map is not None
+        self._one_by_one = bool(in_use - _OF_COSTS) or arguments.map is not None
         self._has_own_costs = bool(header.columns.keys() & _OF_COSTS)
         costs = self._flags.get("costs") or rs.Costs()
         is_weighted = costs != rs.Costs() and math.inf not in (costs.forward, costs.reverse)
-        is_slow = self.one_by_one or self._has_own_costs or is_weighted
+        is_slow = self._one_by_one or self._has_own_costs or is_weighted
         many = first is not None and len(first.lines) > _MANY_ROWS
         choose_backend(worth_compiling=(is_slow and many) or arguments.map is not None)
         self._planners = planners
-        self._words = _Words()
+        self._known_words: dict[float, str] = {}
         self._decimal: str | None = None
         self.failures = 0
 
@@ -109,8 +107,8 @@ class Answers:
         values = self._numbers.read(block)
         rows = self._queries(block, values)
         try:
-            groups = None if self.one_by_one else self._by_costs(block, values)
-            paths = _plan_at_once(rows, groups, self._words) if groups else None
+            groups = None if self._one_by_one else self._by_costs(block, values)
+            paths = _plan_at_once(rows, groups, self._known_words) if groups else None
         except InvalidInputError:
             paths = None  # One by one, the error comes with its line.
         paths = paths or self._plan_each(block, rows, values)
@@ -128,9 +126,7 @@ class Answers:
             numbers["goal_miss"] = np.hypot(x - rows.goals[:, 0], y - rows.goals[:, 1])
         for name, index in self._answer_columns.items():
             is_word = name == "word"
-            columns[index] = (
-                paths.words if is_word else digits.written(numbers[name], self._decimal)
-            )
+            columns[index] = paths.words if is_word else number_cells(numbers[name], self._decimal)
         return columns
 
     def _queries(self, block: Block, values: dict[str, Floats]) -> _Queries:
@@ -189,41 +185,29 @@ class Answers:
         return _Paths(lengths, words, ends, times)
 
 
-def _plan_at_once(rows: _Queries, groups: dict[rs.Costs | None, Any], words: _Words) -> _Paths:
+def _plan_at_once(
+    rows: _Queries, groups: dict[rs.Costs | None, Any], known_words: dict[float, str]
+) -> _Paths:
     """`groups` has a mask of the rows for each of their costs."""
     starts, goals, radii = rows
     lengths, ends = np.empty(len(starts)), np.empty_like(goals)
-    patterns, is_free = np.empty(len(starts), np.intp), np.isnan(goals[:, 2])
+    words, is_free = np.empty(len(starts), object), np.isnan(goals[:, 2])
     for costs, group in groups.items():
         for size, chosen in ((2, is_free & group), (3, ~is_free & group)):
-            if len(at := np.flatnonzero(chosen)):
-                queries = starts.take(at, 0), goals.take(at, 0)[:, :size], radii[at]
-                paths = rs.plan_many(*queries, costs=costs)
-                lengths[at], ends[at], patterns[at] = paths.length, paths.end, words.patterns(paths)
-    return _Paths(lengths, words.of(patterns), ends, np.full(len(starts), np.nan))
+            if chosen.any():
+                arguments = starts[chosen], goals[chosen, :size], radii[chosen]
+                paths = rs.plan_many(*arguments, costs=costs)
+                lengths[chosen], ends[chosen] = paths.length, paths.end
+                words[chosen] = _words_of(paths, known_words)
+    return _Paths(lengths, words.tolist(), ends, np.full(len(starts), np.nan))
 
 
-class _Words:
-    """The word for each pattern of signs. They alone decide it, so one `Path` of each is built."""
-
-    _MOTIONS, _SEGMENTS = 7, 5  # Left, straight or right in two gears, or none
-
-    def __init__(self) -> None:
-        self._is_known = np.zeros(self._MOTIONS**self._SEGMENTS, bool)
-        self._words = np.zeros(len(self._is_known), f"S{2 * self._SEGMENTS}")
-
-    def patterns(self, paths: rs.PathBatch) -> NDArray[np.intp]:
-        patterns = np.zeros(len(paths), np.intp)
-        for curvatures, lengths in zip(
-            paths.segment_curvatures.T, paths.segment_lengths.T, strict=True
-        ):
-            turns = (curvatures > 0.0).view(np.int8) - (curvatures < 0.0).view(np.int8)
-            gears = 2 * (lengths > 0.0).view(np.int8) + 5 * (lengths < 0.0).view(np.int8)
-            patterns = self._MOTIONS * patterns + (gears + turns)
-        for row in np.flatnonzero(~self._is_known[patterns]).tolist():
-            if not self._is_known[pattern := patterns[row]]:
-                self._words[pattern], self._is_known[pattern] = paths[row].word, True
-        return patterns
-
-    def of(self, patterns: NDArray[np.intp]) -> Padded:
-        return Padded(self._words[patterns].view(np.uint8).reshape(len(patterns), -1))
+def _words_of(paths: rs.PathBatch, known: dict[float, str]) -> NDArray[np.object_]:
+    """Build one `Path` for each new pattern of signs, since the signs alone decide the word."""
+    signs = np.sign(np.hstack((paths.segment_curvatures, paths.segment_lengths)))
+    codes = (signs * 3.0 ** np.arange(signs.shape[1])).sum(axis=1)
+    patterns, examples, pattern_of_row = np.unique(codes, return_index=True, return_inverse=True)
+    for pattern, row in zip(patterns.tolist(), examples.tolist(), strict=True):
+        if pattern not in known:
+            known[pattern] = paths[row].word
+    return np.array([known[pattern] for pattern in patterns.tolist()], object)[pattern_of_row]

@@ -10,8 +10,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rs_planner.cli.arguments import doubt_about, split_unit
-from rs_planner.cli.table import digits
-from rs_planner.cli.table.cells import Cells
 from rs_planner.cli.table.header import Header
 from rs_planner.cli.table.reader import Block
 from rs_planner.cli.table.source import as_western
@@ -74,9 +72,7 @@ class NumberReader:
         """Return the values of each field, with NaN for an empty cell. Angles come in radians."""
         columns = self._header.columns.items()
         fields = {field: block.columns[index] for field, index in columns if field not in _GROUPS}
-        decimal = self.decimal
-        known = {field: self._read_digits(field, cells) for field, cells in fields.items()}
-        texts = {field: "\0".join(fields[field]) for field in fields if known[field] is None}
+        texts = {field: "\0".join(cells) for field, cells in fields.items()}
         for field, text in texts.items():
             for mark in _MARK_NAMES.keys() - self._decimal_marks:
                 if mark in text:
@@ -84,9 +80,7 @@ class NumberReader:
 
         values = {}
         for field, cells in fields.items():
-            quick = known[field] if self.decimal == decimal else None
-            if quick is None and field not in _SWITCHES:
-                quick = self._read_plain(list(cells), texts.get(field) or "\0".join(cells))
+            quick = None if field in _SWITCHES else self._read_plain(cells, texts[field])
             numbers, units = self._read_each(block, field) if quick is None else (quick, {})
             values[field] = (
                 self._radians(block, field, numbers, units) if is_angle(field) else numbers
@@ -137,24 +131,6 @@ class NumberReader:
                 return
             if _NUMBER[_OTHER_MARK[mark]].fullmatch(text):
                 self._group_marks.add(mark)
-
-    def _read_digits(self, field: str, cells: Sequence[str]) -> NDArray[np.float64] | None:
-        """Read a column as `_read_plain` would, from its bytes, if it has no mark to learn of."""
-        if not isinstance(cells, Cells) or field in _SWITCHES:
-            return None
-        values, left = digits.read(
-            cells, self.decimal if self.decimal in self._decimal_marks else None
-        )
-        if 8 * len(left) > len(cells):  # Picking them out would take longer.
-            return None
-        rest = [cells[row] for row in left.tolist()]
-        text = "\0".join(rest)
-        if any(mark in text for mark in _MARK_NAMES.keys() - self._decimal_marks):
-            return None
-        if (others := self._read_plain(rest, text)) is None:
-            return None
-        values[left] = others
-        return values
 
     def _read_plain(self, cells: Sequence[str], text: str) -> NDArray[np.float64] | None:
         """Read a column at once if `float` cannot misread it."""

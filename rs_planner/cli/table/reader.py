@@ -10,7 +10,6 @@ from contextlib import suppress
 from itertools import chain, islice
 from typing import TYPE_CHECKING, NamedTuple
 
-from rs_planner.cli.table.cells import Cells, Rows
 from rs_planner.cli.table.header import Header
 from rs_planner.cli.table.source import MAX_LINE, Source
 from rs_planner.errors import InvalidInputError, warn
@@ -82,9 +81,7 @@ class TableReader:
         while lines := [*self._pending] or self._source.read_lines():
             self._pending.clear()
             first = self._source.lines_read - len(lines) + 1
-            columns = self._plain_columns(lines) or self._regular_columns(lines)
-            numbers = range(first, first + len(lines))
-            block = Block(list(columns), numbers) if columns else self._parse_each(lines, first)
+            block = self._parse_regular(lines, first) or self._parse_each(lines, first)
             if block.lines:
                 yield block
 
@@ -112,46 +109,27 @@ class TableReader:
                 return
             yield self._pending.popleft()
 
-    def _plain_columns(self, lines: list[str]) -> list[Cells] | None:
-        """Read the usual case, a full row on every line, the quickest way."""
-        if self._is_spaced:
-            return None
-        rows = Rows("".join(lines))
-        columns = rows.columns(self.delimiter, len(self.header.names), len(lines))
-        if columns is None:
-            return None
-        # Blank rows, comments and repeated headers have no number as their x.
-        endings = rows.data[columns[self.header.key].ends - 1]
-        return columns if endings.tobytes().isdigit() and not self._has_comments(columns) else None
-
-    def _regular_columns(self, lines: list[str]) -> list[list[str]] | None:
-        """Likewise, with any quoting, spacing and line ends."""
-        width, cells = len(self.header.names), self._cells_of_full_rows(lines)
-        if len(cells) != width * len(lines):
-            return None
-        columns = [cells[index::width] for index in range(width)]
-        endings = "".join([cell[-1:] or " " for cell in columns[self.header.key]])
-        return columns if endings.isdigit() and not self._has_comments(columns) else None
-
-    def _has_comments(self, columns: Sequence[Sequence[str]]) -> bool:
-        """Where the first column is one of labels, only a comment's lack of an x tells it."""
-        first = columns[0]
-        if 0 not in self.header.columns.values():
-            return False
-        if isinstance(first, Cells) and not any(mark in first.rows.text for mark in COMMENT_MARKS):
-            return False
-        starts = "".join(first)
-        return any(mark in starts for mark in COMMENT_MARKS)
-
-    def _cells_of_full_rows(self, lines: list[str]) -> list[str]:
-        """Return the cells in one list, up to the first row that is broken, short or long."""
+    def _parse_regular(self, lines: list[str], first: int) -> Block | None:
+        """Read the usual case, a full row on every line, without a look at each row."""
         width, cells = len(self.header.names), []
         with suppress(csv.Error):
             for row in _reader(iter(lines), self.delimiter, self._is_spaced):
                 if len(row) != width:
                     break
                 cells += row
-        return cells
+        if len(cells) != width * len(lines):
+            return None
+        columns: list[Sequence[str]] = [cells[index::width] for index in range(width)]
+        # Blank rows, comments and repeated headers have no number as their x.
+        endings = "".join([cell[-1:] or " " for cell in columns[self.header.key]])
+        if not endings.isdigit() or self._has_comments(columns[0]):
+            return None
+        return Block(columns, range(first, first + len(lines)))
+
+    def _has_comments(self, first_column: Sequence[str]) -> bool:
+        """In a column of labels, a comment's mark may also begin a label, such as #7."""
+        text = "".join(first_column)
+        return 0 in self.header.columns.values() and any(mark in text for mark in COMMENT_MARKS)
 
     def _parse_each(self, lines: list[str], first: int) -> Block:
         width, key = len(self.header.names), self.header.key

@@ -16,7 +16,6 @@ MAX_LINE = 1 << 20
 """The most characters in a line or a cell. A spreadsheet's cell holds 32,767."""
 
 _BLOCK_BYTES = 1 << 18
-_WIDER = 4  # Times. A block of more than MAX_LINE bytes could hide too long a line.
 _NOT_TEXT = {
     b"PK\x03\x04": "a workbook or a zip archive: save it as CSV",
     b"\xd0\xcf\x11\xe0": "an Excel workbook: save it as CSV",
@@ -42,7 +41,7 @@ class Source:
     """
 
     def __init__(self, file: BinaryIO, encoding: str | None) -> None:
-        self._file, self._block_bytes = file, _BLOCK_BYTES
+        self._file = file
         self._unread = file.read(_BLOCK_BYTES)
         for signature, what in _NOT_TEXT.items():
             if self._unread.startswith(signature):
@@ -74,10 +73,6 @@ class Source:
         self.lines_read += len(lines)
         return lines
 
-    def widen_blocks(self) -> None:
-        """For rows that are answered quickly, so that each call of NumPy gets thousands."""
-        self._block_bytes = _WIDER * _BLOCK_BYTES
-
     def share_read(self) -> float | None:
         """Return how much of a file has been read, or None for a pipe."""
         status = os.fstat(self._file.fileno())
@@ -88,8 +83,8 @@ class Source:
     def _decode_block(self) -> str:
         data, self._unread = self._unread, b""
         if not data:
-            data = self._file.read(self._block_bytes)
-            self._ended = len(data) < self._block_bytes
+            data = self._file.read(_BLOCK_BYTES)
+            self._ended = len(data) < _BLOCK_BYTES
         try:
             return self._decoder.decode(data, final=self._ended)
         except UnicodeDecodeError as error:

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import codecs
-import operator
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import BinaryIO
 
-from rs_planner.cli.table.cells import Cells, Padded, side_by_side
 from rs_planner.cli.table.reader import TableReader
 from rs_planner.cli.table.source import Source, as_western
 from rs_planner.errors import warn
+from rs_planner.tables.headings import Floats
 
 # A cell that a spreadsheet would run as a formula: one that begins like it and is no number.
 # Cells are joined by zero bytes, which they never hold, so that one search covers a column.
@@ -22,10 +21,17 @@ _FORMULA = re.compile(
 
 def as_text(cells: Sequence[str]) -> Sequence[str]:
     """Put an apostrophe, a spreadsheet's sign for text, before what it would take for a formula."""
-    if isinstance(cells, Cells) and cells.rows.data[cells.starts].tobytes().isalnum():
-        return cells
     text, count = _FORMULA.subn("\0'", "\0" + "\0".join(cells))
     return text.split("\0")[1:] if count else cells
+
+
+def number_cells(values: Floats, decimal_mark: str) -> list[str]:
+    """Write the 15 digits that a spreadsheet holds, which also hides the rounding of degrees.
+
+    NaN gives an empty cell, and zero has no minus sign.
+    """
+    text = "%.15g\n" * len(values) % tuple((values + 0.0).tolist())
+    return text.replace(".", decimal_mark).replace("nan", "").splitlines()
 
 
 class TableWriter:
@@ -39,7 +45,6 @@ class TableWriter:
         self._file = file
         self._is_file = is_file
         self._delimiter = table.delimiter
-        self._width = len(table.header.names)
         self._line_end = table.line_end if is_file else "\n"
         self._encoder = codecs.getincrementalencoder(source.encoding)("surrogateescape")
         self._has_warned = False
@@ -48,26 +53,13 @@ class TableWriter:
 
     def write_columns(self, columns: Sequence[Sequence[str]]) -> None:
         """Write rows, given as a list of cells for each column."""
-        rows = self._lines_with_answers(columns)
-        rows = rows or map(self._delimiter.join, zip(*map(self._quoted, columns), strict=True))
+        rows = map(self._delimiter.join, zip(*map(self._quoted, columns), strict=True))
         self.write_text(self._line_end.join(rows) + self._line_end)
 
     def write_text(self, text: str) -> None:
         """Write text as it stands."""
         self._file.write(self._encoder.encode(text) if self._is_file else self._as_utf8(text))
         self._file.flush()
-
-    def _lines_with_answers(self, columns: Sequence[Sequence[str]]) -> Iterable[str] | None:
-        """The input's own lines, if its columns all stay as they are and no answer needs quotes."""
-        own, added = columns[: self._width], columns[self._width :]
-        kept = [cells for cells in own if isinstance(cells, Cells)]
-        answers = [cells for cells in added if isinstance(cells, Padded)]
-        if not answers or len(kept) + len(answers) < len(columns):
-            return None
-        needs_quotes = any((cells.letters == ord(self._delimiter)).any() for cells in answers)
-        if needs_quotes or not kept[0].rows.quotes_are_needed:
-            return None
-        return map(operator.add, kept[0].rows.lines(), side_by_side(answers, self._delimiter))
 
     def _quoted(self, cells: Sequence[str]) -> Sequence[str]:
         special = f'{self._delimiter}"\r\n'
