@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from rs_planner.costs import Costs, checked_costs
 from rs_planner.kernel.queries import loops
-from rs_planner.option_table import OFF
+from rs_planner.option_table import OFF, options_of
 from rs_planner.path import Path
 from rs_planner.preferences import many
 from rs_planner.preferences.goal import plain_path, plan_preferred
@@ -23,6 +23,8 @@ from rs_planner.shortest.queries import Queries, Solve, solver
 F = TypeVar("F", bound=Callable[..., Path])
 
 _new = object.__new__
+_DEFAULTS = {name: option.default for name, option in options_of("plan").items()}
+_NAMES, _OF_STEERING = frozenset(_DEFAULTS), frozenset(("sharpness", "start_curvature"))
 # The loops by the width of a goal
 _LENGTHS, _HEADINGS = (
     {3: loops.pose_lengths, 2: loops.position_lengths},
@@ -30,13 +32,15 @@ _LENGTHS, _HEADINGS = (
 )
 
 
-def _quick_without_options(with_options: F) -> F:
+def _skipping_defaults(declared: F) -> F:
     """Python looks up each keyword's default at each call, which would take a tenth of the time."""
 
-    @functools.wraps(with_options)
+    @functools.wraps(declared)
     def plan(start: ArrayLike, goal: ArrayLike, turning_radius: float, **options: Any) -> Path:
         if options:
-            return with_options(start, goal, turning_radius, **options)
+            if _NAMES.issuperset(options):
+                return _plan_with(start, goal, turning_radius, options)
+            return declared(start, goal, turning_radius, **options)  # Raises Python's TypeError.
         path = _new(Path)
         path._record = record = single.record(start, goal, turning_radius)
         return path if record[0] >= 0.0 else single.shortest(start, goal, turning_radius)
@@ -44,7 +48,7 @@ def _quick_without_options(with_options: F) -> F:
     return cast(F, plan)
 
 
-@_quick_without_options
+@_skipping_defaults
 def plan(
     start: ArrayLike,
     goal: ArrayLike,
@@ -79,18 +83,22 @@ def plan(
     Raises:
         InvalidInputError: An argument is unusable, or two options contradict each other.
     """
-    # Only the defaults themselves take the short way: a 0 of another type still gets its check.
-    if (
-        heading_tolerance is approach is position_tolerance is min_stroke is OFF
-        and either_heading is False
-        and costs is None
-    ):
-        if sharpness is start_curvature is None:
-            return plain_path(start, goal, turning_radius)
-        if found := quick_path(start, goal, turning_radius, sharpness, start_curvature):
+    arguments = locals()
+    return _plan_with(start, goal, turning_radius, {name: arguments[name] for name in _DEFAULTS})
+
+
+def _plan_with(start: Any, goal: Any, radius: Any, options: dict[str, Any]) -> Path:
+    # Only the defaults themselves take a short way: a 0 of another type still gets its check.
+    for name, value in options.items():
+        if value is not _DEFAULTS[name] and name not in _OF_STEERING:
+            break
+    else:
+        sharpness, curvature = options.get("sharpness"), options.get("start_curvature")
+        if sharpness is curvature is None:
+            return plain_path(start, goal, radius)
+        if found := quick_path(start, goal, radius, sharpness, curvature):
             return found
-    preferences = Preferences.among(locals(), turning_radius)
-    return plan_preferred(start, goal, turning_radius, preferences)
+    return plan_preferred(start, goal, radius, Preferences.among(options, radius))
 
 
 def distance(

@@ -74,6 +74,12 @@ def test_a_call_looks_at_each_of_its_options(call):
                 function(**{name: value})
 
 
+@pytest.mark.parametrize("name", ["min_strokes", "waypoint_tolerance"])
+def test_plan_refuses_a_keyword_that_it_does_not_have(name):
+    with pytest.raises(TypeError, match=name):
+        rs.plan(START, GOAL, 1.0, **{name: 0.0})
+
+
 def test_the_fields_of_preferences_and_of_groups_are_the_tables():
     names = [field.name for field in dataclasses.fields(Preferences)]
     assert names == list(options_of("plan_through"))

@@ -14,8 +14,9 @@ from rs_planner.option_table import options_of
 from rs_planner.option_values import check_for
 
 _OPTIONS = options_of("plan_through")
-_ROWS = tuple((name, option.default, check_for(option)) for name, option in _OPTIONS.items())
-_DEFAULTS = {name: option.default for name, option in _OPTIONS.items()} | {"costs": PLAIN_COSTS}
+_CHECKS = {name: check_for(option) for name, option in _OPTIONS.items()}
+_DEFAULTS = {name: option.default for name, option in _OPTIONS.items()}
+_WHEN_LEFT_OUT = _DEFAULTS | {"costs": PLAIN_COSTS}
 _FULL_LOCK = 1.0 + 1e-9  # Rounding may take a curvature that is read off a path this far over.
 
 
@@ -35,10 +36,13 @@ class Preferences:
 
     def __init__(self, *in_order: Any, turning_radius: Any = None, **by_name: Any) -> None:
         """With a `turning_radius`, it also refuses a `start_curvature` beyond full lock."""
-        given = dict(zip(_DEFAULTS, in_order, strict=False), **by_name)
-        if len(given) < len(in_order) + len(by_name) or not given.keys() <= _DEFAULTS.keys():
-            raise TypeError(f"Preferences takes at most one each of {', '.join(_DEFAULTS)}")
-        self._take(given, turning_radius)
+        if in_order:
+            first = dict(zip(list(_OPTIONS)[: len(in_order)], in_order, strict=True))
+            by_name = dict(**first, **by_name)  # Unlike |, this refuses a name that is in both.
+        for name in by_name:
+            if name not in _OPTIONS:
+                raise TypeError(f"{name} is not one of the preferences")
+        self._take(by_name, turning_radius)
 
     @classmethod
     def among(cls, arguments: Mapping[str, Any], turning_radius: Any) -> Preferences:
@@ -48,11 +52,11 @@ class Preferences:
         return preferences
 
     def _take(self, given: Mapping[str, Any], turning_radius: Any) -> None:
-        values = vars(self)
-        values.update(_DEFAULTS)
-        for name, default, check in _ROWS:
-            if name in given and given[name] is not default:
-                values[name] = check(name, given[name])
+        values = _WHEN_LEFT_OUT.copy()
+        object.__setattr__(self, "__dict__", values)
+        for name, value in given.items():
+            if value is not _DEFAULTS.get(name, value):  # Skips defaults, and other arguments.
+                values[name] = _CHECKS[name](name, value)
         if self.approach:
             self._check_approach()
         if self.start_curvature is not None:

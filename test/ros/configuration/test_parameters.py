@@ -146,7 +146,8 @@ def test_what_the_node_does_not_use_is_named(peer, tmp_path):
     assert "no such parameter" not in peer.program.output()
     file = tmp_path / "robot.yaml"
     file.write_text("rs_planner: {ros__parameters: {step: 0.5}}")
-    with running_node("--params-file", file, turning_radios=2, colour="red") as other:
+    with running_node("--params-file", file, turning_radios=2, colour="red", timeout=1) as other:
         said = other.program.output()
     assert "colour, turning_radios (did you mean turning_radius?)" in said
+    assert "Not used while avoid_obstacles is false: timeout" in said
     assert f"{file} has nothing for {other.namespace}/rs_planner" in said
