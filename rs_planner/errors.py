@@ -1,8 +1,10 @@
 """Every error that the package raises on purpose, and its one kind of warning."""
 
+import contextlib
 import sys
 import threading
 import warnings
+from collections.abc import Iterator
 
 
 class PlanningWarning(UserWarning):
@@ -19,6 +21,18 @@ _thread = _Thread()
 def hold_warnings(messages: list[str]) -> None:
     """For a thread that helps another, which alone knows the caller's line and must issue them."""
     _thread.held = messages
+
+
+@contextlib.contextmanager
+def held_warnings() -> Iterator[list[str]]:
+    """Gather this thread's warnings in place of issuing them. Other threads are not affected."""
+    outer = _thread.held
+    messages: list[str] = []
+    _thread.held = messages
+    try:
+        yield messages
+    finally:
+        _thread.held = outer
 
 
 def warn(message: str) -> None:

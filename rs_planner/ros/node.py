@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import threading
 import traceback
 import warnings
@@ -19,6 +20,7 @@ from rclpy.qos import QoSProfile
 import rs_planner as rs
 from rs_planner import msg, srv
 from rs_planner.backends.native import require_numba
+from rs_planner.errors import held_warnings, warn
 from rs_planner.ros import failures
 from rs_planner.ros.configuration.parameters import Parameters
 from rs_planner.ros.configuration.settings import Settings
@@ -120,7 +122,7 @@ class PlannerNode(Node):
         return self._reach_maps.around(self._begin(), start)
 
     def _serve(self, kind: Any, fill: Callable[[Any, Any], None], group: CallbackGroup) -> None:
-        def callback(request: Any, response: Any) -> Any:
+        def respond(request: Any, response: Any) -> Any:
             error = self._attempt(fill, request, response)
             if error is None:
                 if hasattr(response, "success"):
@@ -132,11 +134,26 @@ class PlannerNode(Node):
             code_of = nav2.error_code if kind is srv.PlanOnCostmap else failures.error_code
             return kind.Response(error_code=code_of(error), message=failures.reason(error))
 
+        def callback(request: Any, response: Any) -> Any:
+            with held_warnings() as held:
+                response = respond(request, response)
+            if held:
+                self._report_warnings(list(dict.fromkeys(held)), response)
+            return response
+
         name = f"~/{fill.__name__}"
         service = self.create_service(
             kind, name, callback, qos_profile=_SERVICE_QOS, callback_group=group
         )
         resend_to_late_clients(service, self.get_logger())
+
+    def _report_warnings(self, messages: list[str], response: Any) -> None:
+        """The log gets each warning once. A response gets all those of its own request."""
+        for message in messages:
+            with contextlib.suppress(rs.PlanningWarning):  # Under -W error, the node must go on.
+                warn(message)
+        if hasattr(response, "message"):
+            response.message = "\n".join(filter(None, [response.message, *messages]))
 
     def _subscribe(
         self, kind: type[Message], take: Callable[[Message], None], group: CallbackGroup

@@ -11,6 +11,7 @@ import pytest
 import rs_planner as rs
 from rs_planner.cli.table import source
 from rs_planner.cli.table.answers import Answers
+from rs_planner.errors import warn
 
 BATCH = "batch in.csv --turning-radius 1"
 HEADER = "start_x,start_y,start_yaw,goal_x,goal_y,goal_yaw"
@@ -63,6 +64,20 @@ def test_a_row_of_sums_gets_a_warning(run):
 def test_without_a_goal_yaw_column_every_heading_is_free(run):
     given("start_x,start_y,start_yaw,goal_x,goal_y,radius", "0,0,0,2,5,2")
     assert rows_of(run("batch in.csv"))[0]["length"] == "6.14159265358979"
+
+
+def test_a_warning_of_the_library_is_printed_with_its_line(run, monkeypatch):
+    def plan(start, goal, real=rs.plan, **options):
+        if goal[0] == 3:
+            warn("a stroke is short")
+        return real(start, goal, **options)
+
+    monkeypatch.setattr(rs, "plan", plan)
+    given(HEADER, "0,0,0,3,0,0", "0,0,0,4,0,0", "0,0,0,3,0,0")
+    lines = run(f"{BATCH} --min-stroke 1").err.splitlines()
+    assert lines == [f"rs-planner: warning: line {line}: a stroke is short" for line in (2, 4)]
+    result = run("plan --start 0 0 0 --goal 3 0 0 --turning-radius 1")
+    assert (result.status, result.err) == (0, "rs-planner: warning: a stroke is short\n")
 
 
 def test_a_header_alone(run):

@@ -17,7 +17,7 @@ from rs_planner.cli.table.numbers import NumberReader
 from rs_planner.cli.table.reader import Block, TableReader
 from rs_planner.cli.table.row_options import row_options
 from rs_planner.cli.table.writer import as_text, number_cells
-from rs_planner.errors import InvalidInputError, warn
+from rs_planner.errors import InvalidInputError, held_warnings, warn
 from rs_planner.tables.headings import Floats, yaws_of
 from rs_planner.tables.names import COST_COLUMNS, OPTION_COLUMNS, has_heading
 
@@ -171,7 +171,10 @@ class Answers:
                 limits, start_speed = keywords.pop("limits", None), keywords.pop("start_speed", 0.0)
                 if limits is None and start_speed:
                     raise InvalidInputError(f"start_speed={start_speed} needs limits")
-                path = planner.plan(starts[row], end, **keywords)
+                with held_warnings() as held:
+                    path = planner.plan(starts[row], end, **keywords)
+                for message in held:
+                    warn(f"line {line}: {message}")
                 if limits is not None:
                     motion = path.trajectory(limits, path.length or 1.0, start_speed=start_speed)
                     times[row] = motion.duration

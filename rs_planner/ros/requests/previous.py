@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from rs_planner.errors import held_warnings, warn
 from rs_planner.path import Path, join
 from rs_planner.ros.conversion.geometry import Goal
 from rs_planner.segments import end_curvatures
@@ -38,10 +39,13 @@ class PreviousPaths:
     def replan(self, start: Goal, goal: Goal, plan: Callable[[Path | None], Path]) -> Path:
         """Call `plan` with the previous path to this goal, or None, and remember its answer."""
         route, begin, last = self._find(start, goal)
-        path = plan(None if last is None else _as_one(route[begin : last + 1]))
+        with held_warnings() as held:
+            path = plan(None if last is None else _as_one(route[begin : last + 1]))
         # A kept path may begin beside its start. A vehicle closes that gap, but a leg cannot.
         if begin and not _is_near(path.start, start, _SAME_POSE):
-            path = plan(None)
+            path, held = plan(None), []  # Those warnings were about a path that is not used.
+        for message in held:
+            warn(message)
         route[begin : begin if last is None else last + 1] = [_Leg(goal, path)]
         others = [other for other in self._routes if other is not route]
         self._routes = [route, *others][:_ROUTES]

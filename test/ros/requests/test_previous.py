@@ -5,6 +5,7 @@ import pytest
 pytest.importorskip("rclpy")
 
 import rs_planner as rs
+from rs_planner.errors import held_warnings, warn
 from rs_planner.ros.requests.previous import PreviousPaths
 
 A, B, C = (4.0, 0.0, 0.0), (8.0, 3.0, 1.0), (0.0, 6.0, 3.0)
@@ -62,3 +63,17 @@ def test_only_the_first_leg_may_begin_beside_its_start():
     memory.replan(moved, A, lambda _: rs.plan(moved, beside, 1.0))
     leg = memory.replan(beside, B, lambda previous: previous or rs.plan(beside, B, 1.0))
     assert leg.start == beside
+
+
+@pytest.mark.parametrize(("offset", "expected"), [(0.0, ["kept"]), (0.1, ["new"])])
+def test_only_the_warnings_of_the_path_that_is_used_are_issued(offset, expected):
+    def plan(previous):
+        warn("kept" if previous else "new")
+        return rs.plan((A[0], A[1] + offset * bool(previous), 0.0), B, 1.0)
+
+    memory = PreviousPaths()
+    through(memory, (0, 0, 0), A, B)
+    through(memory, (1, 0, 0), A)
+    with held_warnings() as held:
+        memory.replan(A, B, plan)
+    assert held == expected
