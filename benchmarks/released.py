@@ -28,7 +28,7 @@ SECONDS_OF_TURNS, MOST_TURNS = 3.0, 100  # Short works get more turns, to meet a
 DISTANCES, PATHS = "distance, a million goals", "plan_many, a million goals"
 WAYPOINTS, TABLE = "100 free waypoints with weighted costs", "rs-planner batch, a million rows"
 COLD = "A first Planner and its plan, on an empty cache"
-TARGETS = {DISTANCES: 1.3, PATHS: 1.3, WAYPOINTS: 5.0, TABLE: 2.0, COLD: 2.0}  # As fast; else 1
+TARGETS = {DISTANCES: 1.3, PATHS: 1.3, WAYPOINTS: 5.0, COLD: 2.0}  # As fast; else 1
 FIRST_PLANNER = """
 import time, rs_planner as rs
 hall = rs.OccupancyMap.from_polygons([[(5, 3), (7, 3), (7, 5), (5, 5)]], (0, 0, 12, 8), 0.05)

@@ -142,3 +142,4 @@ def test_every_option_has_a_flag():
         options = options_of(*calls).values()
         expected = {o.name for o in options if not (command == "map" and o.ignored_by_reach_maps)}
         assert {action.dest for action in commands[command]._actions} & OPTIONS.keys() == expected
+        assert commands[command].format_help().isascii()

@@ -90,7 +90,8 @@ def _add_flag(group: Any, option: Option, shown_default: Any) -> None:
 
 
 def _help_for_part(part: Option) -> str:
-    note = part.unit.symbol if part.default is None else f"default {part.default:g}"
+    unit = part.unit.symbol.replace("²", "^2")  # Any terminal can print the help.
+    note = unit if part.default is None else f"default {part.default:g}"
     return f"{field_name(part)}= ({note})"
 
 
