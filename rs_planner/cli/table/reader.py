@@ -112,8 +112,11 @@ class TableReader:
     def _parse_regular(self, lines: list[str], first: int) -> Block | None:
         """Read the usual case, a full row on every line, without a look at each row."""
         width, cells = len(self.header.names), []
+        rows: Iterator[list[str]] = _reader(iter(lines), self.delimiter, self._is_spaced)
+        if not self._is_spaced and '"' not in "".join(lines):  # The same cells, sooner
+            rows = (line.rstrip("\r\n").split(self.delimiter) for line in lines)
         with suppress(csv.Error):
-            for row in _reader(iter(lines), self.delimiter, self._is_spaced):
+            for row in rows:
                 if len(row) != width:
                     break
                 cells += row
