@@ -6,6 +6,9 @@ import threading
 import warnings
 from collections.abc import Iterator
 
+_LONGEST_CAUSE = 300  # Characters. The compiler's errors run to pages.
+_NOT_CALLERS = (__package__, "contextlib")
+
 
 class PlanningWarning(UserWarning):
     """The call goes on, but perhaps not as it was meant. The message says what to change."""
@@ -35,13 +38,29 @@ def held_warnings() -> Iterator[list[str]]:
         _thread.held = outer
 
 
+@contextlib.contextmanager
+def warnings_deferred() -> Iterator[None]:
+    """Issue this thread's warnings at the end. A filter may turn them into exceptions."""
+    try:
+        with held_warnings() as held:
+            yield
+    finally:
+        for message in held:
+            warn(message)
+
+
+def one_line(error: BaseException) -> str:
+    """Another package's error, for a message of ours."""
+    return " ".join(f"{type(error).__name__}: {error}".split())[:_LONGEST_CAUSE].rstrip(".")
+
+
 def warn(message: str) -> None:
     """Issue a PlanningWarning, as from the line that called the package."""
     if _thread.held is not None:
         _thread.held.append(message)
         return
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] == __package__:
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in _NOT_CALLERS:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, PlanningWarning, stacklevel=level)
 

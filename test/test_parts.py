@@ -17,12 +17,12 @@ pytest.importorskip("numba")
 COMPILERS = {"native": 0, "written": 0, "compiled": 0, "entry_to": 0, "at_first_use": 2}
 ALL_PARTS = """
 import json
-from rs_planner.backends import compiler, waiting
+from rs_planner.backends import compiler, optimisations, waiting
 from rs_planner.parts import PARTS
 with waiting.announced_as(""):
     for part in PARTS.values():
         part()
-assert not compiler.COMPILED_PLAINLY, repr(compiler.COMPILED_PLAINLY)[:2000]
+assert not optimisations.FAILED, repr(optimisations.FAILED)[:2000]
 print(json.dumps([(f.__module__, f.__name__, repr(s)) for f, s in compiler.COMPILED]))
 """
 

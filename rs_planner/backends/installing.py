@@ -5,7 +5,9 @@ import sys
 
 import numpy as np
 
-TESTED_NUMBA = "numba<0.69"
+OLDEST_TESTED, NEWEST_TESTED = (0, 59), (0, 68)
+"""The tests have passed on each series of Numba from the one to the other, with its internals."""
+TESTED_NUMBA = f"numba<{NEWEST_TESTED[0]}.{NEWEST_TESTED[1] + 1}"
 INTEL_MAC_NUMBA = "numba<0.63"  # Later ones have no wheel there.
 # Numba imports coverage wherever that is installed, and fails on an older one such as Ubuntu
 # 24.04's, which colcon brings.

@@ -19,6 +19,7 @@ from contextlib import AbstractContextManager
 from typing import Any, Generic, TypeVar
 
 from rs_planner.backends.waiting import off_the_clock
+from rs_planner.errors import warnings_deferred
 
 T = TypeVar("T")
 
@@ -41,11 +42,12 @@ def compiler_lock() -> Iterator[None]:
     """Held while Numba is imported or compiles. No time-out counts that, or the wait for it.
 
     Numba's own lock is taken first, if it is there: a thread that compiles a user's function holds
-    that one already when it comes to compile ours.
+    that one already when it comes to compile ours. Warnings wait for the end, so that none is
+    mistaken for a failure of the compiler.
     """
     module = sys.modules.get("numba.core.compiler_lock")
     numbas = getattr(module, "global_compiler_lock", contextlib.nullcontext())
-    with off_the_clock(), numbas, _compiling:
+    with warnings_deferred(), off_the_clock(), numbas, _compiling:
         yield
 
 

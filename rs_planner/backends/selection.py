@@ -9,20 +9,23 @@ from typing import Any, TypeVar, cast
 
 from rs_planner.backends.installing import install_command
 from rs_planner.backends.locks import compiler_lock
-from rs_planner.errors import InvalidInputError, MissingDependencyError, warn
+from rs_planner.errors import InvalidInputError, MissingDependencyError, one_line, warn
 
 T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
 
 BACKEND_VARIABLE = "RS_PLANNER_BACKEND"
-_LONGEST_CAUSE = 300  # Characters. The compiler's errors run to pages.
 
 
 class _Choice:
-    """`why_not` says why Numba is not used and what helps. It is None while Numba is used."""
+    """`why_not` says why Numba is not used and what helps. It is None while Numba is used.
+
+    `failure` says the same of the latest entry that had to do without it.
+    """
 
     def __init__(self) -> None:
         self.why_not: str | None = None
+        self.failure: str | None = None
         self.error: Exception | None = None
         self.is_made = False
 
@@ -106,19 +109,37 @@ def _choose() -> None:
         if isinstance(error, ModuleNotFoundError) and error.name == "numba":
             _choice.why_not = f"it is not installed. Run: {install_command(replace=False)}"
         else:
-            give_up("importing", error)
+            _give_up("importing", error)
     _choice.is_made = True
 
 
-def give_up(doing: str, error: Exception) -> None:
+def _give_up(doing: str, error: Exception) -> None:
     """Go on without Numba, and say why if this is its first failure."""
-    with compiler_lock():
-        if _choice.why_not is not None:
-            return
-        cause = " ".join(f"{type(error).__name__}: {error}".split())[:_LONGEST_CAUSE].rstrip(".")
-        _choice.why_not = f"{doing} failed with {cause}. Run: {install_command(replace=True)}"
-        _choice.error, _choice.is_made = error, True
-    warn(f"Numba cannot be used, so paths are computed with NumPy, more slowly: {_choice.why_not}")
+    if _choice.why_not is None:
+        _choice.why_not, _choice.error = _reason(doing, error), error
+        warn(
+            "Numba cannot be used, so paths are computed with NumPy, more slowly:"
+            f" {_choice.why_not}"
+        )
+
+
+def _reason(doing: str, error: Exception) -> str:
+    return f"{doing} failed with {one_line(error)}. Run: {install_command(replace=True)}"
+
+
+def _note_failure(error: Exception) -> None:
+    """An entry cannot be compiled. The others still are, unless Numba can compile nothing."""
+    try:
+        import numba
+
+        numba.njit("f8(f8)")(lambda number: number)
+    except Exception:
+        _give_up("compiling", error)
+        return
+    is_first, _choice.error = _choice.failure is None, error
+    _choice.failure = _reason("compiling", error)
+    if is_first:
+        warn(f"Numba cannot compile one part, which runs on NumPy if it can: {_choice.failure}")
 
 
 def if_numba_works(build: Callable[[], T]) -> T | None:
@@ -127,31 +148,32 @@ def if_numba_works(build: Callable[[], T]) -> T | None:
         return None
     if _thread.check is not None:
         _thread.check()
-    try:
-        with compiler_lock():
+    with compiler_lock():
+        try:
             return build()
-    except Exception as error:
-        give_up("compiling", error)
-        return None
+        except Exception as error:
+            _note_failure(error)
+            return None
 
 
 def or_refusal(build: Callable[[], T]) -> T:
     """What `build` makes with Numba, for a caller who cannot do without."""
-    try:
-        with compiler_lock():
+    with compiler_lock():
+        try:
             return build()
-    except Exception as error:
-        give_up("compiling", error)
-        raise numba_error() from error
+        except Exception as error:
+            _note_failure(error)
+            raise numba_error() from error
 
 
 def why_not_numba() -> str | None:
-    return _choice.why_not
+    """Why Numba is not used, for all entries or for one. None if it is used for all."""
+    return _choice.why_not or _choice.failure
 
 
 def numba_error(work: str = "planning around obstacles") -> MissingDependencyError:
-    """For what cannot do without Numba, once `uses_numba` is false."""
-    error = MissingDependencyError(f"{work} needs Numba, but {_choice.why_not}")
+    """For what cannot do without Numba, once `why_not_numba` has a reason."""
+    error = MissingDependencyError(f"{work} needs Numba, but {why_not_numba()}")
     error.__cause__ = _choice.error
     return error
 
@@ -160,6 +182,7 @@ def backend() -> str:
     """What computes the paths: "numba" where it is installed and works, else "numpy".
 
     Set the environment variable RS_PLANNER_BACKEND to "numpy" before the first call to do without
-    Numba. If Numba fails, a PlanningWarning says why, and this is "numpy" from then on.
+    Numba. If Numba fails, a PlanningWarning says why. If it can compile nothing at all, this is
+    "numpy" from then on.
     """
     return "numba" if uses_numba() else "numpy"

@@ -1,6 +1,6 @@
 """Calls a kernel function with a start, a goal and a radius as the user gave them.
 
-Compiled, `unboxing` reads the arguments. Without Numba, the functions here do the same.
+Compiled, `unboxing` reads the arguments. Without it, the functions here do the same.
 """
 
 import math
@@ -9,11 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from rs_planner.backends.compiler import compiled
+from rs_planner.backends.compiler import compiled, compiled_to_unbox
+from rs_planner.backends.optimisations import UNBOXING, optimised
 from rs_planner.backends.selection import if_numba_works, is_hurried
 from rs_planner.tables.labelled import goes_by_position
 
 Entry = Callable[[Any, Any, Any], Any]
+
+_PLAIN_QUERY = "(UniTuple(f8, 4), UniTuple(f8, 4), UniTuple(f8, 1))"
 
 
 def _number(value: Any) -> float:
@@ -37,7 +40,7 @@ def _is_plain(start: tuple[float, ...], goal: tuple[float, ...], radius: float) 
     return not math.isnan(sum(start) + sum(goal[:3]) + radius)
 
 
-def _on_math(query: Entry, refusal: Any) -> Entry:
+def _read_in_python(query: Entry, refusal: Any) -> Entry:
     def entry(start: Any, goal: Any, radius: Any) -> Any:
         begin, end, turning = _row(start), _row(goal), _number(radius)
         try:
@@ -48,10 +51,16 @@ def _on_math(query: Entry, refusal: Any) -> Entry:
     return entry
 
 
-def _compiled(query: Entry) -> Any:
-    from rs_planner.backends.unboxing import QUERY
+def _compiled(query: Entry, refusal: Any) -> Entry:
+    def unboxing() -> Any:
+        from rs_planner.backends.unboxing import QUERY
 
-    return compiled(query, QUERY, brief=True)
+        return compiled_to_unbox(query, QUERY, keeps_gil=True)
+
+    def plainly() -> Entry:
+        return _read_in_python(compiled(query, _PLAIN_QUERY, brief=True), refusal)
+
+    return optimised(UNBOXING, unboxing, plainly)
 
 
 def _is_usable(start: Any, goal: Any, radius: Any, sizes: tuple[int, ...]) -> bool:
@@ -77,7 +86,7 @@ def at_first_use(
         if not _is_usable(start, goal, radius, sizes):
             return refusal  # Nothing is compiled for bad input, or for arrays.
         is_final = not is_hurried()
-        entry = if_numba_works(lambda: _compiled(query)) or _on_math(query, refusal)
+        entry = if_numba_works(lambda: _compiled(query, refusal)) or _read_in_python(query, refusal)
         if is_final:
             namespace[name] = entry
         return entry(start, goal, radius)

@@ -7,13 +7,17 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
+from typing import Any
 
 _PATIENCE = 1.5
 """Seconds of compiling that pass without a word. The word is then out before two have passed."""
+_PATIENCE_AGAIN = 4.0
+"""The same for a later call of the package, if the word would be the one that was just said."""
 _PAUSE = 2.0
 """Seconds. Compiles that follow each other more closely are one wait."""
 _SUBJECTS = {
     "rs_planner.neighbours": "the index of poses",
+    "rs_planner.obstacles.courses.smoothing": "the solver for smooth steering",
     "rs_planner.obstacles": "the obstacle planner",
     "rs_planner.kernel.smooth": "the solver for smooth steering",
     "rs_planner.preferences.smooth": "the solver for smooth steering",
@@ -30,8 +34,10 @@ class _Thread(threading.local):
 class _Wait:
     """A run of compiles. Only the thread that holds the compiler changes it."""
 
-    def __init__(self) -> None:
+    def __init__(self, said_before: str = "") -> None:
         self.seconds, self.ended, self.announced = 0.0, -math.inf, ""
+        self.said_before = said_before
+        self.call_site: object = None
 
 
 _thread, _wait = _Thread(), _Wait()
@@ -63,17 +69,41 @@ def announced_as(subject: str) -> Iterator[None]:
 
 
 @contextlib.contextmanager
+def when_compiling(module: str) -> Iterator[None]:
+    """As `compiling`, from the moment that Numba begins. Loading from the cache is no wait."""
+    with contextlib.ExitStack() as stack:
+        begun: list[None] = []
+
+        def begin(*_: Any) -> None:
+            if not begun:
+                begun.append(stack.enter_context(compiling(module)))
+
+        try:
+            from numba.core import event
+
+            methods = {"on_start": begin, "on_end": lambda *_: None}
+            listener = type("Listener", (event.Listener,), methods)()
+            stack.enter_context(event.install_listener("numba:compile", listener))
+        except Exception:  # This Numba does not tell.
+            begin()
+        yield
+
+
+@contextlib.contextmanager
 def compiling(module: str) -> Iterator[None]:
     """Surrounds the compiling of a module's function, which the cache did not have."""
     global _wait
-    began = time.monotonic()
+    began, call_site = time.monotonic(), _call_site()
     if began - _wait.ended > _PAUSE:
         _wait = _Wait()
-    subject = _thread.subject
+    elif _wait.call_site != call_site and (said := _wait.announced or _wait.said_before):
+        _wait = _Wait(said)  # The announced call has returned, so its wait seemed to be over.
+    _wait.call_site, subject = call_site, _thread.subject
     if subject is None:  # Only a caller who names its work can add to what was said.
         guesses = (_SUBJECTS[name] for name in _SUBJECTS if module.startswith(name))
         subject = _wait.announced or next(guesses, "the solvers")
-    timer = threading.Timer(_PATIENCE - _wait.seconds, _announce, (_wait, subject))
+    patience = _PATIENCE_AGAIN if subject == _wait.said_before else _PATIENCE
+    timer = threading.Timer(patience - _wait.seconds, _announce, (_wait, subject))
     timer.daemon = True
     if subject and subject != _wait.announced:
         with contextlib.suppress(RuntimeError):  # No thread is to be had.
@@ -88,6 +118,16 @@ def compiling(module: str) -> Iterator[None]:
             gc.enable()
         _wait.ended = time.monotonic()
         _wait.seconds += _wait.ended - began
+
+
+def _call_site() -> object:
+    """The place from which this thread entered the package."""
+    frame, site = sys._getframe(), None
+    while caller := frame.f_back:
+        if frame.f_globals.get("__name__", "").startswith("rs_planner."):
+            site = caller.f_code, caller.f_lasti
+        frame = caller
+    return site
 
 
 def _announce(wait: _Wait, subject: str) -> None:

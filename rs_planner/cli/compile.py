@@ -7,11 +7,11 @@ import time
 import warnings
 
 from rs_planner.backends import waiting
-from rs_planner.backends.compiler import COMPILED_PLAINLY, UNSAVED
+from rs_planner.backends.compiler import UNSAVED
 from rs_planner.backends.selection import uses_numba, why_not_numba
 from rs_planner.cli.arguments import Parser
 from rs_planner.cli.streams import tell
-from rs_planner.errors import MissingDependencyError, PlanningError, PlanningWarning, warn
+from rs_planner.errors import MissingDependencyError, PlanningError, PlanningWarning
 
 SUMMARY = "compile everything ahead of use"
 DESCRIPTION = (
@@ -37,7 +37,7 @@ def run(_: argparse.Namespace) -> None:
 
     began = time.monotonic()
     with warnings.catch_warnings(), waiting.announced_as(""):
-        warnings.filterwarnings("ignore", "Numba cannot be used", PlanningWarning)
+        warnings.filterwarnings("ignore", "Numba cannot", PlanningWarning)
         for number, (name, part) in enumerate(PARTS.items(), 1):
             _require_numba()
             tell(f"compiling {number} of {len(PARTS)}: {name}")
@@ -50,13 +50,9 @@ def run(_: argparse.Namespace) -> None:
             f"the compiled code could not be kept: {UNSAVED[0]}."
             " Set NUMBA_CACHE_DIR to a folder that can be written"
         )
-    for error in list(COMPILED_PLAINLY.values())[:1]:
-        warn(
-            f"this Numba compiles more slowly than those that were tested ({type(error).__name__})"
-        )
     tell(f"all is compiled, after {time.monotonic() - began:.0f} s")
 
 
 def _require_numba() -> None:
-    if not uses_numba():
+    if not uses_numba() or why_not_numba():
         raise MissingDependencyError(f"compiling needs Numba, but {why_not_numba()}")

@@ -8,13 +8,8 @@ answer alike in plain Python, also without Numba.
 """
 
 from rs_planner.jit.functions import best_heading, distance, plan
+from rs_planner.jit.registering import register as _register
 
 __all__ = ["best_heading", "distance", "plan"]
 
-try:
-    import numba as _numba  # noqa: F401
-except Exception:  # Then there is no compiled code to call them from.
-    pass
-else:
-    from rs_planner.jit import overloads as _overloads  # noqa: F401
-    from rs_planner.jit import pose_index as _pose_index  # noqa: F401
+_register()

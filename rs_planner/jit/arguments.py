@@ -4,8 +4,7 @@ import functools
 import math
 from typing import Any
 
-from numba import extending, types
-from numba.core.errors import TypingError
+from numba import TypingError, extending, types
 
 from rs_planner import checks
 from rs_planner.errors import InvalidInputError

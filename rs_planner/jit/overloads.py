@@ -10,11 +10,9 @@ from typing import Any
 from rs_planner.backends.compiler import compiled
 from rs_planner.jit import functions, queries
 from rs_planner.jit.arguments import REAL, ROW, overload, require_number, require_row, row_of
-from rs_planner.jit.path import PATH
-from rs_planner.jit.stand_ins import stand_in
 
 
-def _solver(query: Any, start: Any, turning_radius: Any) -> Any:
+def solver_for(query: Any, start: Any, turning_radius: Any) -> Any:
     require_row("start", start)
     require_number("turning_radius", turning_radius)
     return compiled(query, (ROW, ROW, REAL))
@@ -23,7 +21,7 @@ def _solver(query: Any, start: Any, turning_radius: Any) -> Any:
 @overload(functions.distance)
 def _distance(start: Any, goal: Any, turning_radius: Any) -> Any:
     require_row("goal", goal, (3, 2))
-    solve = _solver(queries.length_of, start, turning_radius)
+    solve = solver_for(queries.length_of, start, turning_radius)
     return lambda start, goal, turning_radius: solve(
         row_of(start), row_of(goal), REAL(turning_radius)
     )
@@ -32,16 +30,7 @@ def _distance(start: Any, goal: Any, turning_radius: Any) -> Any:
 @overload(functions.best_heading)
 def _best_heading(start: Any, position: Any, turning_radius: Any) -> Any:
     require_row("position", position, (2,))
-    solve = _solver(queries.heading_of, start, turning_radius)
+    solve = solver_for(queries.heading_of, start, turning_radius)
     return lambda start, position, turning_radius: solve(
         row_of(start), row_of(position), REAL(turning_radius)
-    )
-
-
-@overload(functions.plan)
-def _plan(start: Any, goal: Any, turning_radius: Any) -> Any:
-    require_row("goal", goal, (3, 2))
-    solve = _solver(queries.record_of, start, turning_radius)
-    return lambda start, goal, turning_radius: stand_in(
-        PATH, solve(row_of(start), row_of(goal), REAL(turning_radius))
     )

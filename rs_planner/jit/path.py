@@ -7,9 +7,26 @@ from numba import types
 
 from rs_planner.backends.compiler import compiled
 from rs_planner.errors import InvalidInputError
-from rs_planner.jit.arguments import REAL, overload_attribute, overload_method, require_number
-from rs_planner.jit.queries import MOST_SEGMENTS, NO_RECORD, Record, pose_along, segments_of
-from rs_planner.jit.stand_ins import StandIn
+from rs_planner.jit import functions
+from rs_planner.jit.arguments import (
+    REAL,
+    overload,
+    overload_attribute,
+    overload_method,
+    require_number,
+    require_row,
+    row_of,
+)
+from rs_planner.jit.overloads import solver_for
+from rs_planner.jit.queries import (
+    MOST_SEGMENTS,
+    NO_RECORD,
+    Record,
+    pose_along,
+    record_of,
+    segments_of,
+)
+from rs_planner.jit.stand_ins import StandIn, stand_in
 from rs_planner.kernel.geometry.sampling import END, LENGTH, SEGMENTS, START
 from rs_planner.path import Path, from_record
 
@@ -41,6 +58,15 @@ PATH = PathType(RECORD)
 
 def type_of(_: Path) -> PathType:
     return PATH
+
+
+@overload(functions.plan)
+def _plan(start: Any, goal: Any, turning_radius: Any) -> Any:
+    require_row("goal", goal, (3, 2))
+    solve = solver_for(record_of, start, turning_radius)
+    return lambda start, goal, turning_radius: stand_in(
+        PATH, solve(row_of(start), row_of(goal), REAL(turning_radius))
+    )
 
 
 @overload_attribute(PathType, "length")

@@ -4,8 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import types
-from numba.core.errors import TypingError
+from numba import TypingError, types
 from numba.extending import register_jitable
 
 from rs_planner.backends.selection import numba_error

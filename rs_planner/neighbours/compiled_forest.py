@@ -6,7 +6,7 @@ from typing import Any
 from numba import types
 from numba.experimental import structref
 
-from rs_planner.backends.compiler import compiled
+from rs_planner.backends.compiler import compiled, direct
 from rs_planner.neighbours import forest, operations
 from rs_planner.neighbours.forest import clear
 
@@ -62,4 +62,4 @@ def callee(function: Callable[..., Any]) -> Any:
 
 def entry(function: Callable[..., Any]) -> Any:
     """One of the operations, for Python to call with arguments of exactly its types."""
-    return callee(function).get_overload(_ARGUMENTS[function])
+    return direct(callee(function))

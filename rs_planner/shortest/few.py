@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rs_planner.backends.compiler import direct
 from rs_planner.backends.selection import before_compiling, is_hurried
 from rs_planner.shortest.queries import NOTHING_SHARED, Queries, machine_code
 
@@ -75,5 +76,5 @@ def _first_entry(loop: Callable[..., Any], shared: bool, start: Any, goal: Any, 
     is_final = not is_hurried()
     with before_compiling(check):
         found = machine_code(loop, shared, "d", 0)
-    entry = found.get_overload(found.signatures[0]) if found else on_floats
+    entry = direct(found) if found else on_floats
     return _entries.setdefault((loop, shared), entry) if is_final else entry

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
+from rs_planner.backends import compiler
 from rs_planner.backends.compiler import compiled
 from rs_planner.backends.marks import in_lanes
 from rs_planner.backends.ops import column, each_row, not_, only_if, some, sqrt, where
@@ -38,9 +39,27 @@ def mixture(table, limit, roots, marks) -> bool:
     return found
 
 
+@pytest.fixture(scope="module", params=["in lanes", "row by row"])
+def traced(request):
+    signature = "b1(f8[::1], f8, f8[:, ::1], i1[::1])"
+    if request.param == "in lanes":
+        return compiled(mixture, signature)
+    return compiler._dispatcher(mixture, signature, False, frozenset())
+
+
+def test_all_that_can_be_written_for_lanes_can_be_traced_row_by_row():
+    from rs_planner.backends import row_by_row
+    from rs_planner.backends.lanes import primitives, values
+
+    # The plain `column` only indexes, so it is traced as it stands.
+    assert set(primitives.PRIMITIVES) - set(row_by_row.PRIMITIVES) == {"column"}
+    kinds = values.Lanes, values.Truths, values.Whole
+    operators = {name for kind in kinds for name in vars(kind) if name.startswith("__")}
+    assert operators - set(vars(row_by_row.Value)) <= {"__invert__"}  # Only `not_` uses that.
+
+
 @pytest.mark.parametrize("count", [0, 1, 7, 8, 9, 100])
-def test_a_traced_loop_does_as_python_does_and_stays_within_its_rows(count):
-    traced = compiled(mixture, "b1(f8[::1], f8, f8[:, ::1], i1[::1])")
+def test_a_traced_loop_does_as_python_does_and_stays_within_its_rows(count, traced):
     table = np.random.default_rng(count).uniform(-3, 3, 3 * count)
     table[4::17] = math.nan
     for has_zero in False, count > 0:

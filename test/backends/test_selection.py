@@ -77,12 +77,6 @@ def test_a_numba_that_cannot_compile_whichever_call_finds_it_out(first, tmp_path
     check_fall_back("the compiler broke", calls, tmp_path)
 
 
-def test_a_numba_whose_internals_moved(tmp_path):
-    pytest.importorskip("numba")
-    damage = "from numba.core.pythonapi import PythonAPI; del PythonAPI.get_type"
-    check_fall_back("get_type", CALLS.values(), damage=damage, NUMBA_CACHE_DIR=str(tmp_path))
-
-
 @pytest.mark.parametrize(
     ("damage", "advice"),
     [

@@ -5,6 +5,7 @@ import json
 import math
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from types import FunctionType
 
 import numpy as np
 import pytest
@@ -19,7 +20,8 @@ pytest.importorskip("numba")
 PATIENCE_OF_A_MOMENT = """
 import sys, rs_planner as rs
 from rs_planner.backends import waiting
-sys.stderr, waiting._PATIENCE = sys.stdout, 0.01
+sys.stderr, waiting._PATIENCE, waiting._PATIENCE_AGAIN = sys.stdout, 0.01, 1e6
+waiting._PAUSE = 1e6
 rs.distance((0, 0, 0), (1, 2, 3), 1)
 print("first")
 rs.best_heading((0, 0, 0), (1, 2), 1)
@@ -59,6 +61,7 @@ def test_short_compiles_add_up_to_a_wait(earlier, module, subject, monkeypatch, 
 def test_named_work_is_announced_also_after_other_work(monkeypatch, capsys):
     wait = waiting._Wait()
     wait.seconds, wait.ended, wait.announced = 5.0, math.inf, "the solvers"
+    monkeypatch.setattr(waiting, "_call_site", lambda: wait.call_site)
     monkeypatch.setattr(waiting, "_wait", wait)
     monkeypatch.setattr(waiting, "_PAUSE", math.inf)
     with waiting.announced_as("a planner"):
@@ -66,6 +69,40 @@ def test_named_work_is_announced_also_after_other_work(monkeypatch, capsys):
             with waiting.compiling("rs_planner.kernel"):
                 join_due_timers()
     assert capsys.readouterr().err.count("compiling a planner.") == 1
+
+
+def as_of_the_package(function):
+    namespace = {**globals(), "__name__": "rs_planner.planning"}
+    return FunctionType(function.__code__, namespace, closure=function.__closure__)
+
+
+@pytest.mark.parametrize(
+    ("module", "patience", "subject"),
+    [
+        ("rs_planner.obstacles.courses.smoothing", "_PATIENCE", "the solver for smooth steering"),
+        ("rs_planner.obstacles.replanning", "_PATIENCE_AGAIN", "the obstacle planner"),
+    ],
+)
+def test_a_later_call_that_compiles_for_long_is_announced_too(
+    module, patience, subject, monkeypatch, capsys
+):
+    def first_call():
+        with waiting.announced_as("the obstacle planner"), waiting.compiling("rs_planner.kernel"):
+            join_due_timers()
+
+    def later_call():
+        for _ in range(2):
+            with waiting.compiling(module):
+                join_due_timers()
+
+    wait = waiting._Wait()
+    wait.seconds = 5.0
+    for name, value in ("_wait", wait), ("_PAUSE", math.inf), (patience, 0.0):
+        monkeypatch.setattr(waiting, name, value)
+    as_of_the_package(first_call)()
+    assert "compiling the obstacle planner." in capsys.readouterr().err
+    as_of_the_package(later_call)()
+    assert capsys.readouterr().err.count(f"compiling {subject}.") == 1
 
 
 def refusals():

@@ -1,8 +1,6 @@
-"""Makes a loop that is written for lanes callable from Numba's compiled code."""
+"""Traces a loop that is written for lanes into LLVM's vector instructions."""
 
-import functools
 from collections.abc import Callable
-from types import CodeType, FunctionType
 from typing import Any
 
 from numba import types
@@ -14,26 +12,7 @@ from rs_planner.backends.lanes.memory import Array
 from rs_planner.backends.lanes.primitives import PRIMITIVES
 from rs_planner.backends.lanes.values import Whole, repeated, trace
 
-Copy = Callable[[FunctionType, dict[str, Any], Callable[[FunctionType], Any]], FunctionType]
-
-
-def caller_of(loop: FunctionType, copy: Copy) -> FunctionType:
-    """A function for Numba, with the loop's name and arguments, that runs it in lanes."""
-
-    @functools.cache
-    def twin(function: FunctionType) -> FunctionType:
-        is_primitive = function.__module__.startswith(__package__)
-        return function if is_primitive else copy(function, PRIMITIVES, twin)
-
-    code = loop.__code__
-    names = ", ".join(code.co_varnames[: code.co_argcount])
-    module = compile(
-        f"def {loop.__name__}({names}): return traced({names})", code.co_filename, "exec"
-    )
-    (body,) = (constant for constant in module.co_consts if isinstance(constant, CodeType))
-    traced = _traced(twin(loop), returns_truth=loop.__annotations__["return"] in (bool, "bool"))
-    namespace = {"__name__": loop.__module__, "__builtins__": __builtins__, "traced": traced}
-    return FunctionType(body.replace(co_firstlineno=code.co_firstlineno), namespace)
+__all__ = ["PRIMITIVES", "traced"]
 
 
 def _width_on(features: str) -> int:
@@ -41,7 +20,7 @@ def _width_on(features: str) -> int:
     return MOST_LANES if "+avx512f" in features else 4 if "+avx" in features else 2
 
 
-def _traced(loop: Callable[..., Any], returns_truth: bool) -> Any:
+def traced(loop: Callable[..., Any], returns_truth: bool) -> Any:
     def write(context: Any, builder: Any, signature: Any, packed: Any) -> Any:
         trace.builder, trace.preamble = builder, builder.block
         trace.width = _width_on(context.codegen().magic_tuple()[2])

@@ -19,15 +19,15 @@ import numba
 from numba.core import caching, compiler, serialize
 from numba.misc.appdirs import AppDirs
 
+Listener = Callable[[Exception], None]
+
 _USER_FOLDER = AppDirs(appname="numba", appauthor=False).user_cache_dir
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
-# What the machine code owes to this folder, and to the settings that change Numba's output.
-_EDITION = (
-    [file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py"))],
+# What the machine code owes to Numba, and to the settings that change its output.
+_COMPILER = (
     (numba.__version__, llvmlite.__version__, sys.implementation.cache_tag),
     [repr(getattr(numba.config, x)) for x in ("OPT", "BOUNDSCHECK", "LOOP_VECTORIZE")],
 )
-EDITION = hashlib.sha256(repr(_EDITION).encode()).hexdigest()
 
 
 def _folders(source: str) -> list[Path]:
@@ -38,17 +38,34 @@ def _folders(source: str) -> list[Path]:
 
 
 class Cache(caching.NullCache):
-    """For a function whose qualified name ends in its digest. `unsaved` hears of a failed write."""
+    """For a function whose qualified name ends in its digest.
+
+    `unsaved` hears of a failed write, and `faulty` of any other error. Neither stops the compiling.
+    """
 
     def __init__(
-        self, function: Callable[..., Any], context: Any, unsaved: Callable[[OSError], None]
+        self, function: Callable[..., Any], context: Any, unsaved: Listener, faulty: Listener
     ) -> None:
-        self._unsaved = unsaved
-        processor = hashlib.sha256(repr(context.codegen().magic_tuple()).encode()).hexdigest()[:8]
-        name = f"{function.__name__}-{function.__qualname__[-16:]}-{processor}.nbc"
+        self._unsaved, self._faulty = unsaved, faulty
+        target = repr((_COMPILER, context.codegen().magic_tuple()))
+        suffix = hashlib.sha256(target.encode()).hexdigest()[:16]
+        name = f"{function.__name__}-{function.__qualname__[-16:]}-{suffix}.nbc"
         self._files = [folder / name for folder in _folders(function.__code__.co_filename)]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return self._load(context)
+        except Exception as error:
+            self._faulty(error)
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        try:
+            self._save(result)
+        except Exception as error:
+            self._faulty(error)
+
+    def _load(self, context: Any) -> Any:
         for file in self._files:
             with contextlib.suppress(OSError):
                 stored = file.read_bytes()
@@ -59,7 +76,7 @@ class Cache(caching.NullCache):
                     return compiler.CompileResult._rebuild(context, *pickle.loads(contents))
         return None
 
-    def save_overload(self, signature: Any, result: Any) -> None:
+    def _save(self, result: Any) -> None:
         """Write to the first folder that takes it. Code with an address in it is not kept."""
         if result.library.has_dynamic_globals:
             return
@@ -78,6 +95,11 @@ class Cache(caching.NullCache):
                 with contextlib.suppress(OSError):
                     partial.unlink()
         self._unsaved(failure)
+
+
+def attach(dispatcher: Any, unsaved: Listener, faulty: Listener) -> None:
+    """Have a dispatcher that has not compiled yet use this cache."""
+    dispatcher._cache = Cache(dispatcher.py_func, dispatcher.targetctx, unsaved, faulty)
 
 
 def _log(what: str, file: Path) -> None:

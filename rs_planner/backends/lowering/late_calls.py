@@ -37,6 +37,11 @@ def address_in(dispatcher: Any, function: Callable[..., Any]) -> int:
     found = result.signature.return_type
     if types.unliteral(found) != result_type(function):
         raise TypeError(f"{function.__name__} returns {found}, which its annotation does not say")
+    return address_of_code(dispatcher)
+
+
+def address_of_code(dispatcher: Any) -> int:
+    (result,) = dispatcher.overloads.values()
     return int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
 
 

@@ -10,8 +10,6 @@ from typing import Any
 from llvmlite.binding import Linkage
 from numba.core import codegen, compiler, registry, types
 
-from rs_planner.backends import waiting
-from rs_planner.backends.lowering.cache import Cache
 from rs_planner.backends.lowering.passes import passes_for
 
 _LARGE = 400
@@ -92,10 +90,6 @@ class _Pipeline(compiler.CompilerBase):
 class _EntryPipeline(_Pipeline):
     library_class = _EntryLibrary
 
-    def compile_extra(self, function: Callable[..., Any]) -> Any:
-        with waiting.compiling(function.__module__):
-            return super().compile_extra(function)
-
 
 class _CalleePipeline(_Pipeline):
     library_class = _CalleeLibrary
@@ -106,24 +100,20 @@ class _CalleePipeline(_Pipeline):
 
 
 class Entry(registry.CPUDispatcher):
-    """A function that Python can call. Its qualified name ends in its digest."""
+    """A function that Python can call."""
 
-    def __init__(
-        self,
-        function: Callable[..., Any],
-        options: dict[str, Any],
-        unsaved: Callable[[OSError], None],
-    ) -> None:
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any], cached: bool) -> None:
         options = {"nopython": True, **options}
         super().__init__(function, targetoptions=options, pipeline_class=_EntryPipeline)
-        self._cache = Cache(function, self.targetctx, unsaved)
+        if cached:
+            self.enable_caching()
 
 
 class Callee(registry.CPUDispatcher):
     """A function that only compiled code can call. It has no machine code of its own."""
 
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
-        options = {"nopython": True, **options}
+        options = {"nopython": True, "no_cpython_wrapper": True, **options}
         super().__init__(function, targetoptions=options, pipeline_class=_CalleePipeline)
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
