@@ -10,7 +10,7 @@ from numpy.testing import assert_array_equal
 from rs_planner.backends import compiler
 from rs_planner.backends.compiler import compiled
 from rs_planner.backends.marks import in_lanes
-from rs_planner.backends.ops import column, each_row, not_, only_if, some, sqrt, where
+from rs_planner.backends.ops import column, copysign, each_row, not_, only_if, some, sqrt, where
 from support.processes import run
 
 pytest.importorskip("numba")
@@ -33,6 +33,8 @@ def mixture(table, limit, roots, marks) -> bool:
         small, ordered = abs(a) < limit, (a <= b) == (b <= c)
         marks[row] = (small & ordered) | (not_(small) & (c != 0.0) & (ordered != (b > 0.0)))
         roots[0, row], roots[1, row] = where(small, -a / 4.0, 1.0 - b), 0.0
+        roots[2, row] = where(small | ordered, c, 0.0) + where(small & ordered, 0.0, 0.5)
+        roots[3, row] = copysign(1.0, where(small | ordered, c, -0.0))
         for _ in only_if(c > 2.0):
             roots[1, row] = where(c > 2.0, sqrt(abs(c)), roots[1, row])
         found |= some(not_(a != 0.0))
@@ -66,7 +68,7 @@ def test_a_traced_loop_does_as_python_does_and_stays_within_its_rows(count, trac
         table[-3:-2] = not has_zero
         results = []
         for loop in mixture, traced:
-            roots, marks = np.full((2, count + 9), 5.0), np.full(count + 9, 5, np.int8)
+            roots, marks = np.full((4, count + 9), 5.0), np.full(count + 9, 5, np.int8)
             assert loop(table, 1.0, roots, marks[:count]) == has_zero
             results.append(np.vstack([roots, marks]))
         assert_array_equal(*results)

@@ -23,6 +23,8 @@ from rs_planner.backends.lanes.values import (
 
 # Bytes. A table's rows are asked for this far ahead, so that they arrive while others are solved.
 READ_AHEAD = 4096
+# Bytes. Likewise for results, which a short loop writes in bursts.
+WRITE_AHEAD = 2048
 CACHE_LINE = 64  # Bytes
 
 
@@ -32,9 +34,11 @@ class Rows(NamedTuple):
     first: Any
     present: Any  # A bit for each lane that holds a row
     tables: dict[Array, list[Any]]  # What `column` has read of these rows
+    is_part: bool = False  # Offset by a variable: the loop goes through one part of a long array
 
     def __radd__(self, offset: Whole | int) -> Rows:
-        return Rows(trace.builder.add(self.first, self.number(offset)), self.present, {})
+        first = trace.builder.add(self.first, self.number(offset))
+        return Rows(first, self.present, {}, self.is_part or isinstance(offset, Whole))
 
     def number(self, whole: Whole | int) -> Any:
         return whole.value if isinstance(whole, Whole) else self.first.type(whole)
@@ -57,6 +61,8 @@ class Array:
     def __setitem__(self, index: Any, value: Lanes | float) -> None:
         build, (address, rows), values = trace.builder, self._place(index), vector(value)
         kind = address.type.pointee
+        if rows.is_part:
+            _prefetch(address, WRITE_AHEAD, to_write=True)
         if values.type != kind:  # An array of bytes takes truths, or small whole numbers.
             values = (build.zext if values.type.element == BIT else build.fptosi)(values, kind)
         _whole_or_part(
@@ -69,13 +75,12 @@ class Array:
 
     def column(self, width: int, offset: int, rows: Rows) -> Lanes:
         """As `ops.column`. The rows are read once for all their columns."""
-        build, count = trace.builder, trace.width
+        count = trace.width
         if self not in rows.tables:
             address = self._address(rows, width)
             rows.tables[self] = _load(address, rows, width)
             for ahead in range(READ_AHEAD, READ_AHEAD + 8 * width * count, CACHE_LINE):
-                later = build.gep(build.bitcast(address, cgutils.voidptr_t), [INT(ahead)])
-                call("prefetch.p0", ir.VoidType(), later, INT(0), INT(3), INT(1))
+                _prefetch(address, ahead, to_write=False)
         places = [divmod(width * lane + offset, count) for lane in range(count)]
         picked = rows.tables[self][0]
         for number, part in enumerate(rows.tables[self]):
@@ -93,6 +98,13 @@ class Array:
         place = build.mul(rows.first, rows.first.type(width))
         kind = vector_of(self._data.type.pointee)
         return build.bitcast(build.gep(self._data, [place]), kind.as_pointer())
+
+
+def _prefetch(address: Any, ahead: int, *, to_write: bool) -> None:
+    """A hint, which may point beyond the array. What is to be written stays out of level one."""
+    build = trace.builder
+    later = build.gep(build.bitcast(address, cgutils.voidptr_t), [INT(ahead)])
+    call("prefetch.p0", ir.VoidType(), later, INT(int(to_write)), INT(2 if to_write else 3), INT(1))
 
 
 def _spelled(kind: Any) -> str:

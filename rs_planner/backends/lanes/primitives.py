@@ -59,7 +59,7 @@ def only_if(condition: Truths) -> Iterator[None]:
 def where(condition: Truths | bool, if_true: Any, if_false: Any) -> Any:
     if not isinstance(condition, Truths):
         return if_true if condition else if_false
-    return Lanes(trace.builder.select(condition.vector, vector(if_true), vector(if_false)))
+    return condition.select(if_true, if_false)
 
 
 def not_(condition: Truths | bool) -> Truths | bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -12,9 +13,10 @@ from numba.core import cgutils
 
 from rs_planner.backends.lanes import MOST_LANES
 
-DOUBLE, BIT, INT = ir.DoubleType(), ir.IntType(1), ir.IntType(32)
+DOUBLE, BIT, INT, MASK = ir.DoubleType(), ir.IntType(1), ir.IntType(32), ir.IntType(64)
 FUSED = ("contract",)  # As in `compiler.COMPILER_OPTIONS`
-SHORT_LOGIC = 4  # Steps. Fewer do not pay for moving truths to the integer units and back.
+# LLVM has shorter instructions for these than for other constants, so it must see them.
+SIMPLE_CONSTANTS = (0.0, 1.0, -1.0, 2.0, -2.0)
 
 
 class _Trace(threading.local):
@@ -52,11 +54,28 @@ def repeated(scalar: Any) -> Lanes:
     return Lanes(shuffled(first, empty, [0] * trace.width))
 
 
+def is_narrow_x86() -> bool:
+    """SSE2 or AVX: sixteen registers, and none for truths."""
+    return bool(trace.width < MOST_LANES and trace.builder.module.triple.startswith("x86_64"))
+
+
+def _kept(value: Any, registers: str) -> Any:
+    """The value, after an empty instruction through which LLVM cannot change its form."""
+    signature = ir.FunctionType(value.type, [value.type])
+    return trace.builder.asm(signature, "", f"={registers},0", [value], side_effect=False)
+
+
 def vector(value: Lanes | Truths | float) -> Any:
     if isinstance(value, Lanes | Truths):
         return value.vector
-    constant = BIT(value) if isinstance(value, bool) else DOUBLE(float(value))
-    return ir.Constant(vector_of(constant.type), [constant] * trace.width)
+    scalar = BIT(value) if isinstance(value, bool) else DOUBLE(float(value))
+    constant = ir.Constant(vector_of(scalar.type), [scalar] * trace.width)
+    if value in SIMPLE_CONSTANTS or not is_narrow_x86():
+        return constant
+    # Short of registers, LLVM would build it anew in each pass, with two instructions. Made before
+    # the loop, it waits on the stack and takes none.
+    with trace.builder.goto_block(trace.preamble):
+        return _kept(constant, "x")
 
 
 def _operators(name: str) -> tuple[Callable[..., Lanes], Callable[..., Lanes]]:
@@ -111,38 +130,54 @@ def on_floats(name: str, *arguments: Lanes | float) -> Lanes:
     return Lanes(call(f"{name}.v{trace.width}f64", vector_of(DOUBLE), *map(vector, arguments)))
 
 
+def _is_zero(value: Lanes | float) -> bool:
+    """Whether it is the constant whose bits are all zero, which −0.0 is not."""
+    return not isinstance(value, Lanes) and value == 0.0 and math.copysign(1.0, value) > 0.0
+
+
 class Truths:
-    """A truth for each row: a vector of them, or the bits of a whole number.
+    """A truth for each row. Comparisons give a vector of bits, which is a poor form to combine.
 
     The processors with the widest vectors keep truths in seven registers, and combine them on the
-    units that do the arithmetic. A tree of decisions runs faster on their idle integer units.
+    units that do the arithmetic. A tree of decisions runs faster on their idle integer units, as
+    the bits of a whole number. On the narrower ones, LLVM would pack each truth into half a lane
+    and widen it again, so there it stays a mask that fills its lane.
     """
 
-    def __init__(self, value: Any, steps: int = 0) -> None:
-        self._value, self._steps = value, steps
+    def __init__(self, value: Any) -> None:
+        self._value = value
 
     @property
     def vector(self) -> Any:
         build, value = trace.builder, self._value
-        if value.type != INT:
-            return value
-        return build.bitcast(build.trunc(value, ir.IntType(trace.width)), vector_of(BIT))
+        if value.type == INT:
+            return build.bitcast(build.trunc(value, ir.IntType(trace.width)), vector_of(BIT))
+        if value.type == vector_of(MASK):
+            return build.icmp_signed("<", value, value.type(None))
+        return value
 
     @property
-    def bits(self) -> Any:
+    def _combinable(self) -> Any:
         build, value = trace.builder, self._value
-        if value.type == INT:
+        if value.type != vector_of(BIT):
             return value
-        bits = build.zext(build.bitcast(value, ir.IntType(trace.width)), INT)
-        # An empty instruction, through which LLVM cannot turn the number back into a vector.
-        return build.asm(ir.FunctionType(INT, [INT]), "", "=r,0", [bits], side_effect=False)
+        if trace.width == MOST_LANES:
+            return _kept(build.zext(build.bitcast(value, ir.IntType(trace.width)), INT), "r")
+        return _kept(build.sext(value, vector_of(MASK)), "x") if is_narrow_x86() else value
+
+    def select(self, if_true: Lanes | float, if_false: Lanes | float) -> Lanes:
+        """As `ops.where`. Where one side is zero, a mask need only be laid over the other."""
+        build, mask = trace.builder, self._value
+        if mask.type == vector_of(MASK) and _is_zero(if_false):
+            bits = build.and_(mask, build.bitcast(vector(if_true), mask.type))
+            return Lanes(build.bitcast(bits, vector_of(DOUBLE)))
+        if mask.type == vector_of(MASK) and _is_zero(if_true):
+            return (~self).select(if_false, if_true)
+        return Lanes(build.select(self.vector, vector(if_true), vector(if_false)))
 
     def _combined(self, other: Truths | bool, *, name: str) -> Truths:
         other = other if isinstance(other, Truths) else Truths(vector(other))
-        combine, steps = getattr(trace.builder, name), self._steps + other._steps + 1
-        if steps > SHORT_LOGIC and trace.width == MOST_LANES:
-            return Truths(combine(self.bits, other.bits), steps)
-        return Truths(combine(self.vector, other.vector), steps)
+        return Truths(getattr(trace.builder, name)(self._combinable, other._combinable))
 
     __and__ = __rand__ = functools.partialmethod(_combined, name="and_")
     __or__ = __ror__ = functools.partialmethod(_combined, name="or_")
@@ -152,7 +187,7 @@ class Truths:
         return ~(self != other)
 
     def __invert__(self) -> Truths:
-        return Truths(trace.builder.not_(self._value), self._steps)
+        return Truths(trace.builder.not_(self._value))
 
     def __bool__(self) -> bool:
         raise TypeError("rows in lanes cannot branch: use where, some or only_if")

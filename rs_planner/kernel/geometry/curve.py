@@ -25,17 +25,20 @@ class Curve(NamedTuple):
     last: float
 
 
-def curve_through(
-    kind: float,
-    first_turn: float,
-    last_turn: float,
-    second: float,
-    straight: float,
-    fourth: float,
-    swing: float,
-    phi: float,
-) -> Curve:
+class Outline(NamedTuple):
+    """A curve without the lengths of its outer arcs."""
+
+    kind: float
+    first_turn: float
+    last_turn: float
+    second: float
+    straight: float
+    fourth: float
+
+
+def curve_through(outline: Outline, swing: float, phi: float) -> Curve:
     """Add the outer arcs: the first makes the heading φ/2 + swing in the middle, the last φ."""
+    kind, first_turn, last_turn, second, straight, fourth = outline
     first, last = first_turn * (0.5 * phi + swing), last_turn * (0.5 * phi - swing)
     return Curve(
         kind, first_turn, last_turn, first + second, second, straight, fourth, last + fourth

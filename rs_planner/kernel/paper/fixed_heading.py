@@ -9,7 +9,13 @@ from typing import NamedTuple
 
 from rs_planner.backends.ops import HALF_PI, maximum, minimum, some, where
 from rs_planner.kernel.geometry.angles import Vector, pick, radians
-from rs_planner.kernel.geometry.curve import Curve, mirror_back, pick_curve, without_slivers
+from rs_planner.kernel.geometry.curve import (
+    Curve,
+    curve_through,
+    mirror_back,
+    pick_curve,
+    without_slivers,
+)
 from rs_planner.kernel.geometry.frame import mirror_pose, slack_at
 from rs_planner.kernel.geometry.tolerances import NEGLIGIBLE_TURN
 from rs_planner.kernel.paper.circles import Circles, circles_of
@@ -20,8 +26,8 @@ from rs_planner.kernel.paper.folded import (
     turns_back_on_arcs,
 )
 from rs_planner.kernel.paper.partition import has_arcs_only
-from rs_planner.kernel.paper.set_a import curve_with_straight
-from rs_planner.kernel.paper.set_b import curve_of_arcs
+from rs_planner.kernel.paper.set_a import outline_with_straight
+from rs_planner.kernel.paper.set_b import outline_of_arcs
 
 NO_SWING = (1.0, 0.0)
 
@@ -82,9 +88,11 @@ def shortest_path(x: float, y: float, phi: float, noise: float) -> Curve:
     slack = slack_at(x, y, phi, noise)
     x, y, phi, gear, side = mirror_pose(x, y, phi, slack)
     g = circles_of(x, y, phi)
-    curve, arcs_only = curve_with_straight(g, noise, slack), has_arcs_only(g)
+    outline, swing = outline_with_straight(g, noise, slack)
+    curve, arcs_only = curve_through(outline, radians(swing), phi), has_arcs_only(g)
     if some(arcs_only):
-        curve = pick_curve(arcs_only, curve_of_arcs(g, slack), curve)
+        outline, swing = outline_of_arcs(g, slack)
+        curve = pick_curve(arcs_only, curve_through(outline, radians(swing), phi), curve)
     return mirror_back(tidied(curve, g, slack), gear, side)
 
 

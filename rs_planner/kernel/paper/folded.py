@@ -19,6 +19,10 @@ from rs_planner.kernel.paper.set_b import four_arc_angles, four_arc_tests
 
 def folded_circles(x: float, y: float, phi: float) -> Circles:
     a, b, half_sin, half_cos = halfway(x, y, phi)
+    return folded_at(a, b, phi, half_sin, half_cos)
+
+
+def folded_at(a: float, b: float, phi: float, half_sin: float, half_cos: float) -> Circles:
     return circles_at(abs(a), abs(b), abs(phi), abs(half_sin), half_cos)
 
 

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from rs_planner.backends.ops import HALF_PI, not_, sqrt, where
-from rs_planner.kernel.geometry.angles import Vector, plus, radians
-from rs_planner.kernel.geometry.curve import Curve, curve_through
+from rs_planner.kernel.geometry.angles import Vector, plus
+from rs_planner.kernel.geometry.curve import Outline
 from rs_planner.kernel.paper.circles import Circles
 from rs_planner.kernel.paper.partition import is_behind, split
 
@@ -92,21 +92,21 @@ def straight_and_swing(g: Circles, t: SetA, noise: float) -> tuple[float, Vector
     return run - where(t.p9 | t.p12, 4.0, where(t.p1 | t.p2 | t.p7, 0.0, 2.0)), swing
 
 
-def curve_with_straight(g: Circles, noise: float, slack: float) -> Curve:
+def outline_with_straight(g: Circles, noise: float, slack: float) -> tuple[Outline, Vector]:
+    """The path but for its outer arcs, and the swing that gives those."""
     t = choose(g, slack)
     straight, swing = straight_and_swing(g, t, noise)
     backward, five_segments = t.p5 | t.p6 | t.p12, t.p9 | t.p12
     quarter = where(backward, -HALF_PI, HALF_PI)
-    return curve_through(
+    outline = Outline(
         type_number(t),
         where(t.p1 | t.p2 | t.p3 | t.p4, 1.0, -1.0),
         where(t.p1 | t.p3 | t.p5 | t.p8 | t.p10, -1.0, 1.0),
         where(t.p5 | t.p6 | t.p10 | t.p11 | five_segments, quarter, 0.0),
         where(backward, -straight, straight),
         where(t.p3 | t.p4 | t.p8 | five_segments, quarter, 0.0),
-        where(backward | t.p7 | t.p8, -1.0, 1.0) * radians(swing),
-        g.phi,
     )
+    return outline, (swing[0], where(backward | t.p7 | t.p8, -swing[1], swing[1]))
 
 
 def type_number(t: SetA) -> float:

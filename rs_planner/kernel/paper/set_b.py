@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from rs_planner.backends.ops import HALF_PI, maximum, not_, sqrt, where
 from rs_planner.kernel.geometry.angles import Vector, lead, pick, plus, radians
-from rs_planner.kernel.geometry.curve import Curve, curve_through
+from rs_planner.kernel.geometry.curve import Outline
 from rs_planner.kernel.geometry.tolerances import ANGLE_NOISE
 from rs_planner.kernel.paper.circles import Circles
 from rs_planner.kernel.paper.partition import is_behind, split
@@ -112,7 +112,8 @@ def three_arc_angles(g: Circles, t: SetB) -> tuple[Vector, Vector]:
     return half_arc, plus((where(t.p15 | t.p18, -a, a), abs(g.b)), half_arc)
 
 
-def curve_of_arcs(g: Circles, slack: float) -> Curve:
+def outline_of_arcs(g: Circles, slack: float) -> tuple[Outline, Vector]:
+    """The path but for its outer arcs, and the swing that gives those."""
     angles = four_arc_angles(g)
     t = choose(g, angles, slack)
     half_arc, three_arc_swing = three_arc_angles(g, t)
@@ -122,21 +123,20 @@ def curve_of_arcs(g: Circles, slack: float) -> Curve:
 
     # At the one cusp of P19 and P20 the heading is square to LR.
     four_arc_swing = pick(two_cusps, angles.two_cusps_half, (2.0 * g.half_cos - g.b, g.a))
-    swing = radians(pick(three_arcs, three_arc_swing, four_arc_swing))
+    swing = pick(three_arcs, three_arc_swing, four_arc_swing)
     arc = radians(pick(three_arcs, half_arc, pick(two_cusps, angles.u, angles.gamma)))
     arc = arc * where(three_arcs, 2.0, 1.0) * where(backward | t.p19, -1.0, 1.0)
     # The middle one of three arcs begins where the heading has swung out, or else ends there.
     begins_there, ends_there = split(three_arcs, starts_left != mirrored)
-    return curve_through(
+    outline = Outline(
         type_number(t),
         where(starts_left, 1.0, -1.0),
         where(t.p14 | t.p18 | one_cusp, -1.0, 1.0),
         where(begins_there, 0.0, arc),
         0.0,
         where(ends_there, 0.0, where(one_cusp, -arc, arc)),
-        where(backward != mirrored, -swing, swing),
-        g.phi,
     )
+    return outline, (swing[0], where(backward != mirrored, -swing[1], swing[1]))
 
 
 def type_number(t: SetB) -> float:
