@@ -38,6 +38,10 @@ def test_on_hard_goals():
     assert_all_hold(experiments.on_hard_goals(1_000))
 
 
+def test_the_length_against_the_path():
+    assert_all_hold(experiments.length_against_path(100_000))
+
+
 def test_omega_on_the_papers_grid():
     assert_all_hold(experiments.omega_on_grid(40, headings=720))
 

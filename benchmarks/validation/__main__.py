@@ -12,7 +12,8 @@ EXPERIMENTS = {
     "ompl": ("{:,} random queries against OMPL", experiments.against_ompl, 10**6, 10**6),
     "classical": ("{:,} goals against every word", experiments.against_classical, 10**8, 10**9),
     "boundaries": ("2 × {:,} hard goals", experiments.on_hard_goals, 400_000, 10**7),
-    "entries": ("{:,} constructed goals", experiments.through_every_entry, 300_000, 3 * 10**6),
+    "solvers": ("{:,} goals on boundaries", experiments.length_against_path, 10**7, 10**8),
+    "entries": ("{:,} constructed goals", experiments.through_every_entry, 150_000, 10**6),
     "omega": ("Ω on {0:,} × {0:,} cells, every 0.05°", experiments.omega_on_grid, 300, 1000),
 }
 

@@ -1,4 +1,4 @@
-"""The paper's experiments, and two more for the boundaries. Each returns its findings.
+"""The paper's experiments, and three more for the boundaries. Each returns its findings.
 
 The path and the length have a solver each, and every experiment runs on both.
 """
@@ -109,6 +109,19 @@ def on_hard_goals(count: int) -> list[Finding]:
         figure = ", ".join(f"{name}: {n}" for name, n in broken.items() if n) or "none"
         findings.append(Finding(f"promises broken, {where}", figure, not any(broken.values())))
     return findings
+
+
+def length_against_path(count: int) -> list[Finding]:
+    """The two solvers against each other, which is cheap enough for far more hard goals."""
+    rng, differing = np.random.default_rng(5), 0
+    for size in chunks(count):
+        starts, radii = goals.random_starts(rng, size)
+        ends = goals.seen_from(starts, radii, goals.on_boundaries(rng, size))
+        of_path, alone = both_lengths(starts, ends, radii)
+        differing += np.count_nonzero(
+            ~(abs(alone - of_path) <= promises.epsilon(starts, radii, of_path))
+        )
+    return [Finding("lengths that are not their path's", f"{differing}", differing == 0)]
 
 
 def through_every_entry(count: int) -> list[Finding]:
