@@ -1,6 +1,6 @@
-"""The solvers' speed beside OMPL's wheel and rsplan, per query, with input checks included.
+"""The solvers' speed beside OMPL and rsplan, per query, with input checks included.
 
-Each pair is timed in turns in one process, and the best turn of each counts. Whatever needs another
+Each pair takes turns, and the least processor time of each counts. Whatever needs another
 backend, processor or cache runs in a child process. `--save` records the ratios for the chart.
 """
 
@@ -8,11 +8,8 @@ import argparse
 import functools
 import json
 import math
-import os
-import platform
-import subprocess
-import sys
 import tempfile
+import time
 import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
@@ -21,12 +18,16 @@ from typing import Any
 import numpy as np
 
 import rs_planner as rs
+from benchmarks import ompl_cpp
+from benchmarks.builds import NUMPY, builds, child
 from benchmarks.peers import classical_lengths, ompl_lengths, ompl_loop, ompl_states
 from benchmarks.timing import best_time, hardware, report
+from benchmarks.validation.entries import both_lengths
 from benchmarks.validation.goals import ORIGIN, uniform
 
 RESULTS = Path(__file__).with_name("results.json")
 MILLION, FEW, TURNS = 10**6, 2_000, 9
+CPP_TURNS, CPP_TARGETS = 60, {"distance, AVX2": 250}
 Job = tuple[Callable[[], object], int]  # The work, and how many queries it answers
 
 FIRST_PLAN = """
@@ -36,27 +37,26 @@ import rs_planner
 rs_planner.plan((0, 0, 0), (2, 3, 1), 1)
 print(time.perf_counter() - began)
 """
-PROCESSORS = {
-    "any processor with AVX2": {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": ""},
-    "SSE2, the x86-64 baseline": {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": ""},
-}
 
 
 def goals_within(reach: float, count: int = MILLION) -> Any:
     return uniform(np.random.default_rng(0), count, reach)
 
 
-def nanoseconds(*jobs: Job) -> list[float]:
+def nanoseconds(*jobs: Job, clock: Callable[[], float] = time.process_time) -> list[float]:
     """For each query of each job. The first turn compiles."""
-    turns = [[best_time(work, 2) / count for work, count in jobs] for _ in range(TURNS)]
+    turns = [[best_time(work, 2, clock) / count for work, count in jobs] for _ in range(TURNS)]
     return [1e9 * seconds for seconds in np.min(turns, axis=0)]
 
 
 def race(work: str, ours: Job, peer: Job, peer_name: str, target: float | None) -> dict[str, Any]:
-    own, other = nanoseconds(ours, peer)
-    ratio, figure = other / own, f"{own:,.1f} ns, {peer_name} {other:,.0f}: {other / own:.1f}×"
+    return result(work, *nanoseconds(ours, peer), peer_name, target)
+
+
+def result(work: str, own: float, other: float, peer: str, target: float | None) -> dict[str, Any]:
+    ratio, figure = other / own, f"{own:,.1f} ns, {peer} {other:,.0f}: {other / own:.1f}×"
     report(work, figure, f"{target}×" if target else "", ratio >= target if target else None)
-    return {"work": work, "peer": peer_name, "ratio": round(ratio, 1), "target": target}
+    return {"work": work, "peer": peer, "ratio": round(ratio, 1), "target": target}
 
 
 def ompl(goals: Any) -> Job:
@@ -155,9 +155,39 @@ def without_numba() -> list[dict[str, Any]]:
     return rows
 
 
-def on_processor(name: str) -> list[dict[str, Any]]:
-    wide = goals_within(5)
-    return [race(f"distance, {name}", batch(rs.distance, wide), ompl(wide), "OMPL", None)]
+def in_build(name: str, driver: Path | None) -> list[dict[str, Any]]:
+    """Batches beside OMPL's C++, or without its `driver` beside the wheel."""
+    wide, rows = goals_within(5), []
+    for function in rs.distance, rs.plan_many:
+        work, ours = f"{function.__name__}, {name}", batch(function, wide)
+        if driver is None:
+            rows.append(race(work, ours, ompl(wide), "OMPL", None))
+            continue
+        with ompl_cpp.running(driver, wide[:FEW]) as peer:
+            np.testing.assert_allclose(
+                both_lengths(ORIGIN, wide[:FEW], 1.0) / peer.lengths, 1, 1e-12
+            )
+            turns = [
+                (best_time(ours[0], 1, time.process_time) / ours[1], peer.timed_pass() / FEW)
+                for _ in range(CPP_TURNS)
+            ]
+        own, other = (1e9 * np.min(turns, axis=0)).tolist()
+        rows.append(result(work, own, other, "OMPL's C++", CPP_TARGETS.get(work)))
+    return rows
+
+
+def in_each_build() -> list[dict[str, Any]]:
+    with tempfile.TemporaryDirectory() as folder:
+        driver = Path(folder, "ompl_driver")
+        try:
+            print(f"OMPL's C++ is version {ompl_cpp.build(driver)}.", flush=True)
+            arguments = ["--driver", str(driver)]
+        except ompl_cpp.UnavailableError as error:
+            print(f"The comparison with OMPL's C++ is left out: {error}", flush=True)
+            arguments = []
+        return [
+            row for name in builds() if name != NUMPY for row in part_in_child(name, *arguments)
+        ]
 
 
 def scaling() -> None:
@@ -165,11 +195,14 @@ def scaling() -> None:
     (copy,) = nanoseconds((goals[:MILLION].copy, MILLION))
     report("a plain copy of a million goals", f"{copy:.1f} ns")
     ten = goals[: 10 * MILLION]
-    one, two = nanoseconds(batch(rs.distance, ten), batch(rs.distance, ten, workers=2))
+    jobs = batch(rs.distance, ten), batch(rs.distance, ten, workers=2)
+    one, two = nanoseconds(*jobs, clock=time.perf_counter)
     report("two threads, ten million goals", f"{one / two:.2f}× one", "1.8×", one / two >= 1.8)
     counts = [10**power for power in range(5, 9)]
-    each = [1e9 * best_time(batch(rs.distance, goals[:n])[0], 3) / n for n in counts]
-    figure = ", ".join(f"{time:.1f}" for time in each) + " ns"
+    each = [
+        1e9 * best_time(batch(rs.distance, goals[:n])[0], 3, time.process_time) / n for n in counts
+    ]
+    figure = ", ".join(f"{taken:.1f}" for taken in each) + " ns"
     report("1e5, 1e6, 1e7 and 1e8 goals", figure, "linear, ±25%", max(each) <= 1.5 * min(each))
 
 
@@ -185,11 +218,11 @@ def working_memory(prefix: str) -> None:
     ):
         call()
         tracemalloc.start()
-        result = call()
+        answer = call()
         kept, peak = tracemalloc.get_traced_memory()
         tracemalloc.stop()
         peaks.append((peak - kept) / 1e6)
-        del result
+        del answer
     work = f"{prefix}working memory, 4 million queries"
     report(work, f"{max(peaks):.1f} MB", "50 MB", max(peaks) < 50)
 
@@ -210,7 +243,8 @@ def stored_map() -> None:
         return rs.distance(start, positions, 1.0), rs.best_heading(start, positions, 1.0)
 
     times = (
-        1e9 * best_time(f, 2) / MILLION for f in (lambda: field.lookup(start, positions), compute)
+        1e9 * best_time(f, 2, time.process_time) / MILLION
+        for f in (lambda: field.lookup(start, positions), compute)
     )
     report("stored map: lookup, and computing instead", "{:.0f} ns, {:.0f} ns".format(*times))
     (length, heading), (exact_length, exact_heading) = field.lookup(start, positions), compute()
@@ -220,13 +254,9 @@ def stored_map() -> None:
         report(f"stored map: median, 99th and largest error of {name}", figure)
 
 
-def child(arguments: list[str], **environment: str) -> str:
-    command = [sys.executable, *arguments]
-    return subprocess.check_output(command, env={**os.environ, **environment}, text=True)
-
-
-def part_in_child(part: str, **environment: str) -> list[dict[str, Any]]:
-    *lines, rows = child(["-m", "benchmarks.solvers", "--part", part], **environment).splitlines()
+def part_in_child(build: str, *arguments: str) -> list[dict[str, Any]]:
+    command = ["-m", "benchmarks.solvers", "--build", build, *arguments]
+    *lines, rows = child(command, **builds()[build]).splitlines()
     print(*lines, sep="\n", flush=True)
     return list(json.loads(rows))
 
@@ -234,18 +264,18 @@ def part_in_child(part: str, **environment: str) -> list[dict[str, Any]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--save", action="store_true", help=f"write {RESULTS.name}")
-    parser.add_argument("--part", help=argparse.SUPPRESS)
+    parser.add_argument("--cpp", action="store_true", help="only the batches beside OMPL's C++")
+    parser.add_argument("--build", help=argparse.SUPPRESS)
+    parser.add_argument("--driver", type=Path, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
-    if arguments.part:
-        part = arguments.part
-        print(json.dumps(without_numba() if part == "numpy" else on_processor(part)))
+    if build := arguments.build:
+        print(json.dumps(without_numba() if build == NUMPY else in_build(build, arguments.driver)))
         return
-    print(f"Solvers, on {rs.backend()}: {hardware()}")
-    rows = with_numba() + part_in_child("numpy", RS_PLANNER_BACKEND="numpy")
-    if platform.machine() == "x86_64":
-        for name, environment in PROCESSORS.items():
-            if "AVX2" not in name or "AVX" in hardware():
-                rows += part_in_child(name, **environment)
+    print(f"Solvers, on {rs.backend()}: {hardware()}", flush=True)
+    rows = in_each_build()
+    if arguments.cpp:
+        return
+    rows += with_numba() + part_in_child(NUMPY)
     scaling()
     working_memory("")
     start_up()

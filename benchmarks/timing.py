@@ -7,9 +7,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 
-def best_time(work: Callable[[], object], repeats: int = 5) -> float:
+def best_time(
+    work: Callable[[], object], repeats: int = 5, clock: Callable[[], float] = timeit.default_timer
+) -> float:
     """The least of several runs, in seconds. Noise only ever adds time."""
-    return min(timeit.repeat(work, number=1, repeat=repeats))
+    return min(timeit.repeat(work, timer=clock, number=1, repeat=repeats))
 
 
 def _processor() -> dict[str, str]:
