@@ -1,124 +1,118 @@
-"""The cheapest smooth curve that any seed leads to."""
+"""The cheapest smooth word, among all the words of a few families.
+
+The families are the caller's hint, the single strokes of `short_words`, and the chains of
+`circles`. Each is enumerated for every heading that matters. `best_word` then goes through the
+chains again, with their strokes eased, and with each of the `stubs` at either end.
+"""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 from rs_planner.backends.marks import compiled_apart
-from rs_planner.backends.ops import TWO_PI, maximum, minimum, sqrt, wrap
-from rs_planner.kernel.objective import prices
+from rs_planner.backends.ops import HALF_PI, PI, TWO_PI, maximum, minimum, sqrt, wrap
+from rs_planner.kernel.goal_region import GoalRegion, approach_start
+from rs_planner.kernel.objective import price_range, prices
 from rs_planner.kernel.smooth.circles import add_seeds
-from rs_planner.kernel.smooth.fitting import fit
-from rs_planner.kernel.smooth.guesses import (
-    HINT,
-    HOOKS,
-    SPARE,
-    after_stroke,
-    dip,
-    hook,
-    without_straight,
+from rs_planner.kernel.smooth.refining import (
+    DESCENTS,
+    TIE,
+    Found,
+    eased,
+    nothing_under,
+    polished,
+    refined,
+    simplified,
 )
-from rs_planner.kernel.smooth.task import (
-    BARRED,
-    FREE,
-    MOST_CORNERS,
-    SHARPEST,
-    Task,
-    Wheels,
-    required,
+from rs_planner.kernel.smooth.short_words import SHORT_WORDS, SPARE, short_word
+from rs_planner.kernel.smooth.stubs import (
+    STUBS,
+    Stub,
+    between_stubs,
+    is_stub,
+    load_with_stops,
+    no_stub,
+    stub_at,
+    with_ends,
+    with_stubs,
 )
-from rs_planner.kernel.smooth.word import (
-    copy_corner,
-    cost_of,
-    has_long_strokes,
-    lengthen,
-    link,
-    load,
-    smallest_corner,
-    without_corner,
-)
-from rs_planner.kernel.weighted.heading_search import allows
+from rs_planner.kernel.smooth.task import MOST_CORNERS, SHARPEST, Task, Wheels
+from rs_planner.kernel.smooth.word import HINT, cost_of, load
 
 NUMBA_OPTIONS = {"_nrt": False, "forceinline": False}
 
 UNSURE = 0.25  # Ramps. By so much a seed's estimate may lie above what it costs once it is fitted.
 NEAR = 2.0  # Ramps. Within this of the start, plain arcs are often the better guess.
 TURNS_SHARE = 0.8  # Of what a plain seed's turns cost. Fitting does not get it below that.
-SHALLOWEST_DIP = 0.9  # Of the curvature around it, for a first guess
-SLIVER = 1e-4  # Of the length, or of a radius. A corner this short may be due to rounding alone.
-TIE = 1e-10  # Of the cost. The earlier of two words wins, or the one without a sliver.
-WORTH = 1e-5  # Of the cost. A word that is seen to gain less is not fitted to the end.
-SAME_CURVATURE = 1e-10
-
-
-class Found(NamedTuple):
-    """The word in `best`: its cost, its number of corners, its final heading, and the way from
-    its end to the goal."""
-
-    cost: float
-    corners: int
-    heading: float
-    off_x: float
-    off_y: float
+MOST_FITTED = 8  # Of one set of chains, cheapest first, once some word is known
+HEADINGS = 5  # Of `_aim`
+# Times the cost of the plain path, which no smooth one undercuts. Above the first, stubs are tried.
+# Easing gains less, and is tried above the second. Above the third there may be a loop to save.
+GOOD_ENOUGH, WORTH_EASING, DETOUR = 1.06, 1.12, 1.25
 
 
 def hinted_word(task: Task, work: Any, bound: float) -> Found:
     """As `cheapest_word`, but from the hint alone, which takes a fraction of the time."""
     count = load(work.word, work.steps, HINT, task)
-    return _refined(task, work, count, Found(bound, -1, 0.0, 0.0, 0.0))[0]
+    return refined(task, work, count, nothing_under(bound), 0)[0]
 
 
 @compiled_apart
 def cheapest_word(task: Task, work: Any, bound: float) -> Found:
     """Its number of corners is −1 if none costs less than `bound`."""
-    word, steps, ramp = work.word, work.steps, task.wheels.top / task.wheels.sharpness
     found = hinted_word(task, work, bound)
-    for choice in range(4):
-        count = dip(task, word, 1.0 - 2.0 * (choice // 2), 1.0 - 2.0 * (choice % 2), found.cost)
-        found = _refined(task, work, count, found)[0]
-    forward, reverse = task.weights.forward, task.weights.reverse
-    unsure = UNSURE * ramp * (maximum(forward, reverse) if forward + reverse < math.inf else 1.0)
-    seeds = SPARE + 1
-    is_near = task.x * task.x + task.y * task.y < (NEAR * ramp + abs(task.approach)) ** 2
-    for is_plain in range(1 + is_near):
-        wheels = Wheels(SHARPEST, 1.0) if is_plain else task.wheels
-        seeds = add_seeds(task, wheels, work, seeds, found.cost + unsure)
-        while True:
-            seed, least = HINT, found.cost + unsure
-            for other in range(SPARE + 1, seeds):
-                if steps[other * MOST_CORNERS].estimate < least:
-                    seed, least = other, steps[other * MOST_CORNERS].estimate
-            if seed == HINT:
-                break
-            count = load(word, steps, seed, task)
-            if is_plain and TURNS_SHARE * _cost_of_turns(task, word, count) > found.cost:
-                count = -1
-            slightest = _slightest_turn(word, count)
-            found, is_done = _refined(task, work, count, found)
-            if is_plain and count >= 0:
-                found = _refined(task, work, after_stroke(task, work, seed, found.cost), found)[0]
-            for end in range(0 if is_done or is_plain else 2):
-                found = _refined(task, work, without_straight(task, work, seed, end == 0), found)[0]
-            steps[seed * MOST_CORNERS].estimate = math.inf
-            if slightest and not (is_done or is_plain):
-                # With a loop in each such turn the seed is exact, so some word is always found.
-                step = steps[seed * MOST_CORNERS + slightest - 1]
-                step.amount += TWO_PI
-                loop = prices(task.weights, step.gear)[0] * TWO_PI / task.wheels.top
-                steps[seed * MOST_CORNERS].estimate = least + loop
-    for choice in range(4 * HOOKS):
-        gear, side = 1.0 - 2.0 * (choice // 2 % 2), 1.0 - 2.0 * (choice % 2)
-        found = _refined(task, work, hook(task, work, gear, side, choice // 4, found.cost), found)[
-            0
-        ]
-    return _refined(task, work, after_stroke(task, work, HINT, found.cost), found)[0]
+    for heading in range(HEADINGS):
+        is_needed, aim = _aim(task, heading)
+        if is_needed:
+            found = _fit_families(task, aim, no_stub(), no_stub(), work, found, 0)
+    return found
+
+
+@compiled_apart
+def best_word(task: Task, work: Any, bound: float, plain_cost: float) -> Found:
+    """As `cheapest_word`, but it searches on while that is noticeably dearer than the plain path.
+
+    That takes several times as long, which a search among obstacles cannot afford.
+    """
+    found = cheapest_word(task, work, bound)
+    if found.cost > WORTH_EASING * plain_cost:
+        found = polished(task, work, found)
+    if found.cost > GOOD_ENOUGH * plain_cost:
+        before, found = found.cost, _fit_with_stubs(task, work, found, plain_cost)
+        if WORTH_EASING * plain_cost < found.cost < before:
+            found = polished(task, work, found)
+    return simplified(task, work, found)
+
+
+def _fit_with_stubs(task: Task, work: Any, found: Found, plain_cost: float) -> Found:
+    driven = cost_of(work.best, found.corners, task)[1] if found.corners > 0 else plain_cost
+    for first_choice in range(STUBS):
+        first = stub_at(task, work.word, False, first_choice, driven)
+        for last_choice in range(STUBS if first.cost < found.cost else 0):
+            last = stub_at(task, work.word, True, last_choice, driven)
+            enough = plain_cost * _good_enough(first, last)
+            for heading in range(HEADINGS if first.cost + last.cost < found.cost else 0):
+                is_needed, aim = _aim(task, heading)
+                is_needed &= last.gear == 0.0 or aim.goal.heading_tolerance == 0.0
+                if is_needed and found.cost > enough:
+                    aim = between_stubs(aim, first, last)
+                    found = _fit_families(task, aim, first, last, work, found, DESCENTS)
+    return found
+
+
+def _good_enough(first: Stub, last: Stub) -> float:
+    """The share of the plain cost under which these stubs are not worth a try."""
+    has_stroke = first.gear != 0.0 or last.gear != 0.0
+    if first.straightens or last.straightens:
+        return math.inf if has_stroke else DETOUR
+    return GOOD_ENOUGH if has_stroke else WORTH_EASING
 
 
 def nearest_word(task: Task, work: Any) -> Found:
-    """The hint's word if it ends within the task's miss, or else with ever fewer of its corners."""
-    found, first = Found(math.inf, -1, 0.0, 0.0, 0.0), HINT * MOST_CORNERS
+    """The hint's word if it ends within the tolerance, or else with ever fewer of its corners."""
+    found, first = nothing_under(math.inf), HINT * MOST_CORNERS
     count = load(work.word, work.steps, HINT, task)
     while count >= 0 and found.corners < 0:
-        found = _refined(task, work, count, found)[0]
+        found = refined(task, work, count, found, 0)[0]
         if count == 0:
             break
         shortest = first
@@ -130,6 +124,103 @@ def nearest_word(task: Task, work: Any) -> Found:
         work.steps[first + count - 1].gear = 0.0
         count = load(work.word, work.steps, HINT, task)
     return found
+
+
+def _aim(task: Task, which: int) -> tuple[bool, Task]:
+    """Whether seeds are needed for this choice of the final heading, and the task to make them for.
+
+    The first choice leaves the heading to the word. The others fix it at an end of the allowed
+    interval, or of its opposite. Fitting may move it from there.
+    """
+    x, y, yaw, tolerance, either, approach, reach = task.goal
+    if which == 0:
+        return tolerance > 0.0, task
+    is_opposite, is_second = which > 2, which % 2 == 0
+    is_needed = (tolerance > 0.0 or not is_second) and (not is_opposite or either != 0.0)
+    yaw += PI * is_opposite + minimum(tolerance, HALF_PI) * (1.0 - 2.0 * is_second)
+    goal = GoalRegion(x, y, wrap(yaw), 0.0, 0.0, approach, reach)
+    return is_needed and not (is_opposite and tolerance >= HALF_PI), with_ends(
+        task, goal, task.entry, task.exit
+    )
+
+
+@compiled_apart
+def _fit_families(
+    task: Task, aim: Task, first: Stub, last: Stub, work: Any, found: Found, descents: int
+) -> Found:
+    """Fit the seeds that meet the aim, between two stubs, to the task."""
+    stubs_cost, has_stub = first.cost + last.cost, is_stub(first) or is_stub(last)
+    if has_stub and stubs_cost + _least_cost(aim) >= found.cost:
+        return found
+    found = _fit_chains(task, aim, first, last, work, found, descents)
+    for which in range(SHORT_WORDS if has_stub or descents == 0 else 0):
+        count = short_word(aim, work, which, found.cost - stubs_cost)
+        if count > 0:
+            count = with_stubs(task, work.word, count, first, last)
+            found = refined(task, work, count, found, descents)[0]
+    return found
+
+
+def _fit_chains(
+    task: Task, aim: Task, first: Stub, last: Stub, work: Any, found: Found, descents: int
+) -> Found:
+    """The cheapest first. Those that go downhill without a stub have their strokes eased."""
+    word, steps, goal = work.word, work.steps, aim.goal
+    ramp, stubs_cost = task.wheels.top / task.wheels.sharpness, first.cost + last.cost
+    leeway = UNSURE * ramp * price_range(task.weights)[1] - stubs_cost
+    is_near = goal.x * goal.x + goal.y * goal.y < (NEAR * ramp + abs(goal.approach)) ** 2
+    for is_plain in range(1 + (is_near and not (first.straightens or last.straightens))):
+        wheels = Wheels(SHARPEST, 1.0) if is_plain else task.wheels
+        seeds, fitted = add_seeds(aim, wheels, work, SPARE + 1, found.cost + leeway), 0
+        while fitted < MOST_FITTED or found.corners < 0:
+            seed, estimate = _take_cheapest(steps, seeds, found.cost + leeway)
+            if seed == HINT:
+                break
+            if is_plain and descents > 0:
+                count = load_with_stops(word, steps, seed, aim, estimate, found.cost - stubs_cost)
+                count = with_stubs(task, word, count, first, last)
+                found = refined(task, work, count, found, descents)[0] if count > 0 else found
+            count = load(word, steps, seed, aim)
+            if (
+                is_plain
+                and TURNS_SHARE * _cost_of_turns(aim, word, count) + stubs_cost > found.cost
+            ):
+                continue
+            slightest, fitted = _slightest_turn(word, count), fitted + 1
+            if is_stub(first) or is_stub(last):
+                count = with_stubs(task, word, count, first, last)
+            elif descents > 0:
+                count = eased(task, word, count, True)
+            found, is_done = refined(task, work, count, found, descents)
+            if is_done or is_plain or descents > 0:
+                continue
+            if count <= 3:  # Slow wheels may not reach the goal with so few corners.
+                count = eased(task, word, load(word, steps, seed, aim), False)
+                found = refined(task, work, count, found, 0)[0]
+            if slightest:  # With a loop in each such turn the seed is exact: some word is found.
+                step = steps[seed * MOST_CORNERS + slightest - 1]
+                step.amount += TWO_PI
+                loop = prices(task.weights, step.gear)[0] * TWO_PI / task.wheels.top
+                steps[seed * MOST_CORNERS].estimate = estimate + loop
+    return found
+
+
+def _take_cheapest(steps: Any, seeds: int, bound: float) -> tuple[int, float]:
+    """The seed with the least estimate under a bound, or HINT. It will not be taken again."""
+    seed, least = HINT, bound
+    for other in range(SPARE + 1, seeds):
+        if steps[other * MOST_CORNERS].estimate < least * (1.0 - TIE):
+            seed, least = other, steps[other * MOST_CORNERS].estimate
+    steps[seed * MOST_CORNERS].estimate = math.inf
+    return seed, least
+
+
+def _least_cost(task: Task) -> float:
+    """No word is shorter than the distance that it covers, or than the angle that it turns."""
+    if task.goal.heading_tolerance > 0.0:
+        return 0.0
+    x, y = approach_start(task.goal, task.goal.yaw)
+    return price_range(task.weights)[0] * maximum(sqrt(x * x + y * y), abs(task.goal.yaw))
 
 
 def _cost_of_turns(task: Task, word: Any, count: int) -> float:
@@ -145,82 +236,3 @@ def _slightest_turn(word: Any, count: int) -> int:
         if word[i].side != 0.0 and word[i].hold <= 0.0 and abs(word[i].level) < least:
             found, least = i, abs(word[i].level)
     return found
-
-
-@compiled_apart
-def _refined(task: Task, work: Any, count: int, found: Found) -> tuple[Found, bool]:
-    """Fit the word, and again without each corner that vanishes. Keep it if it is the best.
-
-    The second result says whether the word has shown what it is worth.
-    """
-    word, sharpness, is_done, margin = work.word, task.wheels.sharpness, False, -TIE
-    while count >= 0:
-        share = 1.0 + 2.0 * margin if margin > 0.0 else 1.0 - WORTH
-        off_x, off_y, heading = fit(word, count, task, share * found.cost)
-        miss = sqrt(off_x * off_x + off_y * off_y)
-        cost, length = cost_of(word, count, task)
-        if not miss <= task.miss + task.miss_rate * abs(length):
-            return found, is_done or miss != miss
-        corner, size = smallest_corner(word, count, sharpness)
-        if size >= 0.0 and _is_allowed(task, word, count, length, heading):
-            is_done = True
-            if cost < found.cost + margin * maximum(cost, 1.0):
-                found, margin = Found(cost, count, wrap(heading), off_x, off_y), TIE
-                for i in range(count + 2):
-                    copy_corner(word[i], work.best[i])
-        sliver = SLIVER * minimum(length, 1.0)
-        if size > sliver:
-            break
-        # With fewer corners than the goal has numbers, a word reaches it only by chance.
-        is_short = count <= (2 if task.tolerance > 0.0 else 3) and not _is_dip(word, corner, size)
-        if is_short and size < -sliver - math.sqrt(task.miss):
-            break
-        count = _mended(task, word, count, corner, size)
-    return found, is_done
-
-
-def _is_allowed(task: Task, word: Any, count: int, length: float, heading: float) -> bool:
-    if task.tolerance > 0.0 and not allows(task.tolerance, task.either, wrap(heading - task.phi)):
-        return False
-    if count == 0:  # The two ends meet, and must suit each other.
-        gear = task.entry.gear if task.entry.gear != 0.0 else task.exit.gear
-        before, after = required(task.entry, gear), required(task.exit, gear)
-        is_smooth = before == FREE or after == FREE or abs(before - after) <= SAME_CURVATURE
-        if not is_smooth or minimum(before, after) == BARRED:
-            return False
-    return has_long_strokes(word, count, task, length)
-
-
-def _is_dip(word: Any, i: int, size: float) -> bool:
-    """Whether a straight of less than nothing stands for wheels that never get quite straight."""
-    return bool(word[i].side == 0.0 and size < 0.0 and _level_around(word, i) != 0.0)
-
-
-def _level_around(word: Any, i: int) -> float:
-    """The lesser curvature that a corner has a ramp from or to, if all are to one side, or 0."""
-    before = word[i - 1].level if word[i].slope != 0.0 else word[i + 1].level
-    after = word[i + 1].level if word[i + 1].slope != 0.0 else before
-    is_one_sided = word[i].ramps > 0.0 and before * after > 0.0
-    return math.copysign(minimum(abs(before), abs(after)), before) if is_one_sided else 0.0
-
-
-def _mended(task: Task, word: Any, count: int, i: int, size: float) -> int:
-    """Do without a corner, or make a dip of it."""
-    corner = word[i]
-    if _is_dip(word, i, size):
-        around = _level_around(word, i)
-        side = math.copysign(1.0, around)
-        level = minimum(-size * task.wheels.sharpness / corner.ramps, SHALLOWEST_DIP * abs(around))
-        corner.side, corner.level, corner.hold = -side, side * level, 0.0
-    elif count == 1 and corner.side != 0.0 and corner.ramps > 0.0 and size < 0.0:
-        return -1
-    else:
-        count = without_corner(word, count, i)
-    if count > 0 and not link(word, count, task):
-        return -1
-    for j in range(1, count + 1):  # A turn's ramps and ceiling may be others now.
-        if word[j].side != 0.0 and word[j].ramps == 0.0:
-            word[j].hold *= abs(word[j].level)
-            word[j].level = word[j].side
-        lengthen(word[j], task.wheels.sharpness, 0.0)
-    return count

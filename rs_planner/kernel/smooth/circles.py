@@ -44,7 +44,8 @@ class Model(NamedTuple):
 def add_seeds(task: Task, wheels: Wheels, work: Any, seeds: int, bound: float) -> int:
     """Append the seeds whose estimate for these wheels is under a bound. Return their number."""
     ramp, (along, across) = wheels.top / wheels.sharpness, hub(0.0, wheels.top, wheels.sharpness)
-    model = Model(wheels, along, across, 0.5 * ramp, SPARE_LENGTH * ramp + ROUNDING)
+    spare = SPARE_LENGTH * ramp + ROUNDING + task.goal.position_tolerance
+    model = Model(wheels, along, across, 0.5 * ramp, spare)
     _fill_outers(task, model, work.outers)
     for choice in range(2):
         gear = 1.0 - 2.0 * choice
@@ -63,13 +64,14 @@ def _outer(is_last: bool, gear: float, side: float, flows: bool) -> int:
 def _fill_outers(task: Task, model: Model, outers: Any) -> None:
     """Describe each first and last turn. `flows` says whether its inner end is rolled through."""
     sharpness, top = model.wheels
-    sin, cos = sincos(task.phi)
+    sin, cos = sincos(task.goal.yaw)
     for index in range(len(outers)):
         outer, is_last, flows = outers[index], index >= 8, index % 2 == 1
         gear, side = 1.0 - 2.0 * (index // 4 % 2), 1.0 - 2.0 * (index // 2 % 2)
         end = task.exit if is_last else task.entry
         curvature = required(end, gear)
         is_barred = curvature == BARRED or prices(task.weights, gear)[0] == math.inf
+        is_barred |= end.gear * gear < 0.0 and end.stroke < task.min_stroke
         outer.fee = math.inf if is_barred else toll(end.gear, gear, task.weights)
         if is_barred:
             continue
@@ -86,11 +88,11 @@ def _fill_outers(task: Task, model: Model, outers: Any) -> None:
             along, across = _hub(model, base, peak)
             outer.extra += 0.5 * (peak - base) ** 2 / (peak * sharpness)
         outer.x, outer.y = gear * along, side * across
-        if is_last and task.tolerance > 0.0:
-            outer.x, outer.y = task.x, task.y
+        if is_last and task.goal.heading_tolerance > 0.0:
+            outer.x, outer.y = task.goal.x, task.goal.y
         elif is_last:
-            x, y = -outer.x - task.approach, outer.y
-            outer.x, outer.y = task.x + x * cos - y * sin, task.y + x * sin + y * cos
+            x, y = -outer.x - task.goal.approach, outer.y
+            outer.x, outer.y = task.goal.x + x * cos - y * sin, task.goal.y + x * sin + y * cos
 
 
 def _hub(model: Model, base: float, peak: float) -> tuple[float, float]:
@@ -139,8 +141,8 @@ def _arm(task: Task, model: Model, outers: Any, is_last: bool, choice: int, gear
     outer = outers[index]
     along, across, swing = outer.along, side * outer.across, 0.0
     cost = outer.fee + toll(gear, own_gear, task.weights)
-    if is_last and task.tolerance > 0.0:
-        along, across, cost = gear * task.approach, 0.0, outer.fee if choice == 0 else math.inf
+    if is_last and task.goal.heading_tolerance > 0.0:
+        along, across, cost = gear * task.goal.approach, 0.0, outer.fee if choice == 0 else math.inf
     elif kind == BY_QUARTER:
         along, across = model.along + outer.radius + 1.0 / model.wheels.top, -side * model.across
         swing = side * gear * HALF_PI
@@ -157,7 +159,11 @@ def _with_straight(
         out = _arm(task, model, outers, False, first_choice, gear)
         for last_choice in range(6 if out.cost < bound else 0):
             back = _arm(task, model, outers, True, last_choice, gear)
-            first, last, has_last = outers[out.outer], outers[back.outer], task.tolerance == 0.0
+            first, last, has_last = (
+                outers[out.outer],
+                outers[back.outer],
+                task.goal.heading_tolerance == 0.0,
+            )
             if not back.cost < bound:
                 continue
             dx, dy, across = last.x - first.x, last.y - first.y, back.across - out.across
@@ -172,7 +178,7 @@ def _with_straight(
             leaving = _angle(
                 model, out.side * out.gear * (heading + out.swing), first.least, first.extra
             )
-            turn = back.side * back.gear * (task.phi - heading + back.swing)
+            turn = back.side * back.gear * (task.goal.yaw - heading + back.swing)
             arriving = _angle(model, turn, last.least, last.extra)
             estimate += _turn_cost(task, first, out.gear, leaving)
             estimate += _turn_cost(task, last, back.gear, arriving) if has_last else 0.0
@@ -226,7 +232,7 @@ def _turns(
     For a goal without a heading, the third turn shrinks to that point.
     """
     one, two, three = JOINTS[word]
-    has_four, has_last, top = three >= 0, task.tolerance == 0.0, model.wheels.top
+    has_four, has_last, top = three >= 0, task.goal.heading_tolerance == 0.0, model.wheels.top
     second_gear = gear if one else -gear
     third_gear = second_gear if two else -second_gear
     last_gear = -third_gear if three == 0 else third_gear
@@ -248,7 +254,9 @@ def _turns(
     # From each centre to the next, as the vehicle sees it at their joint.
     hub_one = complex(model.along, model.across) if one else complex(0.0, radius)
     hub_two = complex(model.along, model.across) if two else complex(0.0, radius)
-    to_last = complex(last.along, last.across) if has_last else complex(last_gear * task.approach)
+    to_last = (
+        complex(last.along, last.across) if has_last else complex(last_gear * task.goal.approach)
+    )
     link = hub_one + complex(first.along, first.across)
     seen_one = complex(gear * link.real, -side * link.imag)
     link = hub_two + (hub_two if has_four else to_last)
@@ -279,7 +287,7 @@ def _turns(
         second = _angle(model, -side * second_gear * (at_two - at_one), 0.0, 1.0 * one + two)
         third = _angle(model, side * third_gear * (at_three - at_two), 0.0, 1.0)
         arriving = _angle(
-            model, last_side * last_gear * (task.phi - at_three), last.least, last.extra
+            model, last_side * last_gear * (task.goal.yaw - at_three), last.least, last.extra
         )
         estimate = fixed + _turn_cost(task, first, gear, leaving)
         estimate += second_price * (second * radius + (one + two) * model.extra)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rs_planner.backends.ops import PI, minimum, sqrt
+from rs_planner.kernel.goal_region import GoalRegion
 from rs_planner.kernel.objective import Weights
 
 NUMBA_OPTIONS = {"_nrt": False, "forceinline": True}
@@ -23,7 +24,8 @@ EXACT = 1e-10
 LONGEST_UNWINDING = 1e3  # Radians that a vehicle may turn until its wheels are straight
 
 MOST_CORNERS = 8
-MOST_SEEDS = 320  # Two models of 72 words with a straight and 56 without, and a hint, with room
+MOST_SEEDS = 132  # 72 words with a straight and 56 without, a hint and a spare one, with room
+UNKNOWNS = MOST_CORNERS + 3  # Of a step of `fitting`: one for each corner, and the miss
 
 
 class Wheels(NamedTuple):
@@ -71,23 +73,16 @@ def required(end: End, gear: float) -> float:
 
 
 class Task(NamedTuple):
-    """A goal in the start's frame.
+    """A goal in the start's frame, and the rules for the way there.
 
     Attributes:
-        tolerance, either: If the tolerance is 0, the heading is `phi`. Else it is left to the
-            word, which counts only if it ends within the tolerance, or that of the opposite.
-        approach: The signed straight that will lie between the curve's end and the goal.
-        miss, miss_rate: How far from the goal it may end, and how much more for each length.
+        goal: Its position tolerance is how far off a word may end, also by mere rounding. Its
+            approach is no part of the word.
+        miss_rate: How much farther off it may end for each length that it drives.
         min_stroke: The least length of each stroke, if there is a cusp.
     """
 
-    x: float
-    y: float
-    phi: float
-    tolerance: float
-    either: float
-    approach: float
-    miss: float
+    goal: GoalRegion
     miss_rate: float
     min_stroke: float
     wheels: Wheels
@@ -100,8 +95,8 @@ def _fields(names: str) -> "np.dtype[Any]":
     return np.dtype([(name, "f8") for name in names.split()], align=True)
 
 
-CORNER = _fields("gear side level hold slope ramps floor ceiling x y cos sin turn")
-"""See `word`. The last five are scratch space of `fitting`."""
+CORNER = _fields("gear side level hold slope ramps floor ceiling x y cos sin")
+"""See `word`. The last four are scratch space of `fitting`."""
 STEP = _fields("gear side amount estimate")
 """A turn by an angle or a straight of a length. A seed is MOST_CORNERS of these, up to a gear of 0,
 and its first holds the estimate of its cost."""
@@ -110,12 +105,13 @@ OUTER = _fields("x y along across radius least extra fee")
 
 
 class Work(NamedTuple):
-    """Arrays of records, or without Numba lists of objects with their fields."""
+    """Arrays of records, or without Numba lists of objects with their fields. `rows` has floats."""
 
     word: Any
     best: Any
     steps: Any
     outers: Any
+    rows: Any
 
 
 SHAPES = (
@@ -124,14 +120,17 @@ SHAPES = (
     (MOST_SEEDS * MOST_CORNERS, STEP),
     (16, OUTER),
 )
+_NUMBERS_IN_ROWS = (UNKNOWNS + 1) * UNKNOWNS
 
 
 def make_work() -> Work:
-    return Work(*(np.zeros(count, kind) for count, kind in SHAPES))
+    word, best, steps, outers = (np.zeros(count, kind) for count, kind in SHAPES)
+    return Work(word, best, steps, outers, np.zeros(_NUMBERS_IN_ROWS))
 
 
 def make_python_work() -> Work:
     def blank(kind: "np.dtype[Any]") -> SimpleNamespace:
         return SimpleNamespace(**dict.fromkeys(kind.names or (), 0.0))
 
-    return Work(*([blank(kind) for _ in range(count)] for count, kind in SHAPES))
+    word, best, steps, outers = ([blank(kind) for _ in range(count)] for count, kind in SHAPES)
+    return Work(word, best, steps, outers, [0.0] * _NUMBERS_IN_ROWS)

@@ -18,13 +18,12 @@ from rs_planner.kernel.smooth.task import BARRED, FREE, MOST_CORNERS, Task, requ
 
 NUMBA_OPTIONS = {"_nrt": False, "forceinline": False}
 
-# Of a ramp to full lock, or of the whole curve if that is less. A shorter stroke after a rolling
-# start or between cusps would be a stop to turn the wheels, in disguise.
-SHORTEST_OF_RAMP, SHORTEST_OF_CURVE = 0.25, 0.05
+HINT = 0  # The seed that the caller writes: a plain path
 # Of the top curvature. A fitted turn goes no farther to the wrong side, where it would curl up.
 OVERSHOOT = 1.5
 # Radii, and of full lock. A ramp that goes no farther the wrong way is none, but for rounding.
 BACKWARDS = 5e-11
+SAME_SIZE = 1e-9  # Of a corner. Those of a symmetric word differ by rounding alone.
 
 
 def link(word: Any, count: int, task: Task) -> bool:
@@ -111,37 +110,6 @@ def cost_of(word: Any, count: int, task: Task) -> tuple[float, float]:
     return cost + toll(gear, task.exit.gear, task.weights), driven
 
 
-def shortest_beside(driven: float, sharpness: float) -> float:
-    return minimum(SHORTEST_OF_CURVE * driven, SHORTEST_OF_RAMP / sharpness)
-
-
-def shortest_stroke(task: Task, driven: float) -> float:
-    """A stroke that the curve must roll into counts towards its length."""
-    if minimum(task.exit.forward, task.exit.reverse) < FREE:
-        driven += minimum(task.exit.stroke, 1.0 / task.wheels.sharpness)
-    return shortest_beside(driven, task.wheels.sharpness)
-
-
-def has_long_strokes(word: Any, count: int, task: Task, driven: float) -> bool:
-    """Whether no stroke is under `min_stroke`, nor so short that it only hides a jump."""
-    sharpness, gear, stroke = task.wheels.sharpness, task.entry.gear, task.entry.stroke
-    shortest = shortest_stroke(task, driven)
-    has_cusp, may_hide = False, count > 0 and word[0].gear != 0.0
-    for i in range(1, count + 3):
-        following = word[i].gear if i <= count + 1 else task.exit.gear
-        if count == 0 and i <= 1:
-            continue
-        if gear * following < 0.0:
-            if stroke < maximum(task.min_stroke, shortest if may_hide else 0.0):
-                return False
-            has_cusp, may_hide, stroke = True, True, 0.0
-        if following != 0.0 and i <= count + 1:
-            gear, stroke = following, stroke + ramp_into(word, i, sharpness) + word[i].hold
-    may_hide = count > 0 and word[count + 1].gear != 0.0
-    least = maximum(task.min_stroke, shortest if may_hide else 0.0)
-    return not has_cusp or stroke + task.exit.stroke >= least
-
-
 def smallest_corner(word: Any, count: int, sharpness: float) -> tuple[int, float]:
     """The corner that is nearest to vanishing, and the length that it has left."""
     found, least = 0, math.inf
@@ -154,9 +122,39 @@ def smallest_corner(word: Any, count: int, sharpness: float) -> tuple[int, float
             size = minimum(size, ramp_into(word, i + 1, sharpness))
         is_backwards = size * maximum(sharpness, 1.0) < -BACKWARDS
         size = size if is_backwards else maximum(size, 0.0) + word[i].hold
-        if size < least:
+        # Of two corners with no ramp between them, the one at the end of its stroke goes.
+        is_tie = abs(size - least) <= SAME_SIZE * abs(size)
+        if word[i].ramps < word[found].ramps if is_tie else size < least:
             found, least = i, size
     return found, least
+
+
+def level_around(word: Any, i: int) -> float:
+    """The lesser curvature that a corner has a ramp from or to, if all are to one side, or 0."""
+    before = word[i - 1].level if word[i].slope != 0.0 else word[i + 1].level
+    after = word[i + 1].level if word[i + 1].slope != 0.0 else before
+    is_one_sided = word[i].ramps > 0.0 and before * after > 0.0
+    return math.copysign(minimum(abs(before), abs(after)), before) if is_one_sided else 0.0
+
+
+def with_corner(word: Any, count: int, i: int, gear: float, side: float, level: float) -> int:
+    """Put in a corner of no length as the i-th. Return how many there are. `link` must follow."""
+    for j in range(count, i - 1, -1):
+        copy_corner(word[j], word[j + 1])
+    word[i].gear, word[i].side, word[i].level, word[i].hold = gear, side, level, 0.0
+    return count + 1
+
+
+def relink(word: Any, count: int, task: Task) -> bool:
+    """As `link`, once corners have come or gone: a turn's ramps and ceiling may be others now."""
+    if not link(word, count, task):
+        return False
+    for i in range(1, count + 1):
+        if word[i].side != 0.0 and word[i].ramps == 0.0:
+            word[i].hold *= abs(word[i].level)
+            word[i].level = word[i].side
+        lengthen(word[i], task.wheels.sharpness, 0.0)
+    return True
 
 
 def without_corner(word: Any, count: int, i: int) -> int:
@@ -175,6 +173,17 @@ def without_corner(word: Any, count: int, i: int) -> int:
 def copy_corner(source: Any, target: Any) -> None:
     target.gear, target.side, target.slope = source.gear, source.side, source.slope
     target.level, target.hold = source.level, source.hold
+
+
+def add_to_hint(steps: Any, count: int, curvature: float, length: float) -> int:
+    """Append a plain segment to a hint of so many, if there is room. Return how many it has."""
+    if length != 0.0 and count < MOST_CORNERS:
+        step = steps[HINT * MOST_CORNERS + count]
+        step.gear, step.amount, count = math.copysign(1.0, length), abs(length), count + 1
+        step.side = math.copysign(1.0, curvature) if curvature != 0.0 else 0.0
+    if count < MOST_CORNERS:
+        steps[HINT * MOST_CORNERS + count].gear = 0.0
+    return count
 
 
 def load(word: Any, steps: Any, seed: int, task: Task) -> int:

@@ -8,11 +8,11 @@ from typing import Any
 from rs_planner.backends.marks import compiled_apart
 from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.kernel.geometry.frame import to_local
+from rs_planner.kernel.goal_region import GoalRegion
 from rs_planner.kernel.objective import Weights
 from rs_planner.kernel.smooth.cheapest import cheapest_word, hinted_word, nearest_word
-from rs_planner.kernel.smooth.guesses import add_to_hint
 from rs_planner.kernel.smooth.task import EXACT, End, Task, usable, wheels_of
-from rs_planner.kernel.smooth.word import ramp_into
+from rs_planner.kernel.smooth.word import add_to_hint, ramp_into
 from rs_planner.obstacles.collision.poses import Pose
 from rs_planner.obstacles.courses.course import SLOTS, Course, standstill
 from rs_planner.obstacles.courses.driving import Driving
@@ -53,13 +53,7 @@ def smoothed(
     x, y, phi, noise = to_local(start.x, start.y, start.yaw, end.x, end.y, end.yaw, radius)
     wheels = wheels_of(driving.sharpness)
     task = Task(
-        x,
-        y,
-        phi,
-        0.0,
-        0.0,
-        0.0,
-        max(noise + _EXACT, reach / radius),
+        GoalRegion(x, y, phi, 0.0, 0.0, 0.0, max(noise + _EXACT, reach / radius)),
         _EXACT,
         driving.min_stroke / radius,
         wheels,

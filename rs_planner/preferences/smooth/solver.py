@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rs_planner.backends.compiler import compiled_for
-from rs_planner.backends.ops import sincos, wrap
+from rs_planner.backends.ops import sincos
 from rs_planner.backends.selection import chosen_once, if_numba_works
 from rs_planner.kernel.geometry.frame import to_local
 from rs_planner.kernel.geometry.sampling import END, KIND, LENGTH, SEGMENTS
+from rs_planner.kernel.goal_region import GoalRegion, nearest_heading
 from rs_planner.kernel.objective import Weights
-from rs_planner.kernel.smooth.cheapest import cheapest_word, nearest_word
-from rs_planner.kernel.smooth.guesses import add_to_hint
+from rs_planner.kernel.smooth.cheapest import best_word, nearest_word
 from rs_planner.kernel.smooth.task import (
     EXACT,
     MOST_CORNERS,
@@ -26,7 +26,7 @@ from rs_planner.kernel.smooth.task import (
     usable,
     wheels_of,
 )
-from rs_planner.kernel.smooth.word import ramp_into
+from rs_planner.kernel.smooth.word import add_to_hint, ramp_into
 from rs_planner.kernel.words.shapes import NO_KIND
 from rs_planner.path import Path, from_record
 
@@ -62,13 +62,17 @@ def smooth_leg(
     terms: Terms,
     hint: tuple[float, ...],
     bound: float = math.inf,
+    plain_cost: float = math.inf,
 ) -> tuple[float, Path | None]:
     """The cheapest leg that costs less than `bound`, in radii and without its approach.
 
-    `hint` is the curvatures and lengths of a plain path, as its record has them.
+    `hint` is the curvatures and lengths of a plain path, as its record has them. With the
+    `plain_cost` of the same query, it searches on while its leg is noticeably dearer than that.
     """
     solve, work, out = _solver().parts
-    cost, count = solve((*start, *goal), terms, (hint + _NOTHING)[:_HINT_NUMBERS], bound, work, out)
+    cost, count = solve(
+        (*start, *goal), terms, (hint + _NOTHING)[:_HINT_NUMBERS], bound, plain_cost, work, out
+    )
     if count < 0:
         return bound, None
     record = tuple(out[: SEGMENTS + 2 * count].tolist())
@@ -102,11 +106,17 @@ def _solver() -> _Solver:
 def _compiled() -> Any:
     end = End(0.0, 0.0, 0.0, 0.0)
     terms = Terms(1.0, 1.0, Weights(1.0, 1.0, 0.0), end, end)
-    return compiled_for(_solve, ((0.0,) * 6, terms, _NOTHING, 0.0, make_work(), _make_out()))
+    return compiled_for(_solve, ((0.0,) * 6, terms, _NOTHING, 0.0, 0.0, make_work(), _make_out()))
 
 
 def _solve(
-    poses: Any, terms: Terms, hint: tuple[float, ...], bound: float, work: Any, out: Any
+    poses: Any,
+    terms: Terms,
+    hint: tuple[float, ...],
+    bound: float,
+    plain_cost: float,
+    work: Any,
+    out: Any,
 ) -> tuple[float, int]:
     """Write a record and its sharpnesses. Return the cost and the number of segments, or −1."""
     x0, y0, yaw0, x1, y1, yaw1 = poses
@@ -116,13 +126,15 @@ def _solve(
     x, y, phi, noise = to_local(x0, y0, yaw0, x1, y1, yaw1, radius)
     wheels = wheels_of(terms.sharpness * radius * radius)
     task = Task(
-        x,
-        y,
-        phi,
-        terms.tolerance,
-        terms.either,
-        terms.approach,
-        max(noise + EXACT, terms.reach),
+        GoalRegion(
+            x,
+            y,
+            phi,
+            terms.tolerance,
+            terms.either,
+            terms.approach,
+            max(noise + EXACT, terms.reach),
+        ),
         0.0 if terms.reach else EXACT,
         terms.min_stroke,
         wheels,
@@ -130,14 +142,15 @@ def _solve(
         usable(terms.entry, wheels),
         usable(terms.exit, wheels),
     )
-    found = nearest_word(task, work) if terms.reach else cheapest_word(task, work, bound)
+    found = nearest_word(task, work) if terms.reach else best_word(task, work, bound, plain_cost)
     if found.corners < 0:
         return bound, -1
     out[LENGTH], out[KIND] = 0.0, NO_KIND
     for i in range(6):
         out[KIND + 1 + i] = poses[i]
-    if terms.tolerance > 0.0:
-        out[END + 2] = wrap(yaw0 + found.heading)
+    if terms.tolerance > 0.0 or terms.either:
+        goal = GoalRegion(x1, y1, yaw1, terms.tolerance, terms.either, 0.0, 0.0)
+        out[END + 2] = nearest_heading(goal, yaw0 + found.heading)
     if terms.reach and math.hypot(found.off_x, found.off_y) > noise + EXACT:
         sin, cos = sincos(yaw0)
         out[END] -= radius * (found.off_x * cos - found.off_y * sin)

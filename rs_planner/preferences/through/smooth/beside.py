@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from rs_planner.kernel.smooth.cheapest import SAME_CURVATURE
+from rs_planner.kernel.smooth.refining import SAME_CURVATURE
 from rs_planner.path import Path, join
 from rs_planner.preferences.pacing import paced
 from rs_planner.preferences.smooth.wheels import turns_at_ends

@@ -7,8 +7,8 @@ from typing import NamedTuple, Optional
 from rs_planner.checks import Pose
 from rs_planner.kernel.geometry.sampling import SEGMENTS
 from rs_planner.kernel.objective import Weights, toll
+from rs_planner.kernel.smooth.strokes import SHORTEST_OF_CURVE, shortest_beside
 from rs_planner.kernel.smooth.task import BARRED, FREE, End, adjoining, required
-from rs_planner.kernel.smooth.word import SHORTEST_OF_CURVE, shortest_beside
 from rs_planner.kernel.weighted.heading_search import approach_begins
 from rs_planner.path import Path
 from rs_planner.preferences.goal import leg_between
