@@ -194,7 +194,7 @@ def _fit_chains(
             found, is_done = refined(task, work, count, found, descents)
             if is_done or is_plain or descents > 0:
                 continue
-            if count <= 3:  # Slow wheels may not reach the goal with so few corners.
+            if count <= 3 and estimate < found.cost:  # Slow wheels may need more corners.
                 count = eased(task, word, load(word, steps, seed, aim), False)
                 found = refined(task, work, count, found, 0)[0]
             if slightest:  # With a loop in each such turn the seed is exact: some word is found.

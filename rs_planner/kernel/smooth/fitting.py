@@ -30,7 +30,7 @@ from rs_planner.kernel.smooth.word import (
 
 NUMBA_OPTIONS = {"_nrt": False, "forceinline": False}
 
-MOST_STEPS = 18
+MOST_STEPS = 16
 MOST_SETBACKS = 1  # Steps that may leave the end farther off, before a word is given up
 WIDEST_STEP = 0.7  # Radians, for one corner
 CONVERGED = 1e-12  # Radii for each radius of length, and radians
@@ -62,9 +62,8 @@ def fit(
     setbacks, last, moved, downhill = 0, math.inf, math.inf, FIRST_DESCENT
     for done in range(MOST_STEPS + descents):
         cost, length = cost_of(word, count, task)
-        doubt = moved * minimum(DOUBT * moved / _scale(task, length), 1.0)
         hope = 1.0 + PROMISE * max(descents - done, 0)
-        if (cost - hope * bound) * length > doubt * cost:
+        if (cost - hope * bound) * length > _doubt(task, length, moved) * cost:
             return math.nan, 0.0, 0.0
         x, y, yaw = drive(word, count, task)
         off_x, off_y, off_yaw = goal.x - x, goal.y - y, -heading_excess(goal, yaw)
@@ -88,12 +87,17 @@ def fit(
         if has_arrived and _step_size(rows, count) <= 10.0 * CONVERGED:
             return off_x, off_y, yaw
         moved, downhill = _take_step(word, count, task, rows), DESCENT_DECAY * downhill
-        # What the step cannot make up in theory, no later one does if this one was short.
+        # What a short step leaves of the miss even in theory, no later one will make up.
         left = damping * (abs(rows[0]) + abs(rows[count + 1])) - 2.0 * goal.position_tolerance
-        if left > moved * minimum(2.0 * DOUBT * moved / _scale(task, length), 1.0) + FAR_OFF * size:
+        if left > 0.5 * _doubt(task, length, moved) + FAR_OFF * size:
             break
         last = math.inf if is_there or done < descents else error
     return math.inf, 0.0, 0.0
+
+
+def _doubt(task: Task, length: float, moved: float) -> float:
+    """By how much a word's length or its end may differ from what a step foretold."""
+    return moved * minimum(DOUBT * moved / _scale(task, length), 1.0)
 
 
 def _scale(task: Task, length: float) -> float:
@@ -104,6 +108,7 @@ def _scale(task: Task, length: float) -> float:
 def drive(word: Any, count: int, task: Task) -> tuple[float, float, float]:
     """Return the pose after the approach, and note where each corner lies."""
     x, y, yaw, sharpness = 0.0, 0.0, 0.0, task.wheels.sharpness
+    known = 0.0, 0.0, 1.0
     ahead, left = from_straight(word[0].level if count else 0.0, sharpness)
     for i in range(1, count + 2 if count else 0):
         corner, level = word[i], word[i - 1].level
@@ -113,18 +118,30 @@ def drive(word: Any, count: int, task: Task) -> tuple[float, float, float]:
             # The ramp is part of one that is straight at some point, where it has this heading.
             spin = corner.gear * corner.slope
             yaw -= 0.5 * spin * level * level / sharpness
-            sin, cos = sincos(yaw)
+            _, sin, cos = known = _direction(yaw, known)
             along, across = spin * (next_ahead - ahead), next_left - left
             x, y = x + along * cos - across * sin, y + along * sin + across * cos
             yaw += 0.5 * spin * corner.level * corner.level / sharpness
-        sin, cos = sincos(yaw)
+        _, sin, cos = known = _direction(yaw, known)
         corner.x, corner.y, corner.cos, corner.sin = x, y, cos, sin
-        if corner.hold != 0.0:
+        if corner.level == 0.0:
+            x, y = x + corner.gear * corner.hold * cos, y + corner.gear * corner.hold * sin
+        elif corner.hold != 0.0:
             dx, dy = advance(sin, cos, corner.level, corner.gear * corner.hold)
             x, y, yaw = x + dx, y + dy, yaw + corner.gear * corner.level * corner.hold
         ahead, left = next_ahead, next_left
-    sin, cos = sincos(yaw)
+    if task.goal.approach == 0.0:
+        return x, y, yaw
+    _, sin, cos = _direction(yaw, known)
     return x + task.goal.approach * cos, y + task.goal.approach * sin, yaw
+
+
+def _direction(yaw: float, known: tuple[float, float, float]) -> tuple[float, float, float]:
+    """The yaw with its sine and cosine. Those of the last call often serve again."""
+    if yaw == known[0]:
+        return known
+    sin, cos = sincos(yaw)
+    return yaw, sin, cos
 
 
 def _straight_beside(word: Any, count: int, i: int) -> int:

@@ -29,12 +29,14 @@ def reached(rows: Any, number: int, count: int) -> float:
 
 def impose(rows: Any, number: int, count: int, value: float) -> None:
     """Change the step so that it gives this value to a row, and still meets the earlier ones."""
-    lack, whole = value - reached(rows, number, count), _dot(rows, number, number, count)
+    lack, repeated = value - reached(rows, number, count), 0.0
     for earlier in range(1, number):
-        share = _dot(rows, earlier, number, count) * rows[earlier * UNKNOWNS + INVERSE]
+        product = _dot(rows, earlier, number, count)
+        share = product * rows[earlier * UNKNOWNS + INVERSE]
+        repeated += share * product
         _add(rows, earlier, number, count, -share)
     square = _dot(rows, number, number, count)
-    inverse = 1.0 / square if square > DEPENDENT * whole + 1e-300 else 0.0
+    inverse = 1.0 / square if square > DEPENDENT * repeated + 1e-300 else 0.0
     rows[number * UNKNOWNS + INVERSE] = inverse
     _add(rows, number, 0, count, lack * inverse)
 
