@@ -1,7 +1,8 @@
-"""Bends the path to a node so that it ends somewhere nearby instead.
+"""Reroutes the path to a node, so that it ends somewhere nearby instead.
 
-The new path leaves the old one at one of several *stops*, ever farther from its end, and takes the
-cheapest curve from any of them that is free. Far stops pull it taut, and near ones get it round.
+The new path leaves the old one at one of several branch points, each farther from its end than the
+last, and takes the cheapest free curve from any of them. A far branch point gives a short path, and
+a near one a path that clears the obstacle.
 """
 
 from __future__ import annotations
@@ -18,38 +19,36 @@ from rs_planner.kernel.geometry.curve import Curve, mirror_back
 from rs_planner.kernel.geometry.tolerances import ARITHMETIC_NOISE
 from rs_planner.kernel.objective import allows_cusps
 from rs_planner.kernel.paper.fixed_heading import shortest_path
+from rs_planner.kernel.weighted.free_ends import sight_of
 from rs_planner.kernel.weighted.one_way import forward_path
+from rs_planner.kernel.weighted.to_position import TWO_ARCS, arc_and_straight, with_two_arcs
 from rs_planner.obstacles.collision.checker import Checker, reach
 from rs_planner.obstacles.collision.poses import Pose, drive, frame_at, pose_of, to_body
-from rs_planner.obstacles.reach.endings import in_one_gear, two_arcs
 from rs_planner.obstacles.reach.probes import seems_blocked
 from rs_planner.obstacles.reach.state import (
     MOST_WAYS,
     NONE,
     PIECES,
     Record,
-    cusp_cost,
-    rate_of,
+    cost_after,
     weights_in,
 )
 from rs_planner.obstacles.reach.tree import grow
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
-_BASE, _COST, _FIRST_PIECE = range(3)
-"""A way's row: the node that it leaves, its cost, and the turn and length of each piece. The first
-piece leads along the old path to the stop."""
-_STOPS = 10
+_MAX_BRANCH_POINTS = 10
 _NEAR_NODE = 1.5
-"""A node is the stop if it lies within this many times the distance at which one is due."""
+"""A node is the branch point if it lies within this many times the distance at which one is due."""
 _FARTHEST, _FARTHEST_NODE = 3.0, 9.0
-"""Radii from the end, by `scale`, up to which there are stops within segments, and at nodes."""
+"""How far back branch points lie within segments, and at nodes, in multiples of `scale`."""
+_TO_POSE, _ARC_AND_STRAIGHT, _FIRST_TWO_ARCS, _FORMS = 0, 1, 2, 8
+"""The forms of curve. From the start itself, the words of two arcs are tried too, in each gear."""
 _FIXED_HEADING = 0.02
-"""Radii by which a curve to a set heading must be cheaper than a simpler one to the position."""
-_SAME = 1e-3
-"""Cells of cost. Stops on one arc or straight often give the very same path."""
-_LOOKS, _LOOK_SPACING = 6, 0.25
-"""The most poses on a piece that are probed, and their least spacing in reaches of the body."""
+"""Where the heading is free, a curve to a fixed one must be cheaper than a simpler curve by this
+share of the radius, or of the cost if that is less."""
+_SAME_COST = 1e-3
+"""Cells. Branch points on one arc or straight often give the very same path."""
 _NOISE = 50.0 * ARITHMETIC_NOISE
 
 
@@ -63,115 +62,107 @@ def bend(
     is_fixed: bool,
     bound: float,
 ) -> int:
-    """Return a new node at a pose, or unless it `is_fixed` at its position, for under `bound`."""
-    ways, tried = setting["ways"], -math.inf
-    count = _list_ways(nodes, setting, index, goal, is_fixed, bound)
+    """Return a new node at the goal that costs less than `bound`, or NONE.
+
+    The goal's heading is only a suggestion, unless it `is_fixed`.
+    """
+    costs, tried = setting["candidate_costs"], -math.inf
+    count = _list_candidates(nodes, setting, index, goal, is_fixed, bound)
     for _ in range(count):
         best = as_index(0)
         for k in range(count):
-            if ways[k, _COST] < ways[best, _COST]:
+            if costs[k] < costs[best]:
                 best = k
-        way, is_new, tried = ways[best], ways[best, _COST] > tried + _SAME, ways[best, _COST]
-        way[_COST], index = math.inf, as_index(way[_BASE])
+        is_new, tried = costs[best] > tried + _SAME_COST, costs[best]
+        costs[best], index = math.inf, as_index(setting["candidate_nodes"][best])
         if is_new and _is_free(checker, setting, pose_of(nodes[index]), best):
-            for k in range(_FIRST_PIECE, _FIRST_PIECE + 2 * PIECES, 2):
-                index = grow(nodes, setting, index, way[k], way[k + 1])
+            turns, lengths = setting["candidate_turns"][best], setting["candidate_lengths"][best]
+            for k in range(PIECES):
+                index = grow(nodes, setting, index, turns[k], lengths[k])
             return index
     return NONE
 
 
-def _list_ways(
+def _list_candidates(
     nodes: NDArray[np.void], setting: Record, index: int, goal: Pose, is_fixed: bool, bound: float
 ) -> int:
+    """Write the candidates that cost less than `bound` into the setting. Return their number."""
     radius, scale = setting["radius"], setting["scale"]
     has_cusps = allows_cusps(weights_in(setting))
-    total, back, count = nodes[index]["length"], setting["lead"], as_index(0)
+    total, due, count = nodes[index]["length"], setting["lead"], as_index(0)
     last_gear = float(nodes[index]["gear"]) or (1.0 if setting["forward"] < math.inf else -1.0)
-    for _ in range(_STOPS):
+    for _ in range(_MAX_BRANCH_POINTS):
         child = index
-        while nodes[index]["parent"] != NONE and total - nodes[index]["length"] < back:
+        while nodes[index]["parent"] != NONE and total - nodes[index]["length"] < due:
             child, index = index, as_index(nodes[index]["parent"])
-        base, turn, part = nodes[index], float(nodes[child]["turn"]), 0.0
+        base, turn, kept = nodes[index], float(nodes[child]["turn"]), 0.0
         behind = total - base["length"]
-        if behind > _NEAR_NODE * back and back < _FARTHEST * scale:
-            part, behind = nodes[child]["gear"] * (behind - back), back
-        stop = drive(pose_of(base), turn / radius, part)
-        x, y = to_body(frame_at(stop), goal.x, goal.y)
-        x, y, phi = x / radius, y / radius, wrap(goal.yaw - stop.yaw)
-        is_start = index == 0 and part == 0.0
-        for form in range(1 if is_fixed else 8 if is_start and behind < _FARTHEST * scale else 2):
-            if form == 0 and has_cusps:
-                curve = shortest_path(x, y, phi, _NOISE)
-            elif form == 0:
-                curve = forward_path(last_gear * x, y, last_gear * phi, _NOISE)
-                curve = mirror_back(curve, last_gear, 1.0)
-            elif form == 1:
-                may_turn_back = has_cusps and behind < _FARTHEST * scale
-                gear = math.copysign(1.0, x) if may_turn_back else last_gear
-                side, arc, _, straight = in_one_gear(x, y, gear)
-                curve = Curve(0.0, side, 1.0, arc, 0.0, straight, 0.0, 0.0)
-            else:
-                side, gear = -math.copysign(1.0, y), 1.0 - 2.0 * (form % 2)
-                _, arc, second, _ = two_arcs(x, side * y, gear, form // 2 + 1, _NOISE)
-                curve = Curve(0.0, side, 1.0, arc, second, 0.0, 0.0, 0.0)
-            cost = _write_way(setting, count, base, turn, part, curve)
-            cost += _FIXED_HEADING * radius if form == 0 and not is_fixed else 0.0
-            setting["ways"][count, _BASE], setting["ways"][count, _COST] = index, cost
+        if behind > _NEAR_NODE * due and due < _FARTHEST * scale:
+            kept, behind = nodes[child]["gear"] * (behind - due), due
+        branch = drive(pose_of(base), turn / radius, kept)
+        x, y = to_body(frame_at(branch), goal.x, goal.y)
+        seen = Pose(x / radius, y / radius, wrap(goal.yaw - branch.yaw))
+        is_start, is_near = index == 0 and kept == 0.0, behind < _FARTHEST * scale
+        gear = math.copysign(1.0, x) if has_cusps and is_near else last_gear
+        forms = _FORMS if is_start and is_near else _FIRST_TWO_ARCS
+        for form in range(_TO_POSE + 1 if is_fixed else forms):
+            curve = _curve_to(seen, form, gear, has_cusps)
+            cost = _write_candidate(setting, count, base, turn, kept, curve)
+            if form == _TO_POSE and not is_fixed:
+                cost += _FIXED_HEADING * min(radius, cost)
+            setting["candidate_nodes"][count], setting["candidate_costs"][count] = index, cost
             count += cost < bound and count < MOST_WAYS - 1
-        if is_start or (part == 0.0 and back > _FARTHEST_NODE * scale):
+        if is_start or (kept == 0.0 and due > _FARTHEST_NODE * scale):
             break
-        index, back = (child, 2.0 * back) if part else (index, _NEAR_NODE * max(back, behind))
+        index, due = (child, 2.0 * due) if kept else (index, _NEAR_NODE * max(due, behind))
     return count
 
 
-def _write_way(
-    setting: Record, row: int, base: Record, turn: float, part: float, curve: Curve
+def _curve_to(goal: Pose, form: int, gear: float, has_cusps: bool) -> Curve:
+    """Return a curve from the origin, in radii. `gear` is for the forms that keep to one."""
+    x, y, phi = goal
+    if form == _TO_POSE and has_cusps:
+        return shortest_path(x, y, phi, _NOISE)
+    if form == _TO_POSE:
+        return mirror_back(forward_path(gear * x, y, gear * phi, _NOISE), gear, 1.0)
+    if form == _ARC_AND_STRAIGHT:
+        side, first, second, _, straight = arc_and_straight(x, y, gear)
+    else:
+        word, is_reverse = divmod(form - _FIRST_TWO_ARCS, 2)
+        side, gear = -math.copysign(1.0, y), 1.0 - 2.0 * is_reverse
+        curve = with_two_arcs(TWO_ARCS + word, sight_of(x, side * y), x, side * y, gear, _NOISE)
+        _, first, second, _, straight = curve
+    return Curve(0.0, side, 1.0, first, second, straight, 0.0, 0.0)
+
+
+def _write_candidate(
+    setting: Record, row: int, base: Record, turn: float, kept: float, curve: Curve
 ) -> float:
-    """Write the pieces of a way, and return its cost."""
-    way, radius = setting["ways"][row], setting["radius"]
+    """Write the segment that is kept of the old path, and then the curve. Return the total cost."""
     turns = turn, curve.first_turn, -curve.first_turn, 0.0, -curve.last_turn, curve.last_turn
-    radii = part / radius, curve.first, curve.second, curve.straight, curve.fourth, curve.last
-    cost, gear = np.float64(base["cost"]), float(base["gear"])
+    lengths = (kept, *mirror_back(curve, setting["radius"], 1.0)[3:])
     for k in range(PIECES):
-        length = radii[k] * radius
-        way[_FIRST_PIECE + 2 * k], way[_FIRST_PIECE + 2 * k + 1] = turns[k], length
-        if length != 0.0:
-            cost += rate_of(setting, length) * abs(length) + cusp_cost(setting, gear, length)
-            gear = length
-    return float(cost)
+        setting["candidate_turns"][row, k] = turns[k]
+        setting["candidate_lengths"][row, k] = lengths[k]
+    return cost_after(setting, base, lengths)
 
 
-def _is_free(checker: Checker, setting: Record, base: Pose, row: int) -> bool:
-    """Probe a way, and then check it. Both begin at its end, where most are blocked.
+def _is_free(checker: Checker, setting: Record, pose: Pose, row: int) -> bool:
+    """Probe the ends of a candidate's new segments, and then check them exactly.
 
-    A piece that starts in an obstacle may pass, but then one before it does not.
+    The check begins with the last, which is blocked most often. A segment that starts in an
+    obstacle may pass it, but then one before it does not.
     """
-    way, distances, starts = setting["ways"][row], checker.obstacles.distances, setting["starts"]
+    turns, lengths = setting["candidate_turns"][row], setting["candidate_lengths"][row]
+    starts, radius = setting["starts"], setting["radius"]
     for k in range(PIECES):
-        starts[k, 0], starts[k, 1], starts[k, 2] = base
-        turn, length = way[_FIRST_PIECE + 2 * k], way[_FIRST_PIECE + 2 * k + 1]
-        if length != 0.0:
-            base = drive(base, turn / setting["radius"], length)
-            if k and seems_blocked(distances, setting, base):
+        starts[k, 0], starts[k, 1], starts[k, 2] = pose
+        if lengths[k] != 0.0:
+            pose = drive(pose, turns[k] / radius, lengths[k])
+            if k and seems_blocked(checker.obstacles.distances, setting, pose):
                 return False
-    spacing = _LOOK_SPACING * setting["axle_reach"] + 1.0
-    for is_exact in (False, True):
-        for k in range(PIECES - 1, 0, -1):
-            curvature = way[_FIRST_PIECE + 2 * k] / setting["radius"]
-            start, length = (
-                Pose(starts[k, 0], starts[k, 1], starts[k, 2]),
-                way[_FIRST_PIECE + 2 * k + 1],
-            )
-            if (
-                is_exact
-                and length != 0.0
-                and reach(checker, start, curvature, length) < abs(length)
-            ):
-                return False
-            looks = 0 if is_exact else min(int(abs(length) / spacing), _LOOKS)
-            for look in range(looks, 0, -1):
-                if seems_blocked(
-                    distances, setting, drive(start, curvature, length * look / (looks + 1))
-                ):
-                    return False
+    for k in range(PIECES - 1, 0, -1):
+        start, length = Pose(starts[k, 0], starts[k, 1], starts[k, 2]), lengths[k]
+        if length != 0.0 and reach(checker, start, turns[k] / radius, length) < abs(length):
+            return False
     return True

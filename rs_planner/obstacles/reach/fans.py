@@ -12,6 +12,7 @@ import math
 from typing import NamedTuple
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
+from rs_planner.kernel.weighted.to_position import PositionCurve, lengths_of, turns_of
 from rs_planner.obstacles.collision.checker import Checker, gap, reach, reach_with_spare
 from rs_planner.obstacles.collision.distances import is_blocked, room_at_most
 from rs_planner.obstacles.collision.poses import Pose, drive, frame_after, frame_at, to_map
@@ -34,6 +35,34 @@ class _Fan(NamedTuple):
     spread: float
 
 
+def curve_in(bundle: Record, i: int) -> PositionCurve:
+    turn, first, second = bundle["turn"][i], bundle["first"][i], bundle["second"][i]
+    return PositionCurve(turn, first, second, bundle["third"][i], bundle["straight"][i])
+
+
+def word_of(curve: PositionCurve) -> int:
+    """Return a number from -121 to 121 that tells the steering and the gear of each segment."""
+    word = _sign(curve.turn)
+    for length in lengths_of(curve):
+        word = 3 * word + _sign(length)
+    return word
+
+
+def _sign(number: float) -> int:
+    return int(number > 0.0) - int(number < 0.0)
+
+
+def is_free(checker: Checker, start: Pose, curve: PositionCurve, radius: float) -> bool:
+    """Check a single curve, from a free pose."""
+    turns, lengths = turns_of(curve), lengths_of(curve)
+    for k in range(len(lengths)):
+        curvature, length = turns[k] / radius, lengths[k] * radius
+        if length != 0.0 and reach(checker, start, curvature, length) < abs(length):
+            return False
+        start = drive(start, curvature, length)
+    return True
+
+
 def check_bundle(
     checker: Checker, bundle: Record, count: int, start: Pose, radius: float, blur: float
 ) -> None:
@@ -50,6 +79,11 @@ def check_bundle(
                 order[k], order[end] = order[end], order[k]
                 end += 1
         i = order[begin]
+        if bundle["third"][i] != 0.0:  # These also differ in their second arc, so form no fan.
+            for i in order[begin:end]:
+                bundle["is_free"][i] = is_free(checker, start, curve_in(bundle, i), radius)
+            begin = end
+            continue
         arc = math.copysign(longest * radius, bundle["first"][i])
         free = reach(checker, start, bundle["turn"][i] / radius, arc)
         kept = begin

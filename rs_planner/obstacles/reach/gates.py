@@ -19,7 +19,7 @@ from rs_planner.obstacles.collision.poses import Pose, drive, frame_at, pose_of,
 from rs_planner.obstacles.collision.windows import Window
 from rs_planner.obstacles.reach.bending import bend
 from rs_planner.obstacles.reach.probes import gap_about, is_clear
-from rs_planner.obstacles.reach.state import GAIN, NONE, Record, Wave, rate_of
+from rs_planner.obstacles.reach.state import GAIN, NONE, Record, Wave, price_of
 from rs_planner.obstacles.reach.tree import MOST_SEEDS, new_place, place_at, sector_of, seed_along
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
@@ -158,7 +158,7 @@ def pass_gate(wave: Wave, checker: Checker, index: int) -> None:
     gate = wave.gates[wave.bins[place, slot]]
     along = to_body(frame_at(pose_of(gate)), node["x"], node["y"])[0]
     side, gear = int(along > 0.0), -math.copysign(1.0, along)
-    rate, bound = rate_of(setting, gear), gate["costs"][side] / GAIN
+    rate, bound = price_of(setting, gear), gate["costs"][side] / GAIN
     if not node["cost"] + rate * abs(along) < bound or gate["costs"][1 - side] < node["cost"]:
         return
     before, beyond = (gate["ahead"], gate["behind"]) if side else (gate["behind"], gate["ahead"])

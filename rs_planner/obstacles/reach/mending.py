@@ -16,7 +16,7 @@ from rs_planner.obstacles.collision.distances import FRAME
 from rs_planner.obstacles.collision.poses import Pose
 from rs_planner.obstacles.collision.windows import Window
 from rs_planner.obstacles.reach.bending import bend
-from rs_planner.obstacles.reach.painting import node_at, paint, source_of, stored_heading
+from rs_planner.obstacles.reach.painting import DIRECT, node_at, paint, source_of, stored_heading
 from rs_planner.obstacles.reach.probes import (
     fitting_heading,
     seems_blocked,
@@ -119,6 +119,8 @@ def mend_around(wave: Wave, checker: Checker, index: int) -> None:
 
 
 def _mend(wave: Wave, checker: Checker, index: int, column: int, row: int) -> bool:
+    if wave.sources[row, column] == DIRECT:
+        return False
     setting, node = wave.setting[0], wave.nodes[index]
     x, y, yaw = centre_of(setting, column, row, node["yaw"])
     goal = Pose(x, y, fitting_heading(checker, setting, Pose(x, y, yaw)))

@@ -15,21 +15,21 @@ from numpy.typing import NDArray
 from rs_planner.backends.marks import compiled_apart
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.backends.ops import wrap
+from rs_planner.kernel.objective import EVEN, Weights, cost_of_segments, toll
+from rs_planner.kernel.weighted.to_position import (
+    PositionCurve,
+    arc_and_straight,
+    cheapest_to_position,
+    final_gear,
+    final_heading,
+    lengths_of,
+    shortest_to_position,
+    turns_of,
+)
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, frame_at, pose_of, to_body
 from rs_planner.obstacles.collision.windows import Window
-from rs_planner.obstacles.reach.endings import (
-    Ending,
-    cheapest,
-    cost_of,
-    in_one_gear,
-    last_gear,
-    length_of,
-    shortest,
-    turning_of,
-    word_of,
-)
-from rs_planner.obstacles.reach.fans import check_bundle
+from rs_planner.obstacles.reach.fans import check_bundle, curve_in, word_of
 from rs_planner.obstacles.reach.probes import seems_blocked
 from rs_planner.obstacles.reach.state import (
     CENTRE,
@@ -42,9 +42,9 @@ from rs_planner.obstacles.reach.state import (
     TILE,
     Record,
     Wave,
-    cusp_cost,
+    price_of,
     push,
-    rate_of,
+    tie_break,
     weights_in,
 )
 from rs_planner.obstacles.reach.tree import bid, claim, grow, place_at
@@ -75,14 +75,19 @@ def stored_heading(yaw: float) -> float:
     return min(max(wrap(yaw), -_HALF_TURN), _HALF_TURN)
 
 
-def ending_from(setting: Record, pose: Pose, gear: float, x: float, y: float) -> Ending:
+def ending_from(setting: Record, pose: Pose, gear: float, x: float, y: float) -> PositionCurve:
     x, y = to_body(frame_at(pose), x, y)
     x, y = x / setting["radius"], y / setting["radius"]
     if gear:
-        return in_one_gear(x, y, gear)
+        return arc_and_straight(x, y, gear)
     if setting["is_plain"]:
-        return shortest(x, y, setting["noise"])
-    return cheapest(x, y, setting["noise"], weights_in(setting))
+        return shortest_to_position(x, y, setting["noise"])
+    return cheapest_to_position(x, y, setting["noise"], _direct_weights(setting))
+
+
+def _direct_weights(setting: Record) -> Weights:
+    weights = setting["direct_weights"]
+    return Weights(weights[0], weights[1], weights[2])
 
 
 @compiled_apart
@@ -92,9 +97,10 @@ def node_at(nodes: NDArray[np.void], setting: Record, source: int, x: float, y: 
     if gear == 0.0 and source != DIRECT:
         return index
     ending, radius = ending_from(setting, pose_of(nodes[index]), gear, x, y), setting["radius"]
-    index = grow(nodes, setting, index, ending.turn, ending.first * radius)
-    index = grow(nodes, setting, index, -ending.turn, ending.second * radius)
-    return grow(nodes, setting, index, 0.0, ending.straight * radius)
+    turns, lengths = turns_of(ending), lengths_of(ending)
+    for k in range(len(lengths)):
+        index = grow(nodes, setting, index, turns[k], lengths[k] * radius)
+    return index
 
 
 def paint(wave: Wave, checker: Checker, source: int, area: Window) -> None:
@@ -102,8 +108,13 @@ def paint(wave: Wave, checker: Checker, source: int, area: Window) -> None:
     setting, bundle, distances = wave.setting[0], wave.bundle[0], checker.obstacles.distances
     index, gear = parts_of(source)
     node, costs = wave.nodes[index], wave.costs
-    pose, before = pose_of(node), node["cost"] + cusp_cost(setting, node["gear"], gear)
-    rate, left, bottom = rate_of(setting, gear) if gear else 1.0, setting["left"], setting["bottom"]
+    pose, before = pose_of(node), node["cost"] + toll(node["gear"], gear, weights_in(setting))
+    before += tie_break(setting, node, (gear,))
+    rate, left, bottom = (
+        price_of(setting, gear) if gear else 1.0,
+        setting["left"],
+        setting["bottom"],
+    )
     seen = Pose(pose.x - left - CENTRE, pose.y - bottom - CENTRE, pose.yaw)
     longest = setting["limit"] - node["length"]
     count = _gather(costs, bundle, seen, before, rate, longest, area)
@@ -113,9 +124,8 @@ def paint(wave: Wave, checker: Checker, source: int, area: Window) -> None:
     kept, is_probed = as_index(0), source != DIRECT and setting["probe_count"] > 0
     for i in range(count):
         column, row = bundle["column"][i], bundle["row"][i]
-        if (before + bundle["cost"][i]) * GAIN < costs[row, column] and bundle["length"][
-            i
-        ] <= longest:
+        is_cheaper = (before + bundle["cost"][i]) * GAIN < costs[row, column]
+        if is_cheaper and bundle["length"][i] <= longest and wave.sources[row, column] != DIRECT:
             end = Pose(column + left + CENTRE, row + bottom + CENTRE, bundle["yaw"][i])
             if not (is_probed and seems_blocked(distances, setting, end)):
                 bundle["order"][kept] = i
@@ -154,34 +164,33 @@ def _gather(
 
 def _solve(setting: Record, bundle: Record, seen: Pose, gear: float, count: int) -> None:
     """Each solver has a loop of its own, so that the compiler vectorises it."""
-    turn, first, second = bundle["turn"], bundle["first"], bundle["second"]
-    straight, radius, noise = bundle["straight"], setting["radius"], setting["noise"]
-    frame, weights = frame_at(seen), weights_in(setting)
+    radius, noise, frame = setting["radius"], setting["noise"], frame_at(seen)
+    x, y = bundle["first"], bundle["second"]  # Until the curves overwrite them
     for i in range(count):
-        across, up = (bundle["column"][i] - frame.x) / radius, (bundle["row"][i] - frame.y) / radius
-        first[i], second[i] = (
-            across * frame.cos + up * frame.sin,
-            up * frame.cos - across * frame.sin,
-        )
+        ahead, aside = to_body(frame, bundle["column"][i], bundle["row"][i])
+        x[i], y[i] = ahead / radius, aside / radius
     if gear:
         for i in range(count):
-            turn[i], first[i], second[i], straight[i] = in_one_gear(first[i], second[i], gear)
+            _store(bundle, i, arc_and_straight(x[i], y[i], gear))
     elif setting["is_plain"]:
         for i in range(count):
-            turn[i], first[i], second[i], straight[i] = shortest(first[i], second[i], noise)
+            _store(bundle, i, shortest_to_position(x[i], y[i], noise))
     else:
         for i in range(count):
-            x, y = first[i] * radius, second[i] * radius
-            turn[i], first[i], second[i], straight[i] = ending_from(
-                setting, Pose(0.0, 0.0, 0.0), gear, x, y
-            )
+            _store(bundle, i, cheapest_to_position(x[i], y[i], noise, _direct_weights(setting)))
+    weights = Weights(setting["forward"], setting["reverse"], setting["cusp"] / radius)
     for i in range(count):
-        ending = Ending(turn[i], first[i], second[i], straight[i])
-        bundle["cost"][i] = radius * cost_of(weights, ending)
-        bundle["length"][i] = radius * length_of(ending)
-        bundle["rest"][i] = radius * (abs(ending.second) + abs(ending.straight))
-        bundle["yaw"][i] = seen.yaw + turning_of(ending)
-        bundle["word"][i], bundle["is_free"][i] = word_of(ending), False
+        curve = curve_in(bundle, i)
+        bundle["cost"][i] = radius * cost_of_segments(lengths_of(curve), weights, 0.0)
+        bundle["length"][i] = radius * cost_of_segments(lengths_of(curve), EVEN, 0.0)
+        bundle["rest"][i] = radius * (abs(curve.second) + abs(curve.straight))
+        bundle["yaw"][i] = seen.yaw + final_heading(curve)
+        bundle["word"][i], bundle["is_free"][i] = word_of(curve), False
+
+
+def _store(bundle: Record, i: int, curve: PositionCurve) -> None:
+    bundle["turn"][i], bundle["first"][i], bundle["second"][i] = curve[:3]
+    bundle["third"][i], bundle["straight"][i] = curve[3:]
 
 
 def _write(wave: Wave, source: int, before: float, count: int) -> tuple[Window, float, int]:
@@ -231,9 +240,7 @@ def _plant_some(
         column, row = bundle["column"][i], bundle["row"][i]
         if (column | row) & (stride - 1) and i != last:
             continue
-        arriving = last_gear(
-            Ending(1.0, bundle["first"][i], bundle["second"][i], bundle["straight"][i])
-        )
+        arriving = final_gear(curve_in(bundle, i))
         frame = frame_at(Pose(column + left, row + bottom, bundle["yaw"][i]))
         won = bid(wave, distances, frame, bundle["yaw"][i], arriving, before + bundle["cost"][i])
         if won.place != NONE and arriving:
@@ -274,5 +281,5 @@ def _spread(
                     tried[k] = tried[k - 1]
                 tried[0] = source
                 apart = math.sqrt(((column + 0.5) * TILE - x) ** 2 + ((row + 0.5) * TILE - y) ** 2)
-                key = most + rate_of(setting, gear) * (apart - away - early)
+                key = most + price_of(setting, gear) * (apart - away - early)
                 push(wave, key, PAINT, where, source)

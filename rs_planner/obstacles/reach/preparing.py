@@ -14,7 +14,7 @@ from rs_planner.costs import Costs, weights_of
 from rs_planner.errors import LimitError
 from rs_planner.grid import MAX_CELLS
 from rs_planner.kernel.geometry.frame import to_local
-from rs_planner.kernel.objective import Weights
+from rs_planner.kernel.objective import EVEN, Weights, price_range
 from rs_planner.obstacles.collision.body import Body, depths
 from rs_planner.obstacles.collision.distances import FRAME
 from rs_planner.obstacles.collision.poses import Pose
@@ -33,9 +33,7 @@ _GROWTH = 1.1
 _NOISE = 1e-11
 """Radii of rounding in a position that has been turned into cells."""
 _DEAREST = 1e4
-"""Costs are held under this, so that a float32 still tells lengths apart."""
-_PLAINNESS = 0.1
-"""Radii that each cusp after the direct path costs besides, which keeps paths plain."""
+"""The wavefront caps prices at this, so that its float32 costs still tell lengths apart."""
 _DEAR_CUSP = 0.5
 """Radii. If a cusp costs more, the lattice keeps a node for each gear."""
 _OUTLINE, _INNER_PROBES, _PROBE_GRID = 16, 8, 25
@@ -84,7 +82,7 @@ def make_wave(
     events["key"][: len(direct)], events["where"][: len(direct)] = -math.inf, direct
     events[len(direct)] = np.finfo(np.float32).min, 0, 0, state.SETTLE
     nodes = np.zeros(2 * SPARE, state.NODE)
-    nodes[0] = *start, 0.0, 0.0, 0.0, NONE, 0, 0, False, False
+    nodes[0] = *start, 0.0, 0.0, 0.0, 0.0, NONE, 0, 0, False, False
     setting["nodes"], setting["events"] = 1, len(direct) + 1
     return Wave(
         settings,
@@ -167,14 +165,14 @@ def _window(start: Pose, span: float, space: Space) -> Window:
 
 
 def _set_costs(setting: Record, space: Space, costs: Costs) -> None:
-    weights = weights_of(costs, space.turning_radius)
-    rates = weights or Weights(1.0, 1.0, 0.0)
-    forward, reverse, toll = (cost if cost == math.inf else min(cost, _DEAREST) for cost in rates)
-    setting["radius"], setting["is_plain"] = space.radius, weights is None
-    setting["forward"], setting["reverse"], setting["toll"] = forward, reverse, toll
-    setting["cusp"] = (toll + _PLAINNESS) * space.radius
-    setting["dearest"] = max(rate for rate in (forward, reverse) if rate < math.inf)
-    setting["gears"] = 2 if toll > _DEAR_CUSP else 1
+    given = weights_of(costs, space.turning_radius)
+    weights = given or EVEN
+    capped = Weights(*(min(price, _DEAREST) if price < math.inf else price for price in weights))
+    setting["radius"], setting["is_plain"] = space.radius, given is None
+    setting["direct_weights"] = weights
+    setting["forward"], setting["reverse"] = capped.forward, capped.reverse
+    setting["cusp"], setting["dearest"] = capped.cusp * space.radius, price_range(capped)[1]
+    setting["gears"] = 2 if capped.cusp > _DEAR_CUSP else 1
 
 
 def _set_body(setting: Record, body: Body) -> None:

@@ -120,7 +120,7 @@ class ReachMap:
             try:
                 index = native(trace)(self._wave, self._checker, x, y, snap)
                 while index != NONE:
-                    _, _, yaw, length, _, _, index, turn, gear, _, _ = nodes.item(index)
+                    _, _, yaw, length, _, _, _, index, turn, gear, _, _ = nodes.item(index)
                     rows.append((yaw, length * space.grid.resolution, turn, gear))
             finally:
                 settings["nodes"] = in_use

@@ -28,7 +28,7 @@ from rs_planner.obstacles.reach.state import (
     NONE,
     Record,
     Wave,
-    rate_of,
+    price_of,
     weights_in,
 )
 from rs_planner.obstacles.reach.tree import grow, place_at, sector_of
@@ -97,7 +97,7 @@ def _dock(wave: Wave, checker: Checker, pose: Pose, bound: float) -> int:
         if motion == 0 and best != NONE:
             break
         turn, gear = (motion + 1) % 3 - 1.0, 1.0 - 2.0 * (motion // 3)
-        if rate_of(setting, gear) == math.inf or (manner == _SHUNTING and not turn):
+        if price_of(setting, gear) == math.inf or (manner == _SHUNTING and not turn):
             continue
         out, count, cost = _way_out(checker, setting, pose, turn, -gear, manner)
         if manner == _SHUNTING and count < 2:  # It is wedged, or the same as creeping.
@@ -136,7 +136,7 @@ def _way_out(
         length = _WAY_OUT * reach(checker, pose, steering / radius, gear * most)
         pose = drive(pose, steering / radius, gear * length)
         setting["way_out"][count, 0], setting["way_out"][count, 1] = steering, gear * length
-        cost, count = cost + rate_of(setting, -gear) * length, count + 1
+        cost, count = cost + price_of(setting, -gear) * length, count + 1
         if (length > _TURNED * radius) if is_arc else (length < _STUCK * most):
             break
         if manner == _SHUNTING:

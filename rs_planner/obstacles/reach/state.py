@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from rs_planner.backends.marks import by_reference
 from rs_planner.backends.native import INLINED, as_index
-from rs_planner.kernel.objective import Weights
+from rs_planner.kernel.objective import Weights, cost_of_segments, prices
 from rs_planner.obstacles.collision.distances import FRAME
+from rs_planner.obstacles.heap import insert, remove_least
 
 NUMBA_OPTIONS = INLINED
 
@@ -34,6 +35,10 @@ GAIN = 1.01
 """A path replaces one that is dearer by this factor. Less is not worth painting again."""
 JUMP = 1.03
 """A cell or a settled node that is dearer by this factor than a path beside it is mended."""
+_TIE_PER_CUSP, _MAX_TIE_SHARE = 0.1, 0.03
+"""Of paths that cost about the same, the one with fewer cusps wins. A cusp counts as so many radii,
+but all of a path's together as at most this share of its cost."""
+_COUNTING_CUSPS = Weights(0.0, 0.0, 1.0)
 OVERSHOOT = 12.0
 """Cells that painting goes beyond `max_distance`, and twice those that mending does. A longer path
 may be bent into a shorter one."""
@@ -50,7 +55,7 @@ def fields(kind: str, names: str, *shape: int) -> list[tuple[Any, ...]]:
 
 NODE = np.dtype(
     fields("f8", "x y yaw length")
-    + fields("f4", "cost key")
+    + fields("f4", "cost tie_break key")
     + fields("i4", "parent")
     + fields("i1", "turn gear is_planted is_settled")
 )
@@ -67,7 +72,7 @@ _BATCH = DIRECT_TILE**2 + 8
 _DEEPEST = 32
 """Fans that wait at once. The smaller half goes first, so a dozen would do."""
 BUNDLE = np.dtype(
-    fields("f8", "turn first second straight rest cost length yaw", _BATCH)
+    fields("f8", "turn first second third straight rest cost length yaw", _BATCH)
     + fields("f8", "waiting", _DEEPEST, 4)
     + fields("u4", "column row order", _BATCH)
     + fields("i1", "word is_free", _BATCH)
@@ -75,7 +80,8 @@ BUNDLE = np.dtype(
 """The endings from one pose to the cells of a tile, with the room for checking them."""
 
 SETTING = np.dtype(
-    fields("f8", "radius forward reverse toll cusp dearest noise limit resolution yaw")
+    fields("f8", "radius forward reverse cusp dearest noise limit resolution yaw")
+    + fields("f8", "direct_weights", 3)
     + fields("f8", "unit tight dense axle_room axle_reach half_width middle_x middle_y")
     + fields("f8", "middle_reach scale lead")
     + fields("i8", "is_plain rescues sectors gears probe_count gate_spacing")
@@ -84,7 +90,9 @@ SETTING = np.dtype(
     + fields("f8", "probes", MOST_PROBES, 3)
     + fields("f8", "way_out", LONGEST_WAY_OUT, 2)
     + fields("f8", "starts", PIECES, 3)
-    + fields("f8", "ways", MOST_WAYS, 2 + 2 * PIECES)
+    + fields("f8", "candidate_turns candidate_lengths", MOST_WAYS, PIECES)
+    + fields("f8", "candidate_costs", MOST_WAYS)
+    + fields("i8", "candidate_nodes", MOST_WAYS)
 )
 """What `preparing` derives from the vehicle, the counts of used entries, and room for bending."""
 
@@ -118,40 +126,38 @@ class Wave(NamedTuple):
 
 
 def weights_in(setting: Record) -> Weights:
-    return Weights(setting["forward"], setting["reverse"], setting["toll"])
+    """Return the objective, in cells."""
+    return Weights(setting["forward"], setting["reverse"], setting["cusp"])
 
 
-def rate_of(setting: Record, gear: float) -> float:
-    return float(setting["forward"] if gear > 0.0 else setting["reverse"])
+def price_of(setting: Record, gear: float) -> float:
+    return prices(weights_in(setting), gear)[0]
 
 
-def cusp_cost(setting: Record, gear: float, next_gear: float) -> float:
-    return float(setting["cusp"]) if gear * next_gear < 0.0 else 0.0
+def cost_after(setting: Record, node: Record, lengths: Any) -> float:
+    """Return the cost of the path to a node, continued by segments of these signed lengths."""
+    added = cost_of_segments(lengths, weights_in(setting), float(node["gear"]))
+    return float(node["cost"] + added + tie_break(setting, node, lengths))
+
+
+def tie_break(setting: Record, node: Record, lengths: Any) -> float:
+    """Return what the cusps of such segments count beyond their price."""
+    cusps = cost_of_segments(lengths, _COUNTING_CUSPS, float(node["gear"]))
+    unspent = max(_MAX_TIE_SHARE * node["cost"] - node["tie_break"], 0.0)
+    return float(min(_TIE_PER_CUSP * setting["radius"] * cusps, unspent))
 
 
 def push(wave: Wave, key: float, kind: int, where: int, subject: int) -> None:
-    """Queue an event, in a binary heap. `where` numbers a cell or a tile, row by row."""
-    events, at = wave.events, np.uint64(wave.setting[0]["events"])
+    """Queue an event. `where` numbers a cell or a tile, row by row."""
+    event = wave.events[insert(wave.events, wave.setting[0]["events"], key)]
+    event["kind"], event["where"], event["subject"] = kind, where, subject
     wave.setting[0]["events"] += 1
-    while at > 0:
-        above = (at - np.uint64(1)) >> np.uint64(1)
-        if events[above]["key"] <= key:
-            break
-        events[at], at = events[above], above
-    event = events[at]
-    event["key"], event["kind"], event["where"], event["subject"] = key, kind, where, subject
 
 
 def pop(wave: Wave) -> tuple[int, int, int]:
     """Take out the cheapest event, and return its kind, where it is, and its subject."""
-    events, count, at = wave.events, wave.setting[0]["events"] - 1, 0
-    wave.setting[0]["events"] = count
-    top = as_index(events[0]["kind"]), as_index(events[0]["where"]), as_index(events[0]["subject"])
-    while 2 * at + 1 < count:
-        below = 2 * at + 1
-        below += events[below + 1]["key"] < events[below]["key"]
-        if events[below]["key"] >= events[count]["key"]:
-            break
-        events[at], at = events[below], below
-    events[at] = events[count]
+    event = wave.events[0]
+    top = as_index(event["kind"]), as_index(event["where"]), as_index(event["subject"])
+    remove_least(wave.events, wave.setting[0]["events"])
+    wave.setting[0]["events"] -= 1
     return top

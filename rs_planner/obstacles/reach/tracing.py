@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
-from rs_planner.obstacles.collision.checker import Checker, reach
+from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, pose_of
 from rs_planner.obstacles.reach.bending import bend
-from rs_planner.obstacles.reach.painting import DIRECT, node_at
+from rs_planner.obstacles.reach.fans import is_free
+from rs_planner.obstacles.reach.painting import DIRECT, ending_from, node_at, parts_of
 from rs_planner.obstacles.reach.probes import fitting_heading
 from rs_planner.obstacles.reach.rescuing import way_into
 from rs_planner.obstacles.reach.state import CENTRE, JUMP, NONE, Record, Wave
@@ -35,7 +36,7 @@ def trace(wave: Wave, checker: Checker, x: float, y: float, snap: float) -> int:
             else node_at(nodes, setting, source, column + left, row + bottom)
         )
     best = _if_free(nodes, setting, checker, DIRECT, x, y)
-    if best != NONE and setting["is_plain"]:
+    if best != NONE:
         return best
     for ring in range(_RINGS + 1):
         for v in range(row - ring, row + ring + 1):
@@ -72,16 +73,11 @@ def _if_free(
     nodes: NDArray[np.void], setting: Record, checker: Checker, source: int, x: float, y: float
 ) -> int:
     """Return a node at the end of a source's ending to a position, or NONE if that is blocked."""
-    origin, end = source // 3, node_at(nodes, setting, source, x, y)
-    if (end == origin and source != DIRECT) or not nodes[end]["length"] < math.inf:
+    index, gear = parts_of(source)
+    if gear == 0.0 and source != DIRECT:
         return NONE
-    index = end
-    while index != origin:
-        node, index = nodes[index], as_index(nodes[index]["parent"])
-        length, curvature = (
-            node["length"] - nodes[index]["length"],
-            node["turn"] / setting["radius"],
-        )
-        if reach(checker, pose_of(nodes[index]), curvature, node["gear"] * length) < length:
-            return NONE
-    return end
+    start = pose_of(nodes[index])
+    curve = ending_from(setting, start, gear, x, y)
+    if abs(curve.first) == math.inf or not is_free(checker, start, curve, setting["radius"]):
+        return NONE
+    return node_at(nodes, setting, source, x, y)

@@ -23,9 +23,10 @@ from rs_planner.obstacles.reach.state import (
     SETTLE,
     Record,
     Wave,
-    cusp_cost,
+    cost_after,
+    price_of,
     push,
-    rate_of,
+    tie_break,
 )
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
@@ -63,8 +64,8 @@ def grow(nodes: NDArray[np.void], setting: Record, parent: int, turn: float, len
     node, end = nodes[index], drive(pose_of(before), turn / setting["radius"], length)
     node["x"], node["y"], node["yaw"] = end.x, end.y, wrap(end.yaw)
     node["length"], node["parent"] = before["length"] + abs(length), parent
-    cusp = cusp_cost(setting, before["gear"], length)
-    node["cost"] = before["cost"] + cusp + rate_of(setting, length) * abs(length)
+    node["cost"] = cost_after(setting, before, (length,))
+    node["tie_break"] = before["tie_break"] + tie_break(setting, before, (length,))
     node["turn"], node["gear"] = turn, math.copysign(1.0, length)
     node["is_planted"], node["is_settled"] = False, True
     return as_index(index)
@@ -138,7 +139,7 @@ def bid(
     size, holder = setting["unit"] * (1 << wave.levels[place]), wave.bins[place, sector]
     x, y = (math.floor(frame.x / size) + 0.5) * size, (math.floor(frame.y / size) + 0.5) * size
     to_centre = gear * ((x - frame.x) * frame.cos + (y - frame.y) * frame.sin)
-    key = cost + rate_of(setting, gear) * to_centre
+    key = cost + price_of(setting, gear) * to_centre
     if holder != NONE:
         node, to_beat = wave.nodes[holder], key + _WORTH * size
         if node["is_settled"]:
@@ -173,7 +174,7 @@ def move(node: Record, other: Record) -> None:
     """Make the other node the end of the same path."""
     other["x"], other["y"], other["yaw"] = node["x"], node["y"], node["yaw"]
     other["length"], other["cost"], other["parent"] = node["length"], node["cost"], node["parent"]
-    other["turn"], other["gear"] = node["turn"], node["gear"]
+    other["turn"], other["gear"], other["tie_break"] = node["turn"], node["gear"], node["tie_break"]
 
 
 def expand(wave: Wave, checker: Checker, index: int) -> None:
@@ -185,8 +186,7 @@ def expand(wave: Wave, checker: Checker, index: int) -> None:
     off = pose.yaw - math.floor(pose.yaw / sector + 0.5) * sector
     for motion in range(6):
         turn, gear = motion % 3 - 1.0, 1.0 - 2.0 * (motion // 3)
-        rate, cost = rate_of(setting, gear), node["cost"] + cusp_cost(setting, node["gear"], gear)
-        if cost + rate == math.inf:
+        if cost_after(setting, node, (gear,)) == math.inf:
             continue
         curvature, step = turn / radius, (sector - turn * gear * off) * radius
         if turn == 0.0:
@@ -195,15 +195,17 @@ def expand(wave: Wave, checker: Checker, index: int) -> None:
         for is_cut in (False, True):
             end = frame_after(start, pose.yaw, curvature, gear * step)
             yaw = pose.yaw + curvature * gear * step
-            won = bid(wave, distances, end, yaw, gear, cost + rate * step)
+            cost = cost_after(setting, node, (gear * step,))
+            won = bid(wave, distances, end, yaw, gear, cost)
             if won.place == NONE:
                 break
             free = step if is_cut else reach(checker, pose, curvature, gear * step)
             if free >= step:
                 child = claim(wave, won)
                 child["x"], child["y"], child["yaw"] = end.x, end.y, wrap(yaw)
-                child["length"], child["cost"] = node["length"] + step, cost + rate * step
+                child["length"], child["cost"] = node["length"] + step, cost
                 child["parent"], child["turn"], child["gear"] = index, turn, gear
+                child["tie_break"] = node["tie_break"] + tie_break(setting, node, (gear,))
                 break
             if free < _SHORTEST * min(step, size):
                 break

@@ -165,7 +165,7 @@ def test_the_values_are_nearly_those_of_the_planner(name):
     world, _, _, _, start, costs = SCENES[name]
     planner, field = mapped(name)
     ratios = []
-    for cell in some(world.cells == 0, 130):
+    for cell in some(world.cells == 0, 300):
         position = centre(world.grid, *cell)
         try:
             planned = planner.plan(start, position, costs=costs, timeout=0.3)
@@ -182,7 +182,11 @@ def test_the_values_are_nearly_those_of_the_planner(name):
 
 
 @pytest.mark.parametrize(
-    "costs", [FORWARD, BACKWARD, rs.Costs(reverse=3), rs.Costs(2, 1, 0.5), rs.Costs(cusp=math.inf)]
+    "costs",
+    [
+        *(FORWARD, BACKWARD, rs.Costs(cusp=math.inf), rs.Costs(2, 1, 0.5)),
+        *(rs.Costs(reverse=3), rs.Costs(reverse=5), rs.Costs(forward=40, cusp=0.05)),
+    ],
 )
 def test_in_the_open_costs_give_the_cheapest_path(costs):
     world, start = world_of((12, 12), resolution=0.2), (6, 6, 0.4)
@@ -191,6 +195,51 @@ def test_in_the_open_costs_give_the_cheapest_path(costs):
         position = centre(world.grid, row + 15, column + 15)
         cheapest = cost_of(rs.plan(start, position, 1.0, costs=costs), costs)
         assert cost_of(field.path_to(position), costs) == pytest.approx(cheapest, rel=1e-6)
+
+
+def test_a_short_reverse_between_two_forward_arcs_is_found():
+    costs = rs.Costs(reverse=5)
+    field = rs.Planner(world_of((10, 10)), 0.1, 1.0).reach_map((5, 5, 0), costs=costs)
+    path = field.path_to((4.625, 6.475))
+    assert cost_of(path, costs) == pytest.approx(4.414, abs=1e-3)
+    assert field.distance[129, 92] == pytest.approx(path.length)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_wherever_the_direct_path_is_free_it_is_as_cheap_as_plan_s_for_any_costs(seed):
+    random, world, start = np.random.default_rng(seed), clutter(seed), (3, 4, seed)
+    prices = random.permutation([1, random.uniform(1.5, 3) * 2.0**seed])
+    costs, planner = rs.Costs(*prices, cusp=random.choice([0, 0.05])), rs.Planner(world, 0.1, 1.0)
+    field, direct = planner.reach_map(start, costs=costs), 0
+    for row, column in some(np.isfinite(field.distance[40:120, 20:100]), 300):
+        position = centre(world.grid, row + 40, column + 20)
+        path, planned = field.path_to(position), rs.plan(start, position, 1.0, costs=costs)
+        assert planner.is_free(path)
+        assert path.length == pytest.approx(field.distance[row + 40, column + 20])
+        if planner.is_free(planned):
+            direct += 1
+            assert cost_of(path, costs) <= cost_of(planned, costs) * (1 + 1e-6)
+    assert direct > 100
+
+
+@pytest.mark.parametrize("costs", [rs.Costs(reverse=1e7), rs.Costs(forward=0)])
+def test_a_price_beyond_the_wavefront_s_cap_still_decides_the_direct_path(costs):
+    """The position lies a hair inside the turning circle: a loop, or a hair of reversing."""
+    start, position = (5.025, 5.0249, 0), (6.025, 6.025)
+    field = rs.Planner(world_of((10, 10)), 0.1, 1.0001).reach_map(start, costs=costs)
+    planned = rs.plan(start, position, 1.0001, costs=costs)
+    assert planned.length > math.pi
+    assert field.distance[120, 120] == pytest.approx(planned.length)
+
+
+def test_a_cusp_counts_for_at_most_a_few_per_cent_beyond_its_price(monkeypatch):
+    """Even in a tight place, where a tenth of a radius for each cusp would be far more."""
+    waves = watch_slices(monkeypatch, lambda wave: wave)
+    rs.Planner(world_of((4.5, 1.2)), box(-0.2, -0.3, 0.8, 0.3), 0.9).reach_map((0.6, 0.6, 0))
+    wave = waves[-1][1]
+    nodes = wave.nodes[: wave.setting[0]["nodes"]]
+    nodes = nodes[(nodes["is_settled"] == 1) & (nodes["length"] > 0)]
+    assert 1.01 < (nodes["cost"] / nodes["length"]).max() < 1.032
 
 
 @pytest.mark.parametrize("radius", [0.001, 0.02])

@@ -78,3 +78,13 @@ def test_a_body_that_can_just_turn_in_an_aisle_backs_up_to_its_walls():
         path = field.path_to(centre(*cell))
         assert planner.is_free(path) and path.length == pytest.approx(field.distance[cell])
         assert math.dist(rs.Path(field.start, path.segments).end[:2], centre(*cell)) < 1e-6
+
+
+def test_a_narrow_door_is_taken_though_there_is_a_long_way_round():
+    cells = np.zeros((300, 240), bool)
+    cells[:40, 118:124] = cells[53:240, 118:124] = True
+    planner = rs.Planner(rs.OccupancyMap(cells, CELL), 0.3, 1.0)
+    start, behind_the_door = (2, 5, 0), (46, 160)
+    planned = planner.plan(start, centre(*behind_the_door))
+    assert planned.length < 8
+    assert planner.reach_map(start).distance[behind_the_door] < 1.05 * planned.length
