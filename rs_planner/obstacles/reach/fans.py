@@ -1,9 +1,9 @@
-"""Checks many endings from one pose at once.
+"""Checks many curves from one pose at once.
 
-Endings of one word differ only in their first arc and in how far they go after it. A longer first
-arc turns all the rest about that arc's centre. So a whole *fan* of them is free as far as the one
-in its middle is, with a margin for that turn. Where it is not, the fan is halved, and each half
-goes on from there. A fan of one needs no margin, which makes the answer exact.
+Curves of one word differ only in their first arc and in how far they go after it. A longer first
+arc rotates all the rest about that arc's centre. So a whole *fan* of them is free as far as the one
+in its middle is, with a margin for that rotation. Where it is not, the fan is halved, and each half
+goes on from there. A fan of one curve needs no margin, which makes the answer exact.
 """
 
 from __future__ import annotations
@@ -20,12 +20,12 @@ from rs_planner.obstacles.reach.state import Record
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
-_WIDEST_MARGIN = 16.0
-"""Cells. A fan that needs more is halved unseen, since the check slows down among many walls."""
+_MAX_MARGIN = 16.0
+"""Cells. A fan that needs more is halved without a check, which would be slow among many walls."""
 
 
 class _Fan(NamedTuple):
-    """What follows the middle first arc, in cells, and the radians by which the others differ."""
+    """The middle curve after its first arc, in cells, and the radians by which others differ."""
 
     start: Pose
     radius: float
@@ -35,9 +35,9 @@ class _Fan(NamedTuple):
     spread: float
 
 
-def curve_in(bundle: Record, i: int) -> PositionCurve:
-    turn, first, second = bundle["turn"][i], bundle["first"][i], bundle["second"][i]
-    return PositionCurve(turn, first, second, bundle["third"][i], bundle["straight"][i])
+def curve_in(batch: Record, i: int) -> PositionCurve:
+    turn, first, second = batch["turn"][i], batch["first"][i], batch["second"][i]
+    return PositionCurve(turn, first, second, batch["third"][i], batch["straight"][i])
 
 
 def word_of(curve: PositionCurve) -> int:
@@ -63,42 +63,53 @@ def is_free(checker: Checker, start: Pose, curve: PositionCurve, radius: float) 
     return True
 
 
-def check_bundle(
-    checker: Checker, bundle: Record, count: int, start: Pose, radius: float, blur: float
+def check_batch(
+    checker: Checker, batch: Record, count: int, start: Pose, radius: float, tolerance: float
 ) -> None:
-    """Mark which of the first `count` endings in `order` are free, from a free pose.
+    """Mark which of the first `count` curves in `order` are free, from a free pose.
 
-    One that comes within `blur` cells of an obstacle may be taken for blocked.
+    One that comes within `tolerance` cells of an obstacle may be taken for blocked.
     """
-    order, begin = bundle["order"], as_index(0)
+    order, begin = batch["order"], as_index(0)
     while begin < count:
-        word, end, longest = bundle["word"][order[begin]], begin, 0.0
+        word, end, longest = batch["word"][order[begin]], begin, 0.0
         for k in range(begin, count):
-            if bundle["word"][order[k]] == word:
-                longest = max(longest, abs(bundle["first"][order[k]]))
+            if batch["word"][order[k]] == word:
+                longest = max(longest, abs(batch["first"][order[k]]))
                 order[k], order[end] = order[end], order[k]
                 end += 1
         i = order[begin]
-        if bundle["third"][i] != 0.0:  # These also differ in their second arc, so form no fan.
+        if batch["third"][i] != 0.0:  # These also differ in their second arc, so form no fan.
             for i in order[begin:end]:
-                bundle["is_free"][i] = is_free(checker, start, curve_in(bundle, i), radius)
+                batch["is_free"][i] = is_free(checker, start, curve_in(batch, i), radius)
             begin = end
             continue
-        arc = math.copysign(longest * radius, bundle["first"][i])
-        free = reach(checker, start, bundle["turn"][i] / radius, arc)
+        arc = math.copysign(longest * radius, batch["first"][i])
+        free = reach(checker, start, batch["turn"][i] / radius, arc)
         kept = begin
         for k in range(begin, end):
-            if abs(bundle["first"][order[k]]) * radius <= free:
+            if abs(batch["first"][order[k]]) * radius <= free:
                 order[kept] = order[k]
                 kept += 1
-        _check_word(checker, bundle, begin, kept, start, radius, blur)
+        _check_word(checker, batch, begin, kept, start, radius, tolerance)
         begin = end
 
 
 def _check_word(
-    checker: Checker, bundle: Record, begin: int, end: int, start: Pose, radius: float, blur: float
+    checker: Checker,
+    batch: Record,
+    begin: int,
+    end: int,
+    start: Pose,
+    radius: float,
+    tolerance: float,
 ) -> None:
-    order, waiting, count = bundle["order"], bundle["waiting"], int(end > begin)
+    """Check the curves from `begin` to `end` in `order`, whose first arcs are free.
+
+    A waiting fan is its range in `order`, the length that is known to be free, and the length up to
+    which its margin is known to fit.
+    """
+    order, waiting, count = batch["order"], batch["waiting"], int(end > begin)
     waiting[0, 0], waiting[0, 1], waiting[0, 2], waiting[0, 3] = begin, end, 0.0, 0.0
     while count:
         count -= 1
@@ -106,34 +117,34 @@ def _check_word(
         low, high, farthest, most = math.inf, -math.inf, order[begin], -1.0
         for k in range(begin, end):
             i = order[k]
-            low, high = min(low, bundle["first"][i]), max(high, bundle["first"][i])
-            if bundle["rest"][i] > most:
-                farthest, most = i, bundle["rest"][i]
-        middle, turn = 0.5 * (low + high), bundle["turn"][farthest]
+            low, high = min(low, batch["first"][i]), max(high, batch["first"][i])
+            if batch["rest"][i] > most:
+                farthest, most = i, batch["rest"][i]
+        middle, turn = 0.5 * (low + high), batch["turn"][farthest]
         fan = _Fan(
             drive(start, turn / radius, middle * radius),
             radius,
             -turn / radius,
-            bundle["second"][farthest] * radius,
-            math.copysign(1.0, bundle["straight"][farthest]),
+            batch["second"][farthest] * radius,
+            math.copysign(1.0, batch["straight"][farthest]),
             0.5 * (high - low),
         )
         blocked = _surely_blocked_at(checker, fan, free, most)
         if blocked <= most:
             most = 0.0
             for k in range(begin, end):
-                rest = bundle["rest"][order[k]]
+                rest = batch["rest"][order[k]]
                 most = max(most, rest if rest < blocked else 0.0)
         free, ready = _free_up_to(checker, fan, free, waiting[count, 3], most)
-        is_last = fan.spread * _lever(checker, fan, free) <= blur or not low < middle < high
+        is_last = fan.spread * _lever(checker, fan, free) <= tolerance or not low < middle < high
         split = kept = begin
         for k in range(begin, end):
             i = order[k]
-            if bundle["rest"][i] <= free:
-                bundle["is_free"][i] = True
-            elif bundle["rest"][i] < blocked and not is_last:
+            if batch["rest"][i] <= free:
+                batch["is_free"][i] = True
+            elif batch["rest"][i] < blocked and not is_last:
                 order[kept] = i
-                if bundle["first"][i] < middle:
+                if batch["first"][i] < middle:
                     order[kept], order[split] = order[split], i
                     split += 1
                 kept += 1
@@ -147,7 +158,7 @@ def _check_word(
 
 
 def _lever(checker: Checker, fan: _Fan, along: float) -> float:
-    """Return how far from the first arc's centre the bare body can be, up to so far along."""
+    """Return the farthest that the bare body gets from the first arc's centre, up to `along`."""
     body = checker.body
     axle = fan.radius + along if fan.second else math.sqrt(fan.radius**2 + along**2)
     return axle + math.sqrt(body.centre_x**2 + body.centre_y**2) + body.outer_radius
@@ -163,7 +174,10 @@ def _pose_along(fan: _Fan, along: float) -> Pose:
 def _free_up_to(
     checker: Checker, fan: _Fan, done: float, ready: float, total: float
 ) -> tuple[float, float]:
-    """Go on from a length that is free, in pieces that are each about as long as their lever."""
+    """Check on from the free length `done`, in pieces over which the margin grows by half.
+
+    Return the new free length, and the length up to which the margin is known to fit.
+    """
     while done < total:
         on_arc = done < abs(fan.second)
         end = min(total, abs(fan.second)) if on_arc else total
@@ -172,7 +186,7 @@ def _free_up_to(
             end = min(end, ready if ready > done else done + 0.5 * _lever(checker, fan, done))
             margin += fan.spread * _lever(checker, fan, end)
             if ready <= done and (
-                margin > _WIDEST_MARGIN or gap(checker, pose, 1.01 * margin) <= margin
+                margin > _MAX_MARGIN or gap(checker, pose, 1.01 * margin) <= margin
             ):
                 return done, done
         length = math.copysign(end - done, fan.second if on_arc else fan.gear)
@@ -185,7 +199,7 @@ def _free_up_to(
 
 
 def _surely_blocked_at(checker: Checker, fan: _Fan, along: float, total: float) -> float:
-    """Return a length on the straight at which every ending has its core in an obstacle."""
+    """Return a length along the straight at which the whole fan is blocked, or infinity."""
     body, distances = checker.body, checker.obstacles.distances
     along = max(along, abs(fan.second))
     x, y = to_map(frame_at(_pose_along(fan, along)), body.core_x, body.core_y)

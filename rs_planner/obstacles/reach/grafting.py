@@ -14,7 +14,7 @@ from rs_planner.kernel.objective import allows_cusps
 from rs_planner.obstacles.collision.penalties import NO_WISHES
 from rs_planner.obstacles.collision.poses import Pose, pose_of
 from rs_planner.obstacles.courses.motions import AT_REST, Stroke, motion_of
-from rs_planner.obstacles.reach.beyond import Impasse, Impasses
+from rs_planner.obstacles.reach.impasses import Impasse, Impasses
 from rs_planner.obstacles.reach.painting import parts_of
 from rs_planner.obstacles.reach.preparing import enlarge
 from rs_planner.obstacles.reach.state import Wave, weights_in
@@ -35,16 +35,16 @@ from rs_planner.preferences.options import Preferences
 from rs_planner.segments import Segment
 
 _ATTEMPTS = tuple(attempt._replace(restarts=0) for attempt in ATTEMPTS[:2])
-"""The second can outlast a whole map. It is for shunting past an impasse that hides much floor,
-and only until it has failed."""
-_MOST_FAILURES = 4
-"""Searches in vain, after which the rest of the floor is given up."""
+"""The second can take longer than a whole map. It is only used to shunt past an impasse that hides
+a large area, and not again once it has failed."""
+_MAX_FAILURES = 4
+"""Failed searches, after which the rest of the floor is given up."""
 _RUN_UP = 2.0
-"""Reaches of the body, beyond a radius, by which a graft sets out before its impasse."""
+"""A graft starts a turning radius and this many reaches of the body before its impasse."""
 
 
 class Grafts:
-    """Those of one wavefront, from a free start."""
+    """Adds grafts to one wavefront."""
 
     def __init__(
         self, wave: Wave, space: Space, start: FreePose, costs: Costs, deadline: Deadline
@@ -52,21 +52,21 @@ class Grafts:
         self._wave, self._space, self._start = wave, space, start
         self._costs, self._deadline = costs, deadline
         self._impasses, self._failures = Impasses(wave, space, start.island, deadline), 0
-        self._is_patient = allows_cusps(weights_in(wave.setting[0]))
+        self._may_search_long = allows_cusps(weights_in(wave.setting[0]))
 
     def add_one(self) -> bool:
-        """Give a wavefront that has ended something to go on from, and return whether it could."""
+        """Add a graft from which an ended wavefront can go on. Return whether one was found."""
         impasses = self._impasses.remaining()
-        while self._failures < _MOST_FAILURES and (impasse := next(impasses, None)):
+        while self._failures < _MAX_FAILURES and (impasse := next(impasses, None)):
             if goal := self._goal(impasse):
                 base, start = self._base(impasse)
-                is_long = self._is_patient and impasse.hides_much
+                is_long = self._may_search_long and impasse.hides_large_area
                 try:
                     self._attach(base, self._search(base, start, goal, is_long))
                     return True
                 except NoRouteError:
                     self._failures += 1
-                    self._is_patient &= not is_long
+                    self._may_search_long &= not is_long
         return False
 
     def _goal(self, impasse: Impasse) -> Waypoint | None:
@@ -79,7 +79,7 @@ class Grafts:
         return None
 
     def _base(self, impasse: Impasse) -> tuple[int, FreePose]:
-        """Return a node on the way to an impasse, far enough before it to come up in any way."""
+        """Return a node on the path to an impasse, far enough before it to have room to line up."""
         setting, nodes, index = self._wave.setting[0], self._wave.nodes, parts_of(impasse.source)[0]
         farthest = impasse.length - _RUN_UP * setting["axle_reach"] - setting["scale"]
         while index:

@@ -1,4 +1,4 @@
-"""Sets up a wavefront: its sizes, which follow from the vehicle, and its arrays."""
+"""Sets up a wavefront: its parameters, which follow from the vehicle, and its arrays."""
 
 from __future__ import annotations
 
@@ -20,8 +20,8 @@ from rs_planner.obstacles.collision.distances import FRAME
 from rs_planner.obstacles.collision.poses import Pose
 from rs_planner.obstacles.collision.windows import Window
 from rs_planner.obstacles.reach import state
+from rs_planner.obstacles.reach.lattice import COARSEST
 from rs_planner.obstacles.reach.state import DIRECT_TILE, NONE, OVERSHOOT, SPARE, TILE, Record, Wave
-from rs_planner.obstacles.reach.tree import COARSEST
 from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.space import Space
 
@@ -32,22 +32,24 @@ _GROWTH = 1.1
 """The factor by which a full array grows."""
 _NOISE = 1e-11
 """Radii of rounding in a position that has been turned into cells."""
-_DEAREST = 1e4
+_MAX_PRICE = 1e4
 """The wavefront caps prices at this, so that its float32 costs still tell lengths apart."""
-_DEAR_CUSP = 0.5
+_HIGH_CUSP_PRICE = 0.5
 """Radii. If a cusp costs more, the lattice keeps a node for each gear."""
-_OUTLINE, _INNER_PROBES, _PROBE_GRID = 16, 8, 25
-"""The most probes at vertices and inside, and the points a side from which those are chosen."""
-_TIGHT, _LEAST_TIGHT = 0.25, 4.0
-"""The width of a place beside obstacles, in sizes of the vehicle, and its least in cells."""
+_VERTEX_PROBES, _INNER_PROBES, _PROBE_GRID = 16, 8, 25
+"""The most probes at vertices and inside the body, and the side of the grid of points from which
+the inner ones are chosen."""
+_FINE_WIDTH, _MIN_FINE_WIDTH = 0.25, 4.0
+"""The width of a lattice square beside obstacles, as a share of the vehicle's size, and its minimum
+in cells."""
 _SECTORS = 32
-"""Headings that a place tells apart. A vehicle that turns within two places needs half."""
-_NIMBLE = 3.0
-"""Radii from the start. Beyond, a circle that may shunt needs a lattice only at gates."""
-_LEAST_GATE_SPACING = 8
+"""Heading bins in each square. A vehicle whose radius is under two squares needs half as many."""
+_CIRCLE_LATTICE_RADII = 3.0
+"""Farther from the start, a round body without costs needs a lattice only in narrow passages."""
+_MIN_PASSAGE_SPACING = 8
 """Cells."""
-_LEAST_SCALE = 1.0
-"""Cells. How far a path is bent goes by the turning radius, but by no less than a cell's step."""
+_MIN_SCALE = 1.0
+"""Cells. The size of a manoeuvre is the turning radius, but at least this."""
 
 
 def make_wave(
@@ -66,8 +68,8 @@ def make_wave(
     _set_lattice(setting, space.checker.body)
     setting["resolution"], setting["yaw"] = grid.resolution, grid.origin[2]
     setting["noise"] = to_local(*given, *given, space.turning_radius)[3] + _NOISE
-    setting["limit"] = max_distance / grid.resolution + OVERSHOOT
-    window = _window(start, min(setting["limit"], grid.width + grid.height), space)
+    setting["max_length"] = max_distance / grid.resolution + OVERSHOOT
+    window = _window(start, min(setting["max_length"], grid.width + grid.height), space)
     shape = window.top - window.bottom, window.right - window.left
     setting["left"], setting["bottom"] = window.left, window.bottom
     unit = setting["unit"]
@@ -86,12 +88,12 @@ def make_wave(
     setting["nodes"], setting["events"] = 1, len(direct) + 1
     return Wave(
         settings,
-        np.zeros(1, state.BUNDLE),
+        np.zeros(1, state.BATCH),
         nodes,
         _filled(np.subtract(last, first), NONE, np.int32, deadline),
         np.zeros(SPARE, np.int8),
         np.zeros((SPARE, setting["sectors"] * (setting["gears"] + 1)), np.int32),
-        np.zeros(SPARE, state.GATE),
+        np.zeros(SPARE, state.PASSAGE),
         events,
         tiles,
         np.empty(shape, np.float32),
@@ -121,8 +123,8 @@ def enlarge(wave: Wave) -> None:
     """Make room for another event. The arrays grow in place, since nothing else refers to them."""
     growing: dict[str, list[NDArray[Any]]] = {
         "nodes": [wave.nodes],
-        "places": [wave.levels, wave.bins],
-        "gates": [wave.gates],
+        "squares": [wave.levels, wave.bins],
+        "passages": [wave.passages],
         "events": [wave.events],
     }
     for name, arrays in growing.items():
@@ -141,14 +143,14 @@ def enlarge(wave: Wave) -> None:
 
 
 def trimmed(wave: Wave) -> Wave:
-    """Return a finished wave with only what paths are traced from: tree, lattice and sources.
+    """Return a finished wave with only what `path_to` needs: the tree, the lattice and sources.
 
-    The rest is empty but keeps its type, so that both waves share their machine code.
+    The other arrays are empty but keep their types, so that both waves share their machine code.
     """
     setting = wave.setting[0]
     wave.nodes.resize(int(setting["nodes"]) + SPARE, refcheck=False)
-    wave.bins.resize((int(setting["places"]), wave.bins.shape[1]), refcheck=False)
-    spent = "bundle", "gates", "events", "tiles", "costs", "marks", "distance", "heading"
+    wave.bins.resize((int(setting["squares"]), wave.bins.shape[1]), refcheck=False)
+    spent = "batch", "passages", "events", "tiles", "costs", "marks", "distance", "heading"
     return wave._replace(**{name: getattr(wave, name)[:0].copy() for name in spent})
 
 
@@ -167,12 +169,12 @@ def _window(start: Pose, span: float, space: Space) -> Window:
 def _set_costs(setting: Record, space: Space, costs: Costs) -> None:
     given = weights_of(costs, space.turning_radius)
     weights = given or EVEN
-    capped = Weights(*(min(price, _DEAREST) if price < math.inf else price for price in weights))
+    capped = Weights(*(min(price, _MAX_PRICE) if price < math.inf else price for price in weights))
     setting["radius"], setting["is_plain"] = space.radius, given is None
     setting["direct_weights"] = weights
     setting["forward"], setting["reverse"] = capped.forward, capped.reverse
-    setting["cusp"], setting["dearest"] = capped.cusp * space.radius, price_range(capped)[1]
-    setting["gears"] = 2 if capped.cusp > _DEAR_CUSP else 1
+    setting["cusp"], setting["highest_price"] = capped.cusp * space.radius, price_range(capped)[1]
+    setting["gears"] = 2 if capped.cusp > _HIGH_CUSP_PRICE else 1
 
 
 def _set_body(setting: Record, body: Body) -> None:
@@ -190,8 +192,8 @@ def _set_body(setting: Record, body: Body) -> None:
 
 
 def _probes(body: Body, low: NDArray[np.float64], high: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Return discs inside the body: at its vertices, and those that come nearest to the rest."""
-    vertices = body.edges[:: -(-len(body.edges) // _OUTLINE), :2]
+    """Return discs inside the body: at its vertices, and those that best cover the other edges."""
+    vertices = body.edges[:: -(-len(body.edges) // _VERTEX_PROBES), :2]
     vertices = vertices[np.argsort(-np.hypot(*vertices.T), kind="stable")]
     points = np.stack(np.meshgrid(*np.linspace(low, high, _PROBE_GRID).T), axis=-1).reshape(-1, 2)
     depth = depths(body.edges, points)
@@ -215,12 +217,12 @@ def _probes(body: Body, low: NDArray[np.float64], high: NDArray[np.float64]) -> 
 
 def _set_lattice(setting: Record, body: Body) -> None:
     radius, extent = setting["radius"], 2.0 * (body.outer_radius + body.padding)
-    tight = max(_TIGHT * max(extent, min(radius, 2.0 * extent)), _LEAST_TIGHT)
-    setting["tight"], setting["unit"] = tight, 0.5 * tight
-    setting["sectors"] = _SECTORS if radius > 2.0 * tight else _SECTORS // 2
-    is_nimble = setting["is_plain"] and not setting["probe_count"]
-    setting["dense"] = _NIMBLE * radius if is_nimble else math.inf
+    fine_width = max(_FINE_WIDTH * max(extent, min(radius, 2.0 * extent)), _MIN_FINE_WIDTH)
+    setting["fine_width"], setting["unit"] = fine_width, 0.5 * fine_width
+    setting["sectors"] = _SECTORS if radius > 2.0 * fine_width else _SECTORS // 2
+    is_plain_circle = setting["is_plain"] and not setting["probe_count"]
+    setting["lattice_max_cost"] = _CIRCLE_LATTICE_RADII * radius if is_plain_circle else math.inf
     width = 2 ** round(math.log2(2 * setting["half_width"]))
-    setting["gate_spacing"] = min(max(width, _LEAST_GATE_SPACING), DIRECT_TILE)
-    setting["scale"] = max(radius, _LEAST_SCALE)
-    setting["lead"] = math.sqrt(setting["scale"])
+    setting["passage_spacing"] = min(max(width, _MIN_PASSAGE_SPACING), DIRECT_TILE)
+    setting["scale"] = max(radius, _MIN_SCALE)
+    setting["first_branch"] = math.sqrt(setting["scale"])

@@ -41,7 +41,7 @@ _FIRST_SLICE, _LARGEST_SLICE = 64, 8192
 """Units of work between two checks of the deadline. Without a largest, a long run of outdated
 events, which take no time, would let the slices grow until one held thousands of slow ones."""
 _SNAP = 1e-9
-"""Cells. A position this near to a cell's centre, beyond the noise of its coordinates, is that."""
+"""Cells. A position this near to a cell's centre, beyond rounding, is taken to be that centre."""
 
 
 class ReachMap:
@@ -69,8 +69,8 @@ class ReachMap:
         wave = make_wave(space, start, max_distance, costs, deadline)
         grafts = Grafts(wave, space, free, costs, deadline)
         # Rescues that may shunt come after the grafts, or they would crawl round tight corners.
-        for rescues in (False, True) if allows_cusps(weights_in(wave.setting[0])) else (True,):
-            wave.setting["rescues"] = rescues
+        for may_rescue in (False, True) if allows_cusps(weights_in(wave.setting[0])) else (True,):
+            wave.setting["may_rescue"] = may_rescue
             self._run(wave, deadline)
             while grafts.add_one():
                 self._run(wave, deadline)
@@ -148,7 +148,7 @@ class ReachMap:
                 enlarge(wave)
 
     def _no_way(self, given: tuple[float, ...]) -> NoRouteError:
-        """Raise the error of a position that is blocked or walled off, or else return one."""
+        """Raise the error for a position that is blocked or walled off, or return a general one."""
         ends = ends_at(self._space, "position", given, Preferences())
         find_waypoint(
             self._space, "position", given, ends, 0.0, self._island, Deadline(math.inf, None)
@@ -160,7 +160,7 @@ class ReachMap:
         return f"<ReachMap from {self._start}, {self.grid}>"
 
     def __getstate__(self) -> tuple[Any, ...]:
-        """Only the question travels. The other process computes the map for itself."""
+        """Only the arguments are stored. Loading computes the map again."""
         return _VERSION, self.world, self._space.robot, self._start, self._max_distance, self._costs
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:

@@ -1,6 +1,6 @@
-"""All that a wavefront keeps, and its queue of events. Lengths and costs are in cells.
+"""The state of a wavefront, and its queue of events. Lengths and costs are in cells.
 
-What has a fixed size lies in records, which compiled code passes on as one pointer.
+Data of a fixed size lies in records, which compiled code passes on as one pointer.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from rs_planner.backends.marks import by_reference
 from rs_planner.backends.native import INLINED, as_index
-from rs_planner.kernel.objective import Weights, cost_of_segments, prices
+from rs_planner.kernel.objective import Weights
 from rs_planner.obstacles.collision.distances import FRAME
 from rs_planner.obstacles.heap import insert, remove_least
 
@@ -25,27 +25,23 @@ CENTRE = FRAME + 0.5
 """Where the centre of column or row 0 lies."""
 
 TILE, DIRECT_TILE = 16, 32
-"""Cells a side that are painted at once: from any node, and from the start."""
-REMEMBERED = 4
-"""Sources that a tile will not try again."""
-MOST_PROBES, MOST_WAYS, PIECES, LONGEST_WAY_OUT = 32, 32, 6, 48
+"""The side, in cells, of the area that is painted at once: from any node, and from the start."""
+RECENT_SOURCES = 4
+"""How many of its latest sources a tile remembers, so as not to try them again."""
+MAX_PROBES, MAX_CANDIDATES, SEGMENTS, MAX_EXIT_SEGMENTS = 32, 32, 6, 48
 SPARE = 4096
-"""Entries of each growing array that one event may take."""
-GAIN = 1.01
-"""A path replaces one that is dearer by this factor. Less is not worth painting again."""
-JUMP = 1.03
-"""A cell or a settled node that is dearer by this factor than a path beside it is mended."""
-_TIE_PER_CUSP, _MAX_TIE_SHARE = 0.1, 0.03
-"""Of paths that cost about the same, the one with fewer cusps wins. A cusp counts as so many radii,
-but all of a path's together as at most this share of its cost."""
-_COUNTING_CUSPS = Weights(0.0, 0.0, 1.0)
+"""The most entries that one event may add to each growing array."""
+REPLACE_RATIO = 1.01
+"""A path replaces one that costs this many times as much. Less is not worth repainting."""
+MEND_RATIO = 1.03
+"""A cell or a settled node is improved if it costs this many times as much as a path beside it."""
 OVERSHOOT = 12.0
-"""Cells that painting goes beyond `max_distance`, and twice those that mending does. A longer path
-may be bent into a shorter one."""
+"""Cells by which painting goes beyond `max_distance`, since a longer path may be rerouted into a
+shorter one. Mending goes half as far."""
 
 PAINT, REVIEW, MEND, RESCUE, SETTLE = map(as_index, range(5))
 """The kinds of event."""
-FRESH, GIVEN_UP = 1, 2
+FRESH, AWAITS_RESCUE = 1, 2
 """The marks of a cell: painted since its tile's review, and waiting for a rescue."""
 
 
@@ -57,44 +53,56 @@ NODE = np.dtype(
     fields("f8", "x y yaw length")
     + fields("f4", "cost tie_break key")
     + fields("i4", "parent")
-    + fields("i1", "turn gear is_planted is_settled")
+    + fields("i1", "turn gear is_deferred is_settled")
 )
-"""A pose, one segment on from its parent, and `length` from the start.
+"""A pose in the tree, one segment on from its parent, and `length` from the start.
 
-A planted node lies a whole ending from its parent, which is then a source, until it is settled.
+`tie_break` is the part of `cost` that is not the user's, and `key` ranks the node in its lattice
+bin. A deferred node is a painted cell, whose parent and gear are those of its source. The nodes in
+between are only made when it is settled.
 """
-GATE = np.dtype(fields("f8", "x y yaw behind ahead") + fields("f8", "costs", 2))
-"""A pose in a narrow passage, its free straight each way, and its cost forward and in reverse."""
-TILE_STATE = np.dtype(fields("i4", "tried", REMEMBERED) + fields("i4", "is_due"))
+PASSAGE = np.dtype(fields("f8", "x y yaw behind ahead") + fields("f8", "costs", 2))
+"""A pose in a narrow passage, how far it can drive straight each way, and the least cost so far of
+driving through it forward and in reverse."""
+TILE_STATE = np.dtype(fields("i4", "tried", RECENT_SOURCES) + fields("i4", "is_due"))
 EVENT = np.dtype(fields("f4", "key") + fields("u4", "where subject kind"))
 
-_BATCH = DIRECT_TILE**2 + 8
-_DEEPEST = 32
-"""Fans that wait at once. The smaller half goes first, so a dozen would do."""
-BUNDLE = np.dtype(
-    fields("f8", "turn first second third straight rest cost length yaw", _BATCH)
-    + fields("f8", "waiting", _DEEPEST, 4)
-    + fields("u4", "column row order", _BATCH)
-    + fields("i1", "word is_free", _BATCH)
+_BATCH_SIZE = DIRECT_TILE**2 + 8
+_MAX_WAITING_FANS = 32
+"""The smaller half of a fan is checked first, so a dozen would do."""
+BATCH = np.dtype(
+    fields("f8", "turn first second third straight rest cost length yaw", _BATCH_SIZE)
+    + fields("f8", "waiting", _MAX_WAITING_FANS, 4)
+    + fields("u4", "column row order", _BATCH_SIZE)
+    + fields("i1", "word is_free", _BATCH_SIZE)
 )
-"""The endings from one pose to the cells of a tile, with the room for checking them."""
+"""The curves from one pose to the cells of a tile, and scratch space for checking them."""
 
 SETTING = np.dtype(
-    fields("f8", "radius forward reverse cusp dearest noise limit resolution yaw")
+    fields("f8", "radius forward reverse cusp highest_price noise max_length resolution yaw")
     + fields("f8", "direct_weights", 3)
-    + fields("f8", "unit tight dense axle_room axle_reach half_width middle_x middle_y")
-    + fields("f8", "middle_reach scale lead")
-    + fields("i8", "is_plain rescues sectors gears probe_count gate_spacing")
+    + fields("f8", "unit fine_width lattice_max_cost scale first_branch")
+    + fields("f8", "axle_room axle_reach half_width middle_x middle_y middle_reach")
+    + fields("i8", "is_plain may_rescue sectors gears probe_count passage_spacing")
     + fields("i8", "left bottom first_column first_row")
-    + fields("i8", "nodes places gates events")
-    + fields("f8", "probes", MOST_PROBES, 3)
-    + fields("f8", "way_out", LONGEST_WAY_OUT, 2)
-    + fields("f8", "starts", PIECES, 3)
-    + fields("f8", "candidate_turns candidate_lengths", MOST_WAYS, PIECES)
-    + fields("f8", "candidate_costs", MOST_WAYS)
-    + fields("i8", "candidate_nodes", MOST_WAYS)
+    + fields("i8", "nodes squares passages events")
+    + fields("f8", "probes", MAX_PROBES, 3)
+    + fields("f8", "exit", MAX_EXIT_SEGMENTS, 2)
+    + fields("f8", "starts", SEGMENTS, 3)
+    + fields("f8", "candidate_turns candidate_lengths", MAX_CANDIDATES, SEGMENTS)
+    + fields("f8", "candidate_costs", MAX_CANDIDATES)
+    + fields("i8", "candidate_nodes", MAX_CANDIDATES)
 )
-"""What `preparing` derives from the vehicle, the counts of used entries, and room for bending."""
+"""The parameters that `preparing` derives, the counts of used entries, and scratch space.
+
+forward, reverse, cusp: The objective in cells, with its prices capped.
+direct_weights: The same in radii and without the cap, which chooses the direct paths.
+unit, fine_width: The width of the smallest lattice square, and of those beside obstacles.
+lattice_max_cost: Beyond this cost, the lattice has squares only in narrow passages.
+axle_room, axle_reach: From the rear axle to the nearest and the farthest of the padded outline.
+middle_x, middle_y, middle_reach: A circle that encloses the padded body.
+scale, first_branch: The size of a manoeuvre, and how far back a rerouted path first branches.
+"""
 
 
 @by_reference
@@ -102,20 +110,21 @@ class Wave(NamedTuple):
     """The arrays of one reach map. Those of cells and tiles cover only its window.
 
     Attributes:
-        places: For each square of `unit` cells, its place.
-        levels: A place is 2 ** level such squares wide.
-        bins: For each place the node in each sector and gear, and then the gate in each sector.
-        sources: For each cell, the node at which its ending begins, and that ending's gear.
+        squares: On a grid of `unit` cells, the lattice square that covers each entry, or NONE.
+        levels: A lattice square is 2 ** level units wide.
+        bins: For each square, the node in each heading sector and gear, and then the passage
+            in each sector.
+        sources: For each cell, the node at which its last curve begins, and that curve's gear.
         distance, heading: The result, for the whole map.
     """
 
     setting: NDArray[np.void]
-    bundle: NDArray[np.void]
+    batch: NDArray[np.void]
     nodes: NDArray[np.void]
-    places: NDArray[np.int32]
+    squares: NDArray[np.int32]
     levels: NDArray[np.int8]
     bins: NDArray[np.int32]
-    gates: NDArray[np.void]
+    passages: NDArray[np.void]
     events: NDArray[np.void]
     tiles: NDArray[np.void]
     costs: NDArray[np.float32]
@@ -128,23 +137,6 @@ class Wave(NamedTuple):
 def weights_in(setting: Record) -> Weights:
     """Return the objective, in cells."""
     return Weights(setting["forward"], setting["reverse"], setting["cusp"])
-
-
-def price_of(setting: Record, gear: float) -> float:
-    return prices(weights_in(setting), gear)[0]
-
-
-def cost_after(setting: Record, node: Record, lengths: Any) -> float:
-    """Return the cost of the path to a node, continued by segments of these signed lengths."""
-    added = cost_of_segments(lengths, weights_in(setting), float(node["gear"]))
-    return float(node["cost"] + added + tie_break(setting, node, lengths))
-
-
-def tie_break(setting: Record, node: Record, lengths: Any) -> float:
-    """Return what the cusps of such segments count beyond their price."""
-    cusps = cost_of_segments(lengths, _COUNTING_CUSPS, float(node["gear"]))
-    unspent = max(_MAX_TIE_SHARE * node["cost"] - node["tie_break"], 0.0)
-    return float(min(_TIE_PER_CUSP * setting["radius"] * cusps, unspent))
 
 
 def push(wave: Wave, key: float, kind: int, where: int, subject: int) -> None:

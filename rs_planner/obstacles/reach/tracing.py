@@ -10,17 +10,17 @@ from numpy.typing import NDArray
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, pose_of
-from rs_planner.obstacles.reach.bending import bend
 from rs_planner.obstacles.reach.fans import is_free
-from rs_planner.obstacles.reach.painting import DIRECT, ending_from, node_at, parts_of
+from rs_planner.obstacles.reach.painting import DIRECT, curve_from, node_at, parts_of
 from rs_planner.obstacles.reach.probes import fitting_heading
-from rs_planner.obstacles.reach.rescuing import way_into
-from rs_planner.obstacles.reach.state import CENTRE, JUMP, NONE, Record, Wave
+from rs_planner.obstacles.reach.rerouting import reroute
+from rs_planner.obstacles.reach.rescuing import path_into
+from rs_planner.obstacles.reach.state import CENTRE, MEND_RATIO, NONE, Record, Wave
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 _RINGS = 3
-"""Rings of cells around a position whose paths may be bent to it."""
+"""Rings of cells around a position whose paths may be rerouted to it."""
 
 
 def trace(wave: Wave, checker: Checker, x: float, y: float, snap: float) -> int:
@@ -50,14 +50,14 @@ def trace(wave: Wave, checker: Checker, x: float, y: float, snap: float) -> int:
                 index = node_at(nodes, setting, source, u + left, v + bottom)
                 yaw = fitting_heading(checker, setting, Pose(x, y, nodes[index]["yaw"]))
                 if not math.isnan(yaw):
-                    bound = _cost(nodes, best) / JUMP
-                    found = bend(nodes, setting, checker, index, Pose(x, y, yaw), False, bound)
+                    bound = _cost(nodes, best) / MEND_RATIO
+                    found = reroute(nodes, setting, checker, index, Pose(x, y, yaw), False, bound)
                     if found != NONE:
                         best, in_use = found, setting["nodes"]
                 setting["nodes"] = in_use
         if ring and best != NONE:
             break
-    return way_into(wave, checker, x, y) if best == NONE else best
+    return path_into(wave, checker, x, y) if best == NONE else best
 
 
 def _source_at(sources: NDArray[np.int32], column: int, row: int) -> int:
@@ -72,12 +72,12 @@ def _cost(nodes: NDArray[np.void], index: int) -> float:
 def _if_free(
     nodes: NDArray[np.void], setting: Record, checker: Checker, source: int, x: float, y: float
 ) -> int:
-    """Return a node at the end of a source's ending to a position, or NONE if that is blocked."""
+    """Return a node at the end of a source's curve to a position, or NONE if that is blocked."""
     index, gear = parts_of(source)
     if gear == 0.0 and source != DIRECT:
         return NONE
     start = pose_of(nodes[index])
-    curve = ending_from(setting, start, gear, x, y)
+    curve = curve_from(setting, start, gear, x, y)
     if abs(curve.first) == math.inf or not is_free(checker, start, curve, setting["radius"]):
         return NONE
     return node_at(nodes, setting, source, x, y)

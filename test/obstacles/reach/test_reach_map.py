@@ -11,7 +11,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import rs_planner as rs
-from rs_planner.obstacles.reach import beyond, preparing, reach_map, state
+from rs_planner.obstacles.reach import impasses, preparing, reach_map, state
 from rs_planner.obstacles.space import deadline
 from support.clearance import Obstacles
 from support.scenes import FORKLIFT, ROBOT, box, clutter, hall, wall_with_door, world_of
@@ -404,14 +404,14 @@ def test_a_slice_holds_few_rescues_however_quick_those_before_it_were(monkeypatc
 
 
 def test_the_deadline_is_checked_while_unreached_floor_is_explored(monkeypatch):
-    looks, floods, real = Looks(), [], beyond.Impasses._explore
+    looks, floods, real = Looks(), [], impasses.Impasses._explore
 
     def explore(*arguments):
         before, (close, floor, targets) = looks.count, real(*arguments)
         floods.append((floor, looks.count - before))
         return close, floor, targets
 
-    monkeypatch.setattr(beyond.Impasses, "_explore", explore)
+    monkeypatch.setattr(impasses.Impasses, "_explore", explore)
     cells = wall_with_door(9).cells.copy()
     cells[100:150, 130] = 100  # Too close behind the door for the body to turn
     planner = rs.Planner(rs.OccupancyMap(cells, 0.05), ROBOT, 0.8)

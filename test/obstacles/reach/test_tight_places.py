@@ -65,7 +65,7 @@ def test_a_corner_that_cannot_be_taken_gets_only_so_many_searches(monkeypatch, c
     world, start, _ = stairs(14)
     searches, real = [], grafting.find_leg
     monkeypatch.setattr(grafting, "find_leg", lambda *a: searches.append(a) or real(*a))
-    monkeypatch.setattr(grafting, "_MOST_FAILURES", 2)
+    monkeypatch.setattr(grafting, "_MAX_FAILURES", 2)
     field = rs.Planner(world, 0.3, 2.3).reach_map(start, costs=costs)
     assert np.isfinite(field.distance[7, 20:45]).all() and np.isinf(field.distance[20:]).all()
     assert len(searches) == 2

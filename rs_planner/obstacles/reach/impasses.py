@@ -1,4 +1,4 @@
-"""Finds, by the regions, where floor goes on beyond the cells that a wavefront has reached."""
+"""Finds, by the planner's regions, where floor goes on beyond the cells that have been reached."""
 
 from __future__ import annotations
 
@@ -15,12 +15,13 @@ from rs_planner.obstacles.regions.graph import ROOM_EXCESS
 from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.space import Space
 
-_LEAST_SHARE, _LARGE_SHARE = 0.005, 0.05
-"""Of the reached regions. Less floor than the first is not worth a search."""
+_MIN_SHARE, _LARGE_SHARE = 0.005, 0.05
+"""Shares of the reached regions. Less floor than the first is not worth a search, and more than the
+second is worth a long one."""
 _DEEP = 2.0
-"""Reaches of the body. So far onto the floor beyond, all of it has left the impasse."""
+"""Reaches of the body. This far onto the floor beyond, the whole body has left the impasse."""
 _TARGETS = 3
-"""Places on that floor, since the body may not fit the first."""
+"""Positions to try on that floor, since the body may not fit at the first."""
 
 Point = tuple[float, float]
 
@@ -31,11 +32,11 @@ class Impasse(NamedTuple):
     source: int
     length: float
     targets: list[Point]
-    hides_much: bool
+    hides_large_area: bool
 
 
 class Impasses:
-    """Those of one wavefront. None is given twice."""
+    """Lists the impasses of one wavefront, each only once."""
 
     def __init__(self, wave: Wave, space: Space, island: int, deadline: Deadline) -> None:
         self._deadline = deadline
@@ -50,9 +51,9 @@ class Impasses:
         self._is_tried = np.zeros(len(nodes), bool)
 
     def remaining(self) -> Iterator[Impasse]:
-        """Yield those of the wave as it now stands, the cheapest first.
+        """Yield the impasses of the wave as it now stands, the cheapest first.
 
-        To ask for the next is to give up the last, with all the regions close behind it.
+        Asking for the next gives up the previous one, with all the regions close behind it.
         """
         wave, setting, is_mapped = self._wave, self._wave.setting[0], self._is_mapped
         costs = np.full(len(is_mapped), np.nan, np.float32)
@@ -63,11 +64,11 @@ class Impasses:
             row, column = self._rows[inside], self._columns[inside]
             metres = wave.distance[row + setting["bottom"], column + setting["left"]]
             length = float(metres / setting["resolution"])
-            if self._is_tried[outside] or length + self._depth > setting["limit"] - OVERSHOOT:
+            if self._is_tried[outside] or length + self._depth > setting["max_length"] - OVERSHOOT:
                 continue
             self._is_tried[outside] = True
             close, floor, targets = self._explore(outside, is_left, _LARGE_SHARE * reached)
-            if floor > _LEAST_SHARE * reached:
+            if floor > _MIN_SHARE * reached:
                 source = int(wave.sources[row, column])
                 yield Impasse(source, length, targets, floor > _LARGE_SHARE * reached)
             self._is_tried[close] = True
@@ -85,10 +86,10 @@ class Impasses:
     def _explore(
         self, entry: int, is_left: NDArray[np.bool_], enough: float
     ) -> tuple[list[int], int, list[Point]]:
-        """Flood the regions that are left, until `enough` roomy ones are found.
+        """Flood the unreached regions from an entry, until `enough` that fit the core are found.
 
-        Return those close to the entry, the number of roomy ones, and the points of the first of
-        these that lie deep, or else of the last.
+        Return the regions close to the entry, the number that fit, and target positions. These are
+        the first that lie deep, or else the last that were found.
         """
         nodes, queue, seen = self._nodes, [entry], {entry}
         close, shallow, deep = list[int](), list[Point](), list[Point]()

@@ -24,15 +24,9 @@ from rs_planner.kernel.weighted.one_way import forward_path
 from rs_planner.kernel.weighted.to_position import TWO_ARCS, arc_and_straight, with_two_arcs
 from rs_planner.obstacles.collision.checker import Checker, reach
 from rs_planner.obstacles.collision.poses import Pose, drive, frame_at, pose_of, to_body
+from rs_planner.obstacles.reach.pricing import cost_after
 from rs_planner.obstacles.reach.probes import seems_blocked
-from rs_planner.obstacles.reach.state import (
-    MOST_WAYS,
-    NONE,
-    PIECES,
-    Record,
-    cost_after,
-    weights_in,
-)
+from rs_planner.obstacles.reach.state import MAX_CANDIDATES, NONE, SEGMENTS, Record, weights_in
 from rs_planner.obstacles.reach.tree import grow
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
@@ -53,7 +47,7 @@ _NOISE = 50.0 * ARITHMETIC_NOISE
 
 
 @compiled_apart
-def bend(
+def reroute(
     nodes: NDArray[np.void],
     setting: Record,
     checker: Checker,
@@ -77,7 +71,7 @@ def bend(
         costs[best], index = math.inf, as_index(setting["candidate_nodes"][best])
         if is_new and _is_free(checker, setting, pose_of(nodes[index]), best):
             turns, lengths = setting["candidate_turns"][best], setting["candidate_lengths"][best]
-            for k in range(PIECES):
+            for k in range(SEGMENTS):
                 index = grow(nodes, setting, index, turns[k], lengths[k])
             return index
     return NONE
@@ -89,7 +83,7 @@ def _list_candidates(
     """Write the candidates that cost less than `bound` into the setting. Return their number."""
     radius, scale = setting["radius"], setting["scale"]
     has_cusps = allows_cusps(weights_in(setting))
-    total, due, count = nodes[index]["length"], setting["lead"], as_index(0)
+    total, due, count = nodes[index]["length"], setting["first_branch"], as_index(0)
     last_gear = float(nodes[index]["gear"]) or (1.0 if setting["forward"] < math.inf else -1.0)
     for _ in range(_MAX_BRANCH_POINTS):
         child = index
@@ -101,17 +95,17 @@ def _list_candidates(
             kept, behind = nodes[child]["gear"] * (behind - due), due
         branch = drive(pose_of(base), turn / radius, kept)
         x, y = to_body(frame_at(branch), goal.x, goal.y)
-        seen = Pose(x / radius, y / radius, wrap(goal.yaw - branch.yaw))
+        local = Pose(x / radius, y / radius, wrap(goal.yaw - branch.yaw))
         is_start, is_near = index == 0 and kept == 0.0, behind < _FARTHEST * scale
         gear = math.copysign(1.0, x) if has_cusps and is_near else last_gear
         forms = _FORMS if is_start and is_near else _FIRST_TWO_ARCS
         for form in range(_TO_POSE + 1 if is_fixed else forms):
-            curve = _curve_to(seen, form, gear, has_cusps)
+            curve = _curve_to(local, form, gear, has_cusps)
             cost = _write_candidate(setting, count, base, turn, kept, curve)
             if form == _TO_POSE and not is_fixed:
                 cost += _FIXED_HEADING * min(radius, cost)
             setting["candidate_nodes"][count], setting["candidate_costs"][count] = index, cost
-            count += cost < bound and count < MOST_WAYS - 1
+            count += cost < bound and count < MAX_CANDIDATES - 1
         if is_start or (kept == 0.0 and due > _FARTHEST_NODE * scale):
             break
         index, due = (child, 2.0 * due) if kept else (index, _NEAR_NODE * max(due, behind))
@@ -141,7 +135,7 @@ def _write_candidate(
     """Write the segment that is kept of the old path, and then the curve. Return the total cost."""
     turns = turn, curve.first_turn, -curve.first_turn, 0.0, -curve.last_turn, curve.last_turn
     lengths = (kept, *mirror_back(curve, setting["radius"], 1.0)[3:])
-    for k in range(PIECES):
+    for k in range(SEGMENTS):
         setting["candidate_turns"][row, k] = turns[k]
         setting["candidate_lengths"][row, k] = lengths[k]
     return cost_after(setting, base, lengths)
@@ -155,13 +149,13 @@ def _is_free(checker: Checker, setting: Record, pose: Pose, row: int) -> bool:
     """
     turns, lengths = setting["candidate_turns"][row], setting["candidate_lengths"][row]
     starts, radius = setting["starts"], setting["radius"]
-    for k in range(PIECES):
+    for k in range(SEGMENTS):
         starts[k, 0], starts[k, 1], starts[k, 2] = pose
         if lengths[k] != 0.0:
             pose = drive(pose, turns[k] / radius, lengths[k])
             if k and seems_blocked(checker.obstacles.distances, setting, pose):
                 return False
-    for k in range(PIECES - 1, 0, -1):
+    for k in range(SEGMENTS - 1, 0, -1):
         start, length = Pose(starts[k, 0], starts[k, 1], starts[k, 2]), lengths[k]
         if length != 0.0 and reach(checker, start, turns[k] / radius, length) < abs(length):
             return False

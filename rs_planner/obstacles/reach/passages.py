@@ -1,7 +1,7 @@
-"""Narrow passages, which a lattice would only hit by chance.
+"""Narrow passages, which a lattice would only get through by chance.
 
-A *gate* is a pose in the middle of one, and its *rail* the free straight through that pose. A node
-that comes near a rail, in about its heading, is bent onto it and driven through.
+A passage is kept as a pose in its middle, and the free straight through that pose: its centre line.
+A node that comes near that line, in about its heading, is rerouted onto it and driven through.
 """
 
 from __future__ import annotations
@@ -17,68 +17,80 @@ from rs_planner.obstacles.collision.checker import Checker, gap, reach
 from rs_planner.obstacles.collision.distances import FRAME, room_about, room_at_most
 from rs_planner.obstacles.collision.poses import Pose, drive, frame_at, pose_of, to_body, to_map
 from rs_planner.obstacles.collision.windows import Window
-from rs_planner.obstacles.reach.bending import bend
-from rs_planner.obstacles.reach.probes import gap_about, is_clear
-from rs_planner.obstacles.reach.state import GAIN, NONE, Record, Wave, price_of
-from rs_planner.obstacles.reach.tree import MOST_SEEDS, new_place, place_at, sector_of, seed_along
+from rs_planner.obstacles.reach.lattice import new_square, sector_of, square_at
+from rs_planner.obstacles.reach.pricing import price_of
+from rs_planner.obstacles.reach.probes import estimated_gap, is_clear
+from rs_planner.obstacles.reach.rerouting import reroute
+from rs_planner.obstacles.reach.state import NONE, REPLACE_RATIO, Record, Wave
+from rs_planner.obstacles.reach.tree import MAX_SEEDS, seed_along
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 _ASIDE, _RIDGE = 2, 1.5
-"""On a ridge of the distances, the room so many cells to both sides falls by this much in all."""
-_ALONG, _LEVEL = 3.0, 0.35
-"""A ridge leads through a passage if, so many cells along it either way, it has less slope than
-this. One that leads into a corner has twice as much."""
+"""A cell lies on a ridge of the distance field if the room so many cells to its two sides is less
+by this much in all."""
+_ALONG, _MAX_SLOPE = 3.0, 0.35
+"""A ridge leads through a passage if, over so many cells along it either way, the room falls by
+less than this slope. One that leads into a corner falls twice as steeply."""
 _DIRECTIONS = 16
 _NARROW = 0.6
-"""Widths of a tight place. A passage that leaves more to each side needs no gate."""
-_FIRST_NUDGE, _LAST_NUDGE, _MOST_NUDGES = 1.0, 0.1, 24
-"""Cells by which a gate is moved or swung to gain room. The step is halved when neither does."""
-_RAIL = 1.5
-"""The most that a rail reaches each way, in radii, beyond the body's reach."""
+"""In multiples of `fine_width`. The lattice gets through a passage that leaves more to each
+side."""
+_FIRST_NUDGE, _LAST_NUDGE, _MAX_NUDGES = 1.0, 0.1, 24
+"""Cells by which the pose is shifted or turned to gain room. The step is halved when neither
+helps."""
+_LINE_LENGTH = 1.5
+"""Radii, beyond the body's reach, to which the centre line extends each way at most."""
 _RUN_UP = 0.3
-"""Radii nearer to the gate than a node is, at which its path joins the rail."""
+"""A path joins the centre line this many radii nearer to the passage than its node is."""
 
 
-def find_gate(wave: Wave, checker: Checker, area: Window) -> None:
-    """Put a gate for each way round into the narrowest passage in an area of the map."""
+def find_passage(wave: Wave, checker: Checker, area: Window) -> None:
+    """Record the narrowest passage in an area of the map, once for each way of facing."""
     setting, distances = wave.setting[0], checker.obstacles.distances
-    pinch = _pinch(distances, setting, area)
-    if math.isnan(pinch.yaw):
+    point = _narrowest_point(distances, setting, area)
+    if math.isnan(point.yaw):
         return
     for way_round in range(2):
-        pose = _centred(checker, setting, Pose(pinch.x, pinch.y, pinch.yaw + way_round * PI))
+        pose = _centred(checker, setting, Pose(point.x, point.y, point.yaw + way_round * PI))
         if not is_clear(checker, pose):
             continue
-        index, longest = setting["gates"], _RAIL * setting["radius"] + setting["axle_reach"]
-        setting["gates"] += 1
-        gate = wave.gates[index]
-        gate["x"], gate["y"], gate["yaw"] = pose
-        gate["behind"] = reach(checker, pose, 0.0, -longest)
-        gate["ahead"] = reach(checker, pose, 0.0, longest)
-        gate["costs"][0] = gate["costs"][1] = math.inf
+        index, longest = (
+            setting["passages"],
+            _LINE_LENGTH * setting["radius"] + setting["axle_reach"],
+        )
+        setting["passages"] += 1
+        passage = wave.passages[index]
+        passage["x"], passage["y"], passage["yaw"] = pose
+        passage["behind"] = reach(checker, pose, 0.0, -longest)
+        passage["ahead"] = reach(checker, pose, 0.0, longest)
+        passage["costs"][0] = passage["costs"][1] = math.inf
         sectors, sector = setting["sectors"], sector_of(setting, pose.yaw)
-        along, step = -gate["behind"], max(0.5 * setting["tight"], longest / MOST_SEEDS)
-        while along < gate["ahead"]:
+        along, step = -passage["behind"], max(0.5 * setting["fine_width"], longest / MAX_SEEDS)
+        while along < passage["ahead"]:
             x, y, _ = drive(pose, 0.0, along)
-            place, along = place_at(setting, wave.places, x, y), along + step
-            place = new_place(wave, distances, x, y) if place == NONE else place
-            for off in range(-1, 2 if place != NONE else -1):
+            square, along = square_at(setting, wave.squares, x, y), along + step
+            square = new_square(wave, distances, x, y) if square == NONE else square
+            for off in range(-1, 2 if square != NONE else -1):
                 slot = sectors * setting["gears"] + (sector + off) % sectors
-                other = wave.bins[place, slot]
-                if other == NONE or (off and _apart(gate, x, y) < _apart(wave.gates[other], x, y)):
-                    wave.bins[place, slot] = index
+                other = wave.bins[square, slot]
+                if other == NONE or (
+                    off
+                    and _squared_distance(passage, x, y)
+                    < _squared_distance(wave.passages[other], x, y)
+                ):
+                    wave.bins[square, slot] = index
 
 
-def _apart(gate: Record, x: float, y: float) -> float:
-    return float((gate["x"] - x) ** 2 + (gate["y"] - y) ** 2)
+def _squared_distance(passage: Record, x: float, y: float) -> float:
+    return float((passage["x"] - x) ** 2 + (passage["y"] - y) ** 2)
 
 
-def _pinch(distances: NDArray[np.uint16], setting: Record, area: Window) -> Pose:
+def _narrowest_point(distances: NDArray[np.uint16], setting: Record, area: Window) -> Pose:
     """Return the tightest point of a passage that the body may fit, with its direction, or NaN."""
     found = Pose(0.0, 0.0, math.nan)
     least, narrowest = (
-        setting["half_width"] + _NARROW * setting["tight"] + 0.5,
+        setting["half_width"] + _NARROW * setting["fine_width"] + 0.5,
         setting["half_width"],
     )
     top, right = distances.shape[0] - _ASIDE, distances.shape[1] - _ASIDE
@@ -108,7 +120,7 @@ def _pinch(distances: NDArray[np.uint16], setting: Record, area: Window) -> Pose
             ends = min(
                 room_about(distances, x + cos, y + sin), room_about(distances, x - cos, y - sin)
             )
-            if ends > room_about(distances, x, y) - _LEVEL * _ALONG:
+            if ends > room_about(distances, x, y) - _MAX_SLOPE * _ALONG:
                 found, least = Pose(x, y, yaw), room
     return found
 
@@ -116,7 +128,7 @@ def _pinch(distances: NDArray[np.uint16], setting: Record, area: Window) -> Pose
 def _centred(checker: Checker, setting: Record, middle: Pose) -> Pose:
     """Return the roomiest pose whose body has its middle beside this point."""
     most, nudge, move = _room(checker, setting, middle), _FIRST_NUDGE, 0
-    for _ in range(4 * _MOST_NUDGES):
+    for _ in range(4 * _MAX_NUDGES):
         step = nudge if move % 2 else -nudge
         x, y = to_map(frame_at(middle), 0.0, step if move < 2 else 0.0)
         moved = Pose(x, y, middle.yaw + (0.0 if move < 2 else step / setting["axle_reach"]))
@@ -138,35 +150,37 @@ def _axle(setting: Record, middle: Pose) -> Pose:
 
 
 def _room(checker: Checker, setting: Record, middle: Pose) -> float:
-    """A circle's gap says nothing of its heading, so those a little ahead and behind count too."""
+    """Score the gap. A circle's says nothing of its heading, so add two poses nearby."""
     total, is_round = 0.0, setting["probe_count"] == 0
     for shift in range(-int(is_round), int(is_round) + 1):
         pose = drive(_axle(setting, middle), 0.0, 0.5 * shift * setting["axle_reach"])
-        room = gap_about(checker.obstacles.distances, setting, pose, -math.inf)
+        room = estimated_gap(checker.obstacles.distances, setting, pose, -math.inf)
         exact = gap(checker, pose, max(room, 0.0) + 1.0) if room > -1.0 else 0.0
         total += (exact if exact > 0.0 else min(room, 1.0) - 1.0) * (2 - abs(shift))
     return total
 
 
-def pass_gate(wave: Wave, checker: Checker, index: int) -> None:
-    """If a node is near a rail, and nothing has come through as cheaply, drive it through."""
+def drive_through(wave: Wave, checker: Checker, index: int) -> None:
+    """Drive a node near a centre line through its passage, unless a cheaper path has done so."""
     setting, nodes, node = wave.setting[0], wave.nodes, wave.nodes[index]
-    place = place_at(setting, wave.places, node["x"], node["y"])
+    square = square_at(setting, wave.squares, node["x"], node["y"])
     slot = setting["sectors"] * setting["gears"] + sector_of(setting, node["yaw"])
-    if place == NONE or wave.bins[place, slot] == NONE:
+    if square == NONE or wave.bins[square, slot] == NONE:
         return
-    gate = wave.gates[wave.bins[place, slot]]
-    along = to_body(frame_at(pose_of(gate)), node["x"], node["y"])[0]
+    passage = wave.passages[wave.bins[square, slot]]
+    along = to_body(frame_at(pose_of(passage)), node["x"], node["y"])[0]
     side, gear = int(along > 0.0), -math.copysign(1.0, along)
-    rate, bound = price_of(setting, gear), gate["costs"][side] / GAIN
-    if not node["cost"] + rate * abs(along) < bound or gate["costs"][1 - side] < node["cost"]:
+    rate, bound = price_of(setting, gear), passage["costs"][side] / REPLACE_RATIO
+    if not node["cost"] + rate * abs(along) < bound or passage["costs"][1 - side] < node["cost"]:
         return
-    before, beyond = (gate["ahead"], gate["behind"]) if side else (gate["behind"], gate["ahead"])
+    before, beyond = (
+        (passage["ahead"], passage["behind"]) if side else (passage["behind"], passage["ahead"])
+    )
     short = max(min(abs(along) - _RUN_UP * setting["radius"], before - _LAST_NUDGE), 0.0)
-    joining = drive(pose_of(gate), 0.0, -gear * short)
-    index = bend(nodes, setting, checker, index, joining, True, bound - rate * short)
+    joining = drive(pose_of(passage), 0.0, -gear * short)
+    index = reroute(nodes, setting, checker, index, joining, True, bound - rate * short)
     if index == NONE or (nodes[index]["gear"] * gear < 0.0 and setting["cusp"] == math.inf):
         return
-    gate["costs"][side] = nodes[index]["cost"] + rate * short
+    passage["costs"][side] = nodes[index]["cost"] + rate * short
     total = short + min(beyond, 2.0 * setting["axle_reach"])
     seed_along(wave, index, 0.0, gear * reach(checker, pose_of(nodes[index]), 0.0, gear * total))
