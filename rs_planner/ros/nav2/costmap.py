@@ -24,9 +24,13 @@ class Costmap:
         self._world: rs.OccupancyMap | None = None
 
     def apply(self, change: CostmapChange, request_id: int) -> bool:
-        """Take a change whole. Return False if it builds on a costmap other than this one."""
+        """Take a change whole. Return False if it builds on a costmap other than this one.
+
+        Only the origin may differ from the base's, as it does for a rolling window.
+        """
         size = change.width * change.height
-        if change.base_id and (change.base_id, size) != (self._id, len(self._cells)):
+        base = (change.base_id, change.height, change.width, change.resolution)
+        if change.base_id and base != (self._id, *self._layout[:3]):
             return False
         check_size(change.width, change.height)
         _check_runs(change, size)

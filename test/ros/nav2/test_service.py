@@ -138,6 +138,23 @@ def test_a_costmap_that_the_node_lacks_is_asked_for(plugin):
     assert is_straight(restarted.poses(START, GOAL))
 
 
+@pytest.mark.parametrize("other", ["turned", "flatter", "larger", "finer"])
+def test_a_change_that_does_not_fit_its_base_needs_the_whole_costmap(plugin, other):
+    assert is_straight(plugin.poses(START, GOAL))
+    change, (height, width) = plugin.change(), plugin.costs.shape
+    fields = {
+        "turned": {"width": height, "height": width},
+        "flatter": {"width": 2 * width, "height": height // 2},
+        "larger": {"width": width + 1},
+        "finer": {"resolution": change.resolution / 2},
+    }
+    for name, value in fields[other].items():
+        setattr(change, name, value)
+    assert plugin.call(START, GOAL, change).error_code == Code.COSTMAP_NEEDED
+    plugin.told = None
+    assert is_straight(plugin.poses(START, GOAL))
+
+
 def test_a_request_that_fails_still_brings_its_change(plugin):
     plugin.poses(START, GOAL)
     plugin.costs, plugin.block["step"] = hall(LETHAL), -1
