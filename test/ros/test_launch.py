@@ -133,12 +133,15 @@ def test_the_arguments_are_listed():
         program.wait_for("'use_respawn':")
 
 
-def test_a_file_with_nothing_for_the_node_is_an_error(tmp_path):
+def test_a_file_with_nothing_for_the_node_gets_a_warning(tmp_path):
     file = tmp_path / "robot.yaml"
     file.write_text("planner: {ros__parameters: {turning_radius: 3}}")
-    with launch("rs_planner", "planner.launch.py", f"params_file:={file}") as program:
-        assert program.process.wait(PATIENCE) != 0
-        assert "nothing for /rs_planner. It has parameters for planner;" in program.output()
+    namespace = new_namespace()
+    arguments = f"namespace:={namespace[1:]}", f"params_file:={file}"
+    with launch("rs_planner", "planner.launch.py", *arguments) as program:
+        program.wait_for("Ready")
+        said = f"{file} has nothing for {namespace}/rs_planner. It has parameters for planner;"
+        assert said in program.output()
 
 
 def test_nav2s_own_file_will_do_and_a_killed_node_comes_back(tmp_path):

@@ -40,8 +40,7 @@ class Section(NamedTuple):
 def read_sections(file: Path) -> list[Section]:
     """Return a file's sections, in order."""
     try:
-        with file.open("rb") as stream:
-            return list(_sections(yaml.compose(stream, yaml.SafeLoader), ()))
+        return list(_sections(_composed(file.read_bytes()), ()))
     except (OSError, yaml.YAMLError, RecursionError) as error:
         raise InvalidInputError(f"the parameter file {file} cannot be read: {error}") from error
 
@@ -62,7 +61,8 @@ def text_for(node: str, file: Path, without: Collection[str] = ()) -> str:
 
     Args:
         node: The node's full name.
-        file: The user's file. Nav2's own will do if it names the plugin.
+        file: The user's file. One with nothing for the node gets a warning, unless it names the
+            Nav2 plugin.
         without: Parameters that are set elsewhere. ROS would let the file win, if it names the
             node more exactly or writes 2 for 2.0.
     """
@@ -76,13 +76,25 @@ def text_for(node: str, file: Path, without: Collection[str] = ()) -> str:
 
     values = (value.value for section in sections for value in section.values.values())
     if not any(section.values for section in matching) and PLUGIN not in values:
-        raise InvalidInputError(nothing_for(node, file, sections))
-    if all(section.name.endswith("*") for section in matching):
+        warn(f"The node starts with its defaults, since {nothing_for(node, file, sections)}")
+    elif all(section.name.endswith("*") for section in matching):
         _name_near_misses(node, file, sections)
 
     kept = [(section.name, _except(section.values, without)) for section in matching]
     tree = [(name, _mapping([(_PARAMETERS, _mapping(list(v.items())))])) for name, v in kept if v]
     return str(yaml.serialize(_mapping(tree))) if tree else ""
+
+
+def _composed(text: bytes) -> yaml.Node | None:
+    """ROS reads with libyaml, which takes more than PyYAML does, such as a tab before a value."""
+    tree: yaml.Node | None
+    try:
+        tree = yaml.compose(text, yaml.SafeLoader)
+    except yaml.scanner.ScannerError:
+        if not yaml.__with_libyaml__:
+            raise
+        tree = yaml.compose(text, yaml.CSafeLoader)
+    return tree
 
 
 def _name_near_misses(node: str, file: Path, sections: list[Section]) -> None:

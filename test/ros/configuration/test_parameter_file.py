@@ -49,9 +49,16 @@ def test_each_way_to_name_the_node(read, text, name):
         "rs_planner:\n  ros__parameters:\n  turning_radius: 3",
     ],
 )
-def test_a_file_with_nothing_for_the_node_is_refused(read, text):
-    with pytest.raises(rs.InvalidInputError, match=f"robot.yaml has nothing for {NODE}"):
-        read(text)
+def test_a_file_with_nothing_for_the_node_gets_one_warning(read, text):
+    with pytest.warns(rs.PlanningWarning, match=f"robot.yaml has nothing for {NODE}") as said:
+        assert read(text) == {}
+    assert len(said) == 1
+
+
+@pytest.mark.skipif(not yaml.__with_libyaml__, reason="This PyYAML was built without libyaml")
+def test_tabs_that_ros_accepts(read):
+    text = "rs_planner:\t\n  ros__parameters:\n    step:\t1\t# metres\n    global_frame: '2'\n"
+    assert read(text) == {NODE: {"step": 1, "global_frame": "2"}}
 
 
 def test_a_broken_file_is_named(read):
