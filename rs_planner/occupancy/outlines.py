@@ -42,6 +42,17 @@ def read_boundary(boundary: Any) -> list[Rings]:
     return parts
 
 
+def read_outline(name: str, value: Any) -> NDArray[np.float64] | None:
+    """The outer vertices of a geometry that is one polygon. None if the value is no geometry."""
+    if (geometry := _geometry(value)) is None:
+        return None
+    parts = _parts(name, geometry)
+    if len(parts) != 1:
+        advice = ": join them, as with Shapely's convex_hull" if parts else ""
+        raise InvalidInputError(f"{name} must be one polygon, got {len(parts)}{advice}")
+    return parts[0][0]
+
+
 def finite(value: Any) -> NDArray[np.float64] | None:
     """The value as an array of finite numbers, if it is one."""
     try:

@@ -9,6 +9,8 @@ import numpy as np
 
 from rs_planner import checks
 from rs_planner.errors import InvalidInputError, LimitError
+from rs_planner.occupancy.outlines import read_outline
+from rs_planner.tables import labelled
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
@@ -40,12 +42,16 @@ def parse_footprint(text: str) -> float | list[tuple[float, float]]:
 def checked_outline(footprint: ArrayLike) -> tuple[NDArray[np.float64], float]:
     """Return a footprint as counter-clockwise vertices and the radius by which they are grown.
 
-    A circle is a single vertex grown by its radius, and a polygon is not grown.
+    A circle is a single vertex grown by its radius, and a polygon is not grown. The holes of a
+    Shapely or GeoJSON polygon count as part of the body.
     """
     if isinstance(footprint, str):
         footprint = parse_footprint(footprint)
+    outline = read_outline("footprint", footprint)
     try:
-        given = np.asarray(footprint)
+        given = np.asarray(footprint if outline is None else outline)
+        if given.dtype.kind == "O" and given.ndim == 1:  # Such as Shapely's points
+            given = np.asarray(labelled.poses("footprint", given.tolist(), (2,)))
     except ValueError:
         given = np.empty(0)
     if given.ndim == 0:

@@ -64,3 +64,36 @@ def test_vertices_along_an_edge_are_fine():
 def test_a_bad_footprint_is_refused_with_its_cause(given, words):
     with pytest.raises(rs.InvalidInputError, match=words):
         checked_outline(given)
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        lambda s: s.Polygon(TRIANGLE),
+        lambda s: s.Polygon(TRIANGLE).exterior,
+        lambda s: s.Polygon(TRIANGLE).exterior.coords,
+        lambda s: s.Polygon(TRIANGLE).__geo_interface__,
+        lambda s: s.Polygon([(x, y, 1.0) for x, y in TRIANGLE]),
+        lambda s: s.Polygon(TRIANGLE, [np.multiply(TRIANGLE, 0.1)]),
+        lambda s: s.MultiPolygon([s.Polygon(TRIANGLE)]),
+        lambda s: [s.Point(vertex) for vertex in TRIANGLE],
+    ],
+)
+def test_shapelys_shapes_are_read(shape):
+    vertices, rounding = checked_outline(shape(pytest.importorskip("shapely.geometry")))
+    assert (vertices.tolist(), rounding) == (np.array(TRIANGLE).tolist(), 0.0)
+
+
+@pytest.mark.parametrize(
+    ("shape", "words"),
+    [
+        (lambda s: s.Polygon(), "one polygon, got 0"),
+        (lambda s: s.box(0, 0, 1, 1).union(s.box(2, 0, 3, 1)), "one polygon, got 2: join them"),
+        (lambda s: s.LineString(TRIANGLE), "got a LineString: give it a width"),
+        (lambda s: s.Point(0, 0), "got a Point: give it a width"),
+        (lambda s: s.Polygon([(0, 0), (1, 1), (1, 0), (0, 1)]), "a simple polygon"),
+    ],
+)
+def test_a_shape_that_is_no_outline_is_named(shape, words):
+    with pytest.raises(rs.InvalidInputError, match=f"footprint must be .*{words}"):
+        checked_outline(shape(pytest.importorskip("shapely.geometry")))
