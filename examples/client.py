@@ -24,12 +24,14 @@ def main() -> None:
     request.options.turning_radius = 1.5
 
     future = client.call_async(request)
-    rclpy.spin_until_future_complete(node, future, timeout_sec=30.0)
+    # A node that avoids obstacles answers only once it has compiled, which can take minutes.
+    while not future.done() and client.service_is_ready():
+        rclpy.spin_until_future_complete(node, future, timeout_sec=1.0)
     response = future.result()
     node.destroy_node()
     rclpy.shutdown()
     if response is None:
-        sys.exit("The rs_planner node did not answer.")
+        sys.exit("The rs_planner node stopped before it answered.")
     if not response.success:
         sys.exit(f"Error {response.error_code}: {response.message}")
 

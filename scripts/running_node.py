@@ -4,9 +4,11 @@ import json
 import os
 import signal
 import subprocess
+import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +18,10 @@ from ament_index_python import get_package_prefix
 import rs_planner as rs
 from rs_planner.ros.conversion.geometry import planar_pose
 
-START_UP_SECONDS = 180.0  # the first start compiles, also on a slow computer
+READY = b"Ready: "
+"""What the node logs once it has compiled. How long that takes depends on the computer."""
 ANSWER_SECONDS = 30.0
+"""Counted only while the node is ready."""
 STOP_SECONDS = 10.0
 
 
@@ -27,27 +31,39 @@ class RunningNode:
     def __init__(self, process: subprocess.Popen[bytes], peer: Any) -> None:
         self.peer, self._process = peer, process
         self._clients: dict[str, Any] = {}
+        self.ready = threading.Event()
+        self.echo = threading.Thread(target=self._echo, daemon=True)
+        self.echo.start()
+
+    def _echo(self) -> None:
+        """Pass the node's log on, and notice when it is ready."""
+        assert self._process.stdout is not None
+        for line in self._process.stdout:
+            if READY in line:
+                self.ready.set()
+            with suppress(OSError):  # Even if nobody reads on, the node must be able to log.
+                print(line.decode(errors="replace"), end="", file=sys.stderr, flush=True)
 
     def call(self, kind: type, name: str, request: Any) -> Any:
         """Return the response of one of the planner's services, once that has appeared."""
         if name not in self._clients:
             self._clients[name] = self.peer.create_client(kind, f"rs_planner/{name}")
         client = self._clients[name]
-        self.until(lambda: client.wait_for_service(0.25), f"offer {name}", START_UP_SECONDS)
+        self.until(lambda: client.wait_for_service(0.25), f"offer {name}")
         future = client.call_async(request)
         self.until(future.done, f"answer {name}")
         return future.result()
 
-    def until(
-        self, is_done: Callable[[], bool], task: str, seconds: float = ANSWER_SECONDS
-    ) -> None:
+    def until(self, is_done: Callable[[], bool], task: str) -> None:
         """Wait for the planner to do something. Ends the program if it dies or takes too long."""
-        deadline = time.monotonic() + seconds
+        deadline = time.monotonic() + ANSWER_SECONDS
         while not is_done():
             if self._process.poll() is not None:
                 raise SystemExit(f"The node ended early, with status {self._process.returncode}.")
-            if time.monotonic() > deadline:
-                raise SystemExit(f"The node did not {task} within {seconds:.0f} s.")
+            if not self.ready.is_set():
+                deadline = time.monotonic() + ANSWER_SECONDS
+            elif time.monotonic() > deadline:
+                raise SystemExit(f"The node did not {task} within {ANSWER_SECONDS:.0f} s.")
             rclpy.spin_once(self.peer, timeout_sec=0.1)
 
 
@@ -57,7 +73,9 @@ def running_node(parameters: Mapping[str, Any]) -> Iterator[RunningNode]:
     namespace = f"/demo_{os.getpid()}"  # Keeps two runs apart that happen on the same domain.
     print(f"Starting planner_node on loopback, in ROS domain {domain} ...", flush=True)
     with _process(namespace, parameters) as process, _peer(namespace) as peer:
-        yield RunningNode(process, peer)
+        node = RunningNode(process, peer)
+        yield node
+    node.echo.join()
     print("\nThe node has stopped.", flush=True)
 
 
@@ -84,7 +102,7 @@ def _process(namespace: str, parameters: Mapping[str, Any]) -> Iterator[subproce
     command = [str(program), "--ros-args", "--remap", f"__ns:={namespace}"]
     for name, value in parameters.items():
         command += ["--param", f"{name}:={json.dumps(value)}"]
-    process = subprocess.Popen(command)
+    process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
     try:
         yield process
     finally:

@@ -55,6 +55,7 @@ def node_guide(model: Model, world: rs.OccupancyMap) -> Iterator[NodeGuide]:
     costs = parameters.pop("costs")
     parameters |= {f"costs.{name}": getattr(costs, name) for name in ("forward", "reverse", "cusp")}
     with running_node(parameters) as node:
+        node.until(node.ready.is_set, "get ready")
         guide = NodeGuide(node)
         guide.see(world)
         yield guide
