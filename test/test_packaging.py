@@ -16,7 +16,6 @@ import rs_planner as rs
 ROOT = Path(__file__).resolve().parents[1]
 MANIFEST = ElementTree.parse(ROOT / "package.xml")
 ROSDEP_KEYS = {
-    "hypothesis": "python3-hypothesis",
     "matplotlib": "python3-matplotlib",
     "numpy": "python3-numpy",
     "pandas": "python3-pandas",
@@ -54,6 +53,12 @@ def test_package_xml_names_what_a_robot_needs_and_nothing_else():
 def test_package_xml_names_the_python_packages_that_tests_import():
     needed = imported_keys("test") & set(ROSDEP_KEYS.values())
     assert needed <= declared("depend", "exec_depend", "test_depend")
+
+
+def test_what_rosdep_cannot_install_on_rhel_is_not_asked_for_and_not_needed():
+    """One key without a rule fails all of `rosdep install`, even if only tests need it."""
+    assert not {"python3-hypothesis", "python3-numba"} & {each.text for each in MANIFEST.iter()}
+    assert not {"hypothesis", "numba"} & imported_keys("test")
 
 
 def test_the_set_up_installs_what_pip_would():

@@ -1,6 +1,7 @@
 """The command that gives the running Python a Numba that works."""
 
 import os
+import re
 import sys
 
 import numpy as np
@@ -19,10 +20,9 @@ LAST_NUMPY_1 = "numpy==1.26.*"
 def install_command(*, replace: bool) -> str:
     """With `replace`, it takes the newest tested version in place of the installed one."""
     import platform
-    import shlex
     import sysconfig
 
-    words = [shlex.quote(sys.executable or "python3"), "-m pip install"]
+    words = [_quoted(sys.executable or "python3"), "-m pip install"]
     if sys.prefix == sys.base_prefix:  # Not in a virtual environment
         words.append("--user")
         if os.path.exists(os.path.join(sysconfig.get_path("stdlib"), "EXTERNALLY-MANAGED")):
@@ -36,3 +36,17 @@ def install_command(*, replace: bool) -> str:
     if np.__version__.startswith("1."):
         words.append(f'"{LAST_NUMPY_1}"')
     return " ".join([*words, f'"{COVERAGE}"'])
+
+
+def _quoted(program: str) -> str:
+    """The path as a shell takes it, and on Windows as both cmd and PowerShell do.
+
+    cmd knows no single quotes, and PowerShell takes a line that begins with a quote for a string.
+    Both run a path in which the names of single folders are in double quotes.
+    """
+    import shlex
+
+    if sys.platform != "win32":
+        return shlex.quote(program)
+    names = program.split("\\")
+    return "\\".join(name if re.fullmatch(r"[\w.:-]*", name) else f'"{name}"' for name in names)

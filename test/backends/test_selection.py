@@ -110,3 +110,17 @@ def test_in_a_virtual_environment_on_an_intel_mac_the_command_takes_a_wheel(monk
     monkeypatch.setattr(np, "__version__", "2.3.0")
     wanted = """'/my env/py' -m pip install "numba<0.63" "coverage>=7.6.1\""""
     assert install_command(replace=False) == wanted
+
+
+@pytest.mark.parametrize(
+    ("program", "typed"),
+    [
+        (r"C:\env\Scripts\python.exe", r"C:\env\Scripts\python.exe"),
+        (r"C:\Program Files (x86)\Py\python.exe", r'C:\"Program Files (x86)"\Py\python.exe'),
+        (r"C:\Users\O'Neil\python.exe", r"""C:\Users\"O'Neil"\python.exe"""),
+    ],
+)
+def test_on_windows_the_command_suits_both_cmd_and_powershell(program, typed, monkeypatch):
+    for name, value in ("prefix", "env"), ("executable", program), ("platform", "win32"):
+        monkeypatch.setattr(sys, name, value)
+    assert install_command(replace=False).startswith(f"{typed} -m pip install numba ")
