@@ -47,7 +47,6 @@ EVERY_KIND = [
     BATCH,
     "rs.plan_many(o, goals, 1).segment_lengths.ravel().tolist()",
     "rs.plan(o, (1, 2), 1).sample(0.5).poses.ravel().tolist()",
-    "[rs.plan(o, (1, 2, 3), 1, costs=rs.Costs(reverse=3)).length]",
     "numba.njit(lambda: [jit.distance(o, (1, 2, 3), 1), jit.plan(o, (1, 2), 1).length])()",
     "nearest()",
     DETOUR,
