@@ -10,6 +10,7 @@ import numpy as np
 
 from rs_planner.backends.compiler import compiled_for
 from rs_planner.backends.selection import numba_error, or_refusal, uses_numba, wait_if_hurried
+from rs_planner.errors import MissingDependencyError
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -39,13 +40,19 @@ def native(function: F) -> F:
 
 @functools.cache
 def _native(function: Callable[..., Any]) -> Callable[..., Any]:
-    machine_code = None
+    machine_code, has_failed = None, False
 
     def call(*arguments: Any) -> Any:
-        nonlocal machine_code
+        nonlocal machine_code, has_failed
         if machine_code is None:
             require_numba()
-            machine_code = or_refusal(lambda: compiled_for(function, arguments))
+            if has_failed:  # Another try would take as long, and end the same way.
+                raise numba_error()
+            try:
+                machine_code = or_refusal(lambda: compiled_for(function, arguments))
+            except MissingDependencyError:
+                has_failed = True
+                raise
         return machine_code(*arguments)
 
     return call

@@ -151,6 +151,24 @@ def test_an_entry_that_cannot_be_compiled_costs_no_other():
     assert said.startswith("Numba cannot compile one part") and "compiled_forest" in said
 
 
+def test_what_needs_numba_and_cannot_be_compiled_is_tried_once_and_refused_each_time():
+    prelude = """
+from rs_planner.backends import native
+real, tries = native.compiled_for, []
+native.compiled_for = lambda *arguments: tries.append(1) or real(*arguments)
+def unknown_to_numba(x): return x.nothing
+def refusal():
+    try:
+        native.native(unknown_to_numba)(1.0)
+    except rs.MissingDependencyError as error:
+        return str(error)
+"""
+    found = outcome(["refusal()", "refusal()", "len(tries)"], prelude)
+    first, second, tries = found["answers"]
+    assert "needs Numba, but compiling failed with TypingError" in first
+    assert (second, tries, found["backend"], found["failed"]) == (first, 1, "numba", [])
+
+
 def test_compiled_code_keeps_distances_if_it_cannot_have_objects():
     call = "numba.njit(lambda: jit.distance(o, (0, 2, np.pi), 1))(), jit.plan(o, (5, 0), 1).length"
     found = outcome([call], "sys.modules['rs_planner.jit.stand_ins'] = None")
