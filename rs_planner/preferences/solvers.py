@@ -59,7 +59,9 @@ search_round = entry_to(
 )
 long_strokes = entry_to(search_strokes, "f8(UniTuple(f8, 13), f8[::1], f8[::1], f8[:, ::1])")
 extend_chain = entry_to(
-    extend, "void(f8[:, :, :, :, ::1], f8, f8, f8[:, ::1], i4[:, :, ::1])", on_arrays=True
+    extend,
+    "void(f8[:, :, :, :, ::1], f8, f8, f8[:, ::1], f8[:, :, ::1], i4[:, :, ::1])",
+    on_arrays=True,
 )
 _lengths = entry_to(fill_lengths, "void(f8[:, ::1], i8)", on_arrays=True)
 _one_way = entry_to(fill_one_way, "void(f8[:, ::1], i8, f8)", on_arrays=True)

@@ -1,6 +1,5 @@
 """`plan_through`: one path through waypoints."""
 
-import dataclasses
 import itertools
 import math
 import operator
@@ -10,28 +9,21 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from rs_planner import checks
-from rs_planner.costs import Costs, weights_of
+from rs_planner.checks import Pose
+from rs_planner.costs import Costs
 from rs_planner.errors import InvalidInputError, LimitError
-from rs_planner.kernel.objective import EVEN
 from rs_planner.path import Path, join, make_path
 from rs_planner.preferences.goal import plan_preferred
 from rs_planner.preferences.options import Preferences
 from rs_planner.preferences.pacing import Check, paced
-from rs_planner.preferences.strokes import in_radii
-from rs_planner.preferences.tally import LOOP
-from rs_planner.preferences.through.final_straight import (
-    FinalStraight,
-    final_straight,
-    straight_beside,
-)
-from rs_planner.preferences.through.leg_strokes import mended_legs
-from rs_planner.preferences.through.legs import Query, legs_of
-from rs_planner.preferences.through.near_waypoints import eased
-from rs_planner.preferences.through.smooth.route import smooth_legs
+from rs_planner.preferences.through.route import route_of
+from rs_planner.preferences.through.tolerances import cheapest_legs
 from rs_planner.shortest import single
 from rs_planner.tables import labelled
 
 MAX_WAYPOINTS = 100_000
+
+Places = list[tuple[float, ...]]
 
 
 def plan_through(
@@ -97,105 +89,37 @@ def plan_preferred_through(
     """`plan_through`. `check` is called every few milliseconds, and may raise to end the work."""
     pose, places = checks.pose("start", start), checked_waypoints(waypoints, check)
     radius = checks.positive("turning_radius", turning_radius)
-    weights = weights_of(preferences.costs, radius)
     for index, (here, there) in enumerate(itertools.pairwise(paced([pose, *places], check))):
         if not single.record((here[0], here[1], 0.0), there, radius)[0] >= 0.0:
             raise checks.overflow(_name(index), pose, there, "turning_radius", radius)
 
-    query = Query(pose, places, radius, preferences, weights, check)
-    if preferences.sharpness is None:
-        legs = _with_jumps(query)
-    elif len(places) == 1:
-        legs = [plan_preferred(pose, places[0], radius, preferences)]
-    else:
-        legs = smooth_legs(query, _with_jumps)
+    legs = _legs(pose, places, radius, preferences, check)
     path = join(paced(legs, check), waypoints=True)
     if not path.length < math.inf:
         raise checks.overflow(_name(len(places) - 1), pose, places[-1], "turning_radius", radius)
     return path
 
 
-def _with_jumps(query: Query) -> list[Path]:
-    """The legs under all preferences but `sharpness`."""
-    legs, preferences = _best_legs(query), query.preferences
-    if preferences.min_stroke:
-        legs = _with_long_strokes(query, legs)
-    if preferences.position_tolerance or preferences.waypoint_tolerance:
-        legs = _within_tolerances(query, legs)
-    return legs
-
-
-def _with_long_strokes(query: Query, legs: list[Path]) -> list[Path]:
-    """The headings that led to a short stroke may be poor ones now, so others get a try too."""
-    mended = mended_legs(query, legs)
-    if mended is legs or len(legs) == 1:
-        return mended
-    weights = query.weights or EVEN
-    overrun = in_radii(query.preferences.min_stroke, query.radius)
-    cusp = weights.cusp + 0.5 * overrun * (weights.forward + weights.reverse)
-    wary = _best_legs(query._replace(weights=weights._replace(cusp=cusp)))
-    return min(mended, mended_legs(query, wary), key=query.tally)
-
-
-def _within_tolerances(query: Query, exact: list[Path]) -> list[Path]:
-    """The exact legs, or ones that save a loop or a cusp by missing waypoints or the goal."""
-    preferences, tally = query.preferences, query.tally(exact)
-    beginnings = [exact]
-    may_save = tally.cusps or tally.length > LOOP
-    if may_save and preferences.approach and preferences.waypoint_tolerance and len(exact) > 1:
-        beside = straight_beside(query.places, preferences, query.check)
-        if beside:
-            onto = _legs_onto(beside[1], query._replace(places=beside[0]))
-            beginnings.append(mended_legs(query, onto))
-    best = exact
-    for legs in beginnings:
-        found = eased(query, legs)
-        if query.tally(found).saves(tally):
-            best, tally = found, query.tally(found)
-    return best
-
-
-def _best_legs(query: Query) -> list[Path]:
-    """One for each waypoint. The approach lies within the last, or runs through several."""
-    _, places, radius, preferences, _, check = query
-    if not preferences.approach or len(places) == 1:
-        return legs_of(query)
-    goal = places[-1]
-    repeats = sum(1 for _ in itertools.takewhile(goal[:2].__eq__, paced(places[-2::-1], check)))
-    if repeats:  # Without a heading of their own, they ask for nothing that the goal does not.
-        legs = _best_legs(query._replace(places=[*places[: -1 - repeats], goal]))
-        return legs + [make_path(legs[-1].end, legs[-1].end, [])] * repeats
-    straight = final_straight(places, radius, preferences, check)
-    if straight is None:
-        return legs_of(query)
-    loose = dataclasses.replace(preferences, approach=0.0)
-    legs = legs_of(query._replace(preferences=loose))
-    curvature, length = _last_segment(paced(legs[::-1], check))
-    if curvature == 0.0 and length / preferences.approach >= 1.0:
-        return legs
-    return min(_legs_onto(straight, query), legs_of(query), key=query.cost)
-
-
-def _last_segment(backwards: Iterable[Path]) -> tuple[float, float]:
-    """Its curvature and length, across the waypoints on it."""
-    segments = (segment for leg in backwards for segment in reversed(leg.segments))
-    for (curvature, _), run in itertools.groupby(segments, lambda s: (s[0], s[1] > 0.0)):
-        return curvature, sum(reversed([length for _, length in run]))
-    return 0.0, 0.0
-
-
-def _legs_onto(straight: FinalStraight, query: Query) -> list[Path]:
-    """To the first waypoint on the final straight, and then along it."""
-    first = len(query.places) - len(straight.metres_left)
-    poses = [
-        (place[0], place[1], straight.yaw) for place in paced(query.places[first:], query.check)
-    ]
-    before = Preferences(approach=straight.approach, costs=query.preferences.costs)
-    legs = legs_of(query._replace(places=[*query.places[:first], poses[0]], preferences=before))
-    stops = zip(paced(poses, query.check), reversed(straight.metres_left), strict=True)
-    for (here, far), (there, near) in itertools.pairwise(stops):
-        length = math.copysign(far - near, query.preferences.approach)
-        legs.append(make_path(here, there, [(0.0, length)]))
+def _legs(
+    start: Pose, places: Places, radius: float, preferences: Preferences, check: Check
+) -> list[Path]:
+    """One for each waypoint. That of one which only repeats the one before it is empty."""
+    kept, before = [], tuple(start)
+    for index, place in enumerate(paced(places, check)):
+        if index == len(places) - 1 or place != before[: len(place)]:
+            kept.append(index)
+            before = place
+    if len(kept) == 1:
+        found = [plan_preferred(start, places[-1], radius, preferences)]
+    else:
+        distinct = [places[index] for index in paced(kept, check)]
+        found = cheapest_legs(route_of(start, distinct, radius, preferences, check))
+    legs: list[Path] = []
+    pose = start
+    for index, leg in zip(paced(kept, check), found, strict=True):
+        legs += [make_path(pose, pose, [])] * (index - len(legs))
+        legs.append(leg)
+        pose = leg.end
     return legs
 
 
@@ -203,7 +127,7 @@ def _name(index: int) -> str:
     return f"waypoints[{index}]"
 
 
-def checked_waypoints(waypoints: Any, check: Check = lambda: None) -> list[tuple[float, ...]]:
+def checked_waypoints(waypoints: Any, check: Check = lambda: None) -> Places:
     waypoints = labelled.waypoints("waypoints", waypoints)
     try:
         if isinstance(waypoints, str | bytes | dict | set | frozenset):

@@ -1,1 +1,1 @@
-"""The legs of a path through waypoints: their headings, their strokes and their near misses."""
+"""The solver for waypoints: one dynamic programme over candidate states."""

@@ -79,7 +79,9 @@ def test_an_approach_runs_past_noisy_waypoints():
 def test_one_wild_point_does_not_spoil_the_rest():
     waypoints = noisy([(0, 4)], 0.1, 0.01)
     waypoints[20, 1] += 0.5
-    assert cusps(eased(waypoints, 1, 0.05)) <= 2
+    path = eased(waypoints, 1, 0.05)
+    assert path.length < 6.5
+    assert cusps(eased(waypoints, 1, 0.05, costs=USUAL)) <= 2
 
 
 def test_each_tolerance_is_for_its_own_places():

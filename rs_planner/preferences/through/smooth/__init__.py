@@ -1,1 +1,0 @@
-"""`sharpness` along waypoints, where the curvature is chosen with the heading."""

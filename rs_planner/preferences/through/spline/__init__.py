@@ -1,0 +1,1 @@
+"""Proposes states on a spline of clothoids, where waypoints are too close for any grid."""
