@@ -14,6 +14,7 @@ import importlib.util
 import math
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -54,8 +55,10 @@ def in_the_open() -> None:
     table = np.random.default_rng(0).uniform((-5, -5, -math.pi), (5, 5, math.pi), (GOALS, 3))
     goals = list(map(tuple, table.tolist()))
 
-    def lengths(width: int = 3) -> list[float]:
-        return [rs.plan(ORIGIN, goal[:width], 1.0, sharpness=1.0).length for goal in goals]
+    def lengths(width: int = 3, **options: Any) -> list[float]:
+        return [
+            rs.plan(ORIGIN, goal[:width], 1.0, sharpness=1.0, **options).length for goal in goals
+        ]
 
     ratio = float(np.mean(lengths()) / rs.distance(ORIGIN, table, 1.0).mean())
     report(
@@ -72,6 +75,8 @@ def in_the_open() -> None:
         queries = seconds / (best_time(ompl_loop(table)) / GOALS)
         report("  In OMPL's queries", f"{queries:.1f}", "or at most 10", queries <= 10.0)
     report("One plan to a position", f"{best_time(lambda: lengths(2), 2) / GOALS * 1e6:.1f} µs")
+    seconds = best_time(lambda: lengths(start_curvature=0.0), 2) / GOALS
+    report("One plan from a rolling start", f"{seconds * 1e6:.1f} µs")
 
 
 def time_over_plain(planner: rs.Planner, problem: Problem, sharpness: float) -> float:

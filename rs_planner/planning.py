@@ -12,8 +12,9 @@ from rs_planner.kernel.queries import loops
 from rs_planner.option_table import OFF, options_of
 from rs_planner.path import Path
 from rs_planner.preferences import many
-from rs_planner.preferences.goal import plain_path, plan_preferred
+from rs_planner.preferences.goal import plan_preferred
 from rs_planner.preferences.options import Preferences
+from rs_planner.preferences.plain import plain_path
 from rs_planner.preferences.smooth.goal import quick_path
 from rs_planner.shortest import single
 from rs_planner.shortest.batch import PathBatch

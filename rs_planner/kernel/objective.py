@@ -22,6 +22,11 @@ EVEN = Weights(1.0, 1.0, 0.0)
 """The cost is then the length."""
 
 
+def gear_of(length: float) -> float:
+    """1 for a length driven forward, −1 for one in reverse, and 0 for none."""
+    return 1.0 if length > 0.0 else -1.0 if length < 0.0 else 0.0
+
+
 def prices(weights: Weights, gear: float) -> tuple[float, float]:
     """The price of this gear, and of the other."""
     if gear > 0.0:

@@ -31,7 +31,7 @@ from rs_planner.obstacles.space.waypoints import Departure, Waypoint, free_pose_
 from rs_planner.path import Path, Segment, make_path
 from rs_planner.planning import plan
 from rs_planner.preferences.options import Preferences
-from rs_planner.preferences.tally import lengths_of, strokes_of
+from rs_planner.preferences.target import lengths_of, strokes_of
 
 _BRIEF = 1 << 12
 """Nodes of a search that is only to beat a path at hand: a few milliseconds."""

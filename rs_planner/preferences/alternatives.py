@@ -14,7 +14,7 @@ from rs_planner.kernel.geometry.tolerances import EPSILON
 from rs_planner.kernel.words.all_words import MOST_ROUTES
 from rs_planner.path import Path, make_path
 from rs_planner.preferences import solvers
-from rs_planner.preferences.goal import path_of, plain_path
+from rs_planner.preferences.plain import path_of, plain_path
 
 TIE = 1e-12  # Of the length. Two solvers' roundings of one length lie this close.
 

@@ -11,6 +11,7 @@ from rs_planner.backends.ops import PI, wrap
 from rs_planner.costs import Costs, weights_of
 from rs_planner.kernel.geometry.curve import Curve
 from rs_planner.kernel.geometry.frame import to_local
+from rs_planner.kernel.goal_region import GoalRegion
 from rs_planner.kernel.objective import Weights
 from rs_planner.kernel.queries import loops, priced
 from rs_planner.preferences import solvers
@@ -116,6 +117,7 @@ def _weighted(
 
 def _best_headings(goals: Any, weights: Any) -> list[float]:
     """For rows of (x, y, 0, noise), in the start's frame."""
-    any_heading = PI, 0.0, 0.0, 0.0, 0.0  # The tolerance, and no other preference
-    pairs = zip(goals.tolist(), weights.tolist(), strict=True)
-    return [best_offset((*goal, *any_heading, *each), Weights(*each)) for goal, each in pairs]
+    return [
+        best_offset(GoalRegion(x, y, 0.0, PI, 0.0, 0.0, 0.0), noise, Weights(*prices))
+        for (x, y, _, noise), prices in zip(goals.tolist(), weights.tolist(), strict=True)
+    ]

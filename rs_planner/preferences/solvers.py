@@ -55,9 +55,13 @@ cheapest = entry_to(_cheapest, "UniTuple(f8, 8)(UniTuple(f8, 4), UniTuple(f8, 3)
 _cheapest_each = entry_to(_fill_cheapest, "void(f8[:, ::1], f8[:, ::1], f8[:, ::1])")
 all_curves = entry_to(fill_curves, "i8(f8, f8, f8, f8, f8[:, ::1])")
 search_round = entry_to(
-    next_round, "Tuple((i8, f8))(UniTuple(f8, 12), f8[:, ::1], f8[:, ::1], i8, i8)"
+    next_round,
+    "Tuple((i8, f8))(UniTuple(f8, 7), f8, UniTuple(f8, 3), f8[:, ::1], f8[:, ::1], i8, i8)",
 )
-long_strokes = entry_to(search_strokes, "f8(UniTuple(f8, 13), f8[::1], f8[::1], f8[:, ::1])")
+long_strokes = entry_to(
+    search_strokes,
+    "f8(UniTuple(f8, 7), f8, UniTuple(f8, 3), UniTuple(f8, 3), f8[::1], f8[::1], f8[:, ::1])",
+)
 extend_chain = entry_to(
     extend,
     "void(f8[:, :, :, :, ::1], f8, f8, f8[:, ::1], f8[:, :, ::1], i4[:, :, ::1])",

@@ -7,14 +7,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from rs_planner.backends.ops import PI, wrap
-from rs_planner.kernel.objective import EVEN, Weights
+from rs_planner.kernel.objective import Weights
 from rs_planner.kernel.weighted.long_strokes import HEADING_STEP, PIECES, TRIAL, WORK_ROWS
 from rs_planner.path import Path, make_path
 from rs_planner.preferences import solvers
-from rs_planner.preferences.options import Preferences
 from rs_planner.preferences.pacing import Check, paced
-from rs_planner.preferences.tally import lengths_of, strokes_of
-from rs_planner.preferences.target import best_offset, local_goal
+from rs_planner.preferences.target import (
+    GoalQuery,
+    allowed_offsets,
+    best_offset,
+    lengths_of,
+    local_goal,
+    strokes_of,
+)
 
 Piece = tuple[float, float]  # Curvature and length
 
@@ -35,51 +40,32 @@ def obeys(strokes: Sequence[float], least: float) -> bool:
     return len(strokes) < 2 or min(map(abs, strokes)) >= least * (1.0 - SPARE)
 
 
-def with_long_strokes(
-    path: Path,
-    goal: tuple[float, ...],
-    radius: float,
-    preferences: Preferences,
-    weights: Weights | None,
-) -> Path:
-    """The path itself if it obeys `min_stroke`, and else the cheapest found that does."""
-    if obeys(strokes_of(lengths_of([path])), preferences.min_stroke):
-        return path
-    found = planned_anew(path, goal, radius, preferences, weights)
-    return lengthened([found], preferences.min_stroke)[0]
+def has_long_strokes(path: Path, min_stroke: float) -> bool:
+    return not min_stroke or obeys(strokes_of(lengths_of([path])), min_stroke)
 
 
-def planned_anew(
-    path: Path,
-    goal: tuple[float, ...],
-    radius: float,
-    preferences: Preferences,
-    weights: Weights | None,
-    before: float = 0.0,
-    after: float = 0.0,
-) -> Path:
-    """The way from the path's start to its goal that is cheapest once it has been `lengthened`.
+def planned_anew(query: GoalQuery, path: Path, before: float = 0.0, after: float = 0.0) -> Path:
+    """In place of the cheapest plain path, the one that is cheapest once it has been `lengthened`.
 
     `before` and `after` are the signed metres of the strokes that adjoin its two ends.
     """
-    local, yaw = local_goal(path.start, goal, radius, preferences)
-    least = in_radii(preferences.min_stroke, radius) * (1.0 + SPARE)
-    offsets = [path.end[2] - yaw, -local.phi]
-    if local.tolerance:
-        offsets += [best_offset((*local, 0.0, 0.0, *way), way) for way in ONE_WAY]
-        offsets += AROUND if local.approach else ()
-    strokes = before / radius, (preferences.approach + after) / radius, least
-    rows = np.zeros((WORK_ROWS, TRIAL))
-    task = (*local, *strokes, *(weights or EVEN))
-    offsets = local.allowed(offsets)
+    (local, noise), goal, radius = local_goal(query), query.goal, query.radius
+    least = in_radii(query.min_stroke, radius) * (1.0 + SPARE)
+    offsets = [path.end[2] - goal.yaw, -local.yaw]
+    if goal.heading_tolerance:
+        offsets += [best_offset(local, noise, way) for way in ONE_WAY]
+        offsets += AROUND if goal.approach else ()
+    offsets = allowed_offsets(local, offsets)
     apart: list[float] = []
     for offset in offsets:
         if all(abs(wrap(offset - other)) > HEADING_STEP for other in apart):
             apart.append(offset)
-    offset = solvers.long_strokes()(task, np.array(offsets), np.array(apart), rows)
+    strokes = before / radius, (goal.approach + after) / radius, least
+    rows, headings = np.zeros((WORK_ROWS, TRIAL)), (np.array(offsets), np.array(apart))
+    offset = solvers.long_strokes()(local, noise, strokes, query.weights, *headings, rows)
     pieces = [(turn / radius, length * radius) for turn, length in rows[:PIECES, :2].tolist()]
-    end = goal[0], goal[1], wrap(yaw + offset)
-    return make_path(path.start, end, [*pieces, (0.0, preferences.approach)])
+    end = goal.x, goal.y, wrap(goal.yaw + offset)
+    return make_path(path.start, end, [*pieces, (0.0, goal.approach)])
 
 
 def lengthened(legs: Sequence[Path], least: float, check: Check = lambda: None) -> list[Path]:

@@ -44,7 +44,8 @@ DOUBT = 2.0
 # Of a stroke's least length: what it is given on top. One that only hides a jump gets more, since
 # its least length moves with that of the word.
 SPARE, MOVING_SPARE = 1e-9, 0.01
-FIRST_DESCENT, DESCENT_DECAY = 1.0, 0.7  # Of the scale, and of the step before
+DESCENT_SHARE = 0.8  # Of a corner's mean length: the first step downhill, in a short word
+DESCENT_DECAY = 0.75  # Of the step before
 PROMISE = 0.04  # Of the cost. What a step downhill may be hoped to save.
 
 
@@ -59,7 +60,7 @@ def fit(
     word, rows, goal = work.word, work.rows, task.goal
     has_freedom = count > (3 if goal.heading_tolerance == 0.0 else 2)
     descents = descents if has_freedom else 0
-    setbacks, last, moved, downhill = 0, math.inf, math.inf, FIRST_DESCENT
+    setbacks, last, moved, downhill = 0, math.inf, math.inf, 1.0
     for done in range(MOST_STEPS + descents):
         cost, length = cost_of(word, count, task)
         hope = 1.0 + PROMISE * max(descents - done, 0)
@@ -77,7 +78,8 @@ def fit(
         if setbacks > MOST_SETBACKS or not error < math.inf:
             break
 
-        _begin_step(word, count, task, rows, downhill * _scale(task, length) * (done < descents))
+        wished = downhill * _scale(task, DESCENT_SHARE * length / count) if done < descents else 0.0
+        _begin_step(word, count, task, rows, wished)
         damping = DAMPING * minimum(size, 1.0)
         # Once it is there, what remains of the miss would only blur the rest.
         off = (0.0, 0.0) if is_there else (off_x, off_y)

@@ -12,8 +12,8 @@ import math
 from typing import Any, NamedTuple
 
 from rs_planner.backends.compiler import not_inlined
-from rs_planner.backends.ops import PI, atan2, sincos, sqrt, wrap
-from rs_planner.kernel.geometry.tolerances import ANGLE_NOISE
+from rs_planner.backends.ops import PI, atan2, sqrt, wrap
+from rs_planner.kernel.goal_region import GoalRegion, allows_heading, approach_start, heading_excess
 from rs_planner.kernel.objective import Weights, allows_cusps, toll
 from rs_planner.kernel.weighted.cheapest import COSTS, NOISE, PHI, X, Y
 from rs_planner.kernel.weighted.free_ends import (
@@ -47,30 +47,21 @@ WORTH_A_ROUND = 1e-10  # Radii that narrowing down must stand to gain
 
 
 class Target(NamedTuple):
-    """A goal in the start's frame, with the preferences that bear on its heading."""
+    """A goal in the start's frame and in radii, and how far rounding may have moved it."""
 
-    x: float
-    y: float
-    phi: float
+    goal: GoalRegion
     noise: float
-    tolerance: float  # π for a free heading
-    either: float  # 1 if the opposite heading will do, else 0
-    approach: float
-    before: float  # The gear in which the vehicle arrives at the start, or 0
-    hint: float  # An offset to try besides the search's own
-    forward: float
-    reverse: float
-    cusp: float
 
 
-def next_round(numbers: Any, table: Any, samples: Any, known: int, count: int) -> tuple[int, float]:
+def next_round(
+    goal: Any, noise: float, prices: Any, table: Any, samples: Any, known: int, count: int
+) -> tuple[int, float]:
     """Take in the prices of the samples from `known` to `count`, and propose more.
 
     Begin with both at zero. Returns the new count, which stays the same once the search is over,
     and the best offset so far.
     """
-    target = Target(*numbers)
-    weights = Weights(target.forward, target.reverse, target.cusp)
+    target, weights = Target(GoalRegion(*goal), noise), Weights(*prices)
     if count == 0:
         end, best = _first_samples(target, weights, samples), 0
     else:
@@ -80,42 +71,32 @@ def next_round(numbers: Any, table: Any, samples: Any, known: int, count: int) -
         if _needs_grid(target, weights):
             end = _narrow_minima(target, samples, count, samples[COST, best])
     for i in range(count, end):
-        column, phi = i - count, wrap(target.phi + samples[OFFSET, i])
-        table[X, column], table[Y, column] = approach_begins(
-            target.x, target.y, phi, target.approach
-        )
+        column, phi = i - count, wrap(target.goal.yaw + samples[OFFSET, i])
+        table[X, column], table[Y, column] = approach_start(target.goal, phi)
         table[PHI, column], table[NOISE, column] = phi, target.noise
     return end, samples[OFFSET, best]
 
 
-def approach_begins(x: float, y: float, phi: float, approach: float) -> tuple[float, float]:
-    sin, cos = sincos(phi)
-    return x - approach * cos, y - approach * sin
-
-
-def allows(tolerance: float, either: float, offset: float) -> bool:
-    """Whether a heading this far from the goal's, within ±π, will do."""
-    return abs(offset) <= tolerance or (either != 0.0 and abs(offset) >= PI - tolerance)
-
-
 def _needs_grid(target: Target, weights: Weights) -> bool:
     weighted = allows_cusps(weights) and (weights.forward != weights.reverse or weights.cusp > 0.0)
-    near = target.x * target.x + target.y * target.y < WEIGHTED_REACH**2
-    return target.tolerance > 0.0 and (target.approach != 0.0 or (weighted and near))
+    near = target.goal.x * target.goal.x + target.goal.y * target.goal.y < WEIGHTED_REACH**2
+    return target.goal.heading_tolerance > 0.0 and (
+        target.goal.approach != 0.0 or (weighted and near)
+    )
 
 
 def _first_samples(target: Target, weights: Weights, samples: Any) -> int:
     """In the order in which they win ties: the simplest form, then forward, then left."""
-    count, limit, slack = 0, target.tolerance, PROPOSAL_SLACK * slack_for(target.noise)
+    count, limit, slack = 0, target.goal.heading_tolerance, PROPOSAL_SLACK * slack_for(target.noise)
     if limit > 0.0:
-        if abs(target.y) <= slack:
-            count = _add(target, samples, count, -target.phi)
+        if abs(target.goal.y) <= slack:
+            count = _add(target, samples, count, -target.goal.yaw)
         for form in range(FORMS):
             for gear in (1.0, -1.0):
                 for side in (1.0, -1.0):
                     heading = side * _closed_form(form, target, weights, gear, side, slack)
-                    count = _add(target, samples, count, heading - target.phi)
-    for offset in (limit, -limit, PI - limit, limit - PI, target.hint):
+                    count = _add(target, samples, count, heading - target.goal.yaw)
+    for offset in (limit, -limit, PI - limit, limit - PI, 0.0):
         count = _add(target, samples, count, offset)
     return _add_grid(target, weights, samples, count) if _needs_grid(target, weights) else count
 
@@ -124,11 +105,11 @@ def _first_samples(target: Target, weights: Weights, samples: Any) -> int:
 def _closed_form(
     form: int, target: Target, weights: Weights, gear: float, side: float, slack: float
 ) -> float:
-    sight = sight_of(target.x, side * target.y)
+    sight = sight_of(target.goal.x, side * target.goal.y)
     if form == 0:
         return along_straight(sight, NO_BEND, gear, slack)
     if form == 1:
-        return after_two_arcs(sight, target.approach, gear, slack)
+        return after_two_arcs(sight, target.goal.approach, gear, slack)
     if form == 2:
         return along_straight(sight, bend_for(gear, weights), gear, slack)
     return after_three_arcs(sight, gear, slack)
@@ -138,17 +119,24 @@ def _add_grid(target: Target, weights: Weights, samples: Any, count: int) -> int
     for step in range(round(2.0 * PI / GRID_STEP)):
         count = _add(target, samples, count, step * GRID_STEP)
     # A short approach after a straight in the other gear has two minima, close to either side.
-    swerve = 2.0 * atan2(abs(target.approach), 1.0)
+    swerve = 2.0 * atan2(abs(target.goal.approach), 1.0)
     if 0.0 < swerve < 2.0 * GRID_STEP:
-        gear = -math.copysign(1.0, target.approach)
+        gear = -math.copysign(1.0, target.goal.approach)
         for form, side in ((0, 1.0), (0, -1.0), (2, 1.0), (2, -1.0)):
-            offset = side * _closed_form(form, target, weights, gear, side, 0.0) - target.phi
+            offset = side * _closed_form(form, target, weights, gear, side, 0.0) - target.goal.yaw
             count = _add(target, samples, count, offset + swerve)
             count = _add(target, samples, count, offset - swerve)
     # From afar and with a long approach, the minima crowd around the bearing of the goal.
-    distance, lever = sqrt(target.x * target.x + target.y * target.y), abs(target.approach)
+    distance, lever = (
+        sqrt(target.goal.x * target.goal.x + target.goal.y * target.goal.y),
+        abs(target.goal.approach),
+    )
     if min(distance, lever) > CORRIDOR:
-        middle = atan2(target.y, target.x) + (PI if target.approach < 0.0 else 0.0) - target.phi
+        middle = (
+            atan2(target.goal.y, target.goal.x)
+            + (PI if target.goal.approach < 0.0 else 0.0)
+            - target.goal.yaw
+        )
         width = CORRIDOR / distance + CORRIDOR / lever
         for step in range(-CORRIDOR_STEPS, CORRIDOR_STEPS + 1):
             count = _add(target, samples, count, middle + width * step / CORRIDOR_STEPS)
@@ -159,7 +147,7 @@ def _add_grid(target: Target, weights: Weights, samples: Any, count: int) -> int
 def _add(target: Target, samples: Any, count: int, offset: float) -> int:
     """Append an offset, unless it is not allowed or is there already. Returns the new count."""
     offset = wrap(offset)
-    if not allows(target.tolerance + ANGLE_NOISE, target.either, offset):
+    if not allows_heading(target.goal, target.goal.yaw + offset):
         return count
     below, nearest = count, math.inf
     for i in range(count):
@@ -183,9 +171,10 @@ def _turn_up(offset: float, other: float) -> float:
 def _cost_in(table: Any, column: int, target: Target, weights: Weights) -> float:
     least = math.inf
     for row in range(4):
-        first_gear, last_gear = 1.0 - 2.0 * (row // 2), 1.0 - 2.0 * (row % 2)
-        tolls = toll(target.before, first_gear, weights) + toll(last_gear, target.approach, weights)
-        least = min(least, table[COSTS + row, column] + tolls)
+        last_gear = 1.0 - 2.0 * (row % 2)
+        least = min(
+            least, table[COSTS + row, column] + toll(last_gear, target.goal.approach, weights)
+        )
     return least
 
 
@@ -233,7 +222,7 @@ def _narrow_minima(target: Target, samples: Any, count: int, least: float) -> in
 def _neighbour(target: Target, samples: Any, count: int, i: int, link: int) -> tuple[float, float]:
     """How far the next priced sample is, and how much dearer. An interval's end is a wall."""
     here, side = samples[OFFSET, i], 1.0 if link == ABOVE else -1.0
-    if not allows(target.tolerance, target.either, wrap(here + side * SAME_HEADING)):
+    if heading_excess(target.goal, target.goal.yaw + here + side * SAME_HEADING) != 0.0:
         return RESOLUTION, math.inf
     other = int(samples[link, i])
     while other >= count:

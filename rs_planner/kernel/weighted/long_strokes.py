@@ -12,9 +12,9 @@ from rs_planner.backends.compiler import not_inlined
 from rs_planner.backends.ops import sincos, sqrt, wrap
 from rs_planner.kernel.geometry.curve import Curve
 from rs_planner.kernel.geometry.sampling import advance
-from rs_planner.kernel.objective import Weights, prices, toll
+from rs_planner.kernel.goal_region import GoalRegion, allows_heading, approach_start
+from rs_planner.kernel.objective import Weights, cost_of_segments, prices, toll
 from rs_planner.kernel.weighted.cheapest import REACH
-from rs_planner.kernel.weighted.heading_search import allows, approach_begins
 from rs_planner.kernel.weighted.one_way import TIE_SLACKS, slack_for
 from rs_planner.kernel.weighted.pricing import (
     PRICED_SHAPES,
@@ -44,31 +44,27 @@ STEERING_STEP = 0.25
 HEADING_STEP = 0.25  # Radians
 
 
-class Task(NamedTuple):
+class StrokeTask(NamedTuple):
     """A goal in the start's frame, and all that bears on the way there. Lengths are in radii."""
 
-    x: float
-    y: float
-    phi: float
+    goal: GoalRegion
     noise: float
-    tolerance: float
-    either: float
-    approach: float
     before: float  # What the stroke that arrives at the start has driven: negative in reverse
     after: float  # Likewise, what the stroke that leaves the curve's end will drive
     least: float
-    forward: float
-    reverse: float
-    cusp: float
+    weights: Weights
 
 
-def search_strokes(numbers: Any, offsets: Any, apart: Any, pieces: Any) -> float:
+def search_strokes(
+    goal: Any, noise: float, strokes: Any, costs: Any, offsets: Any, apart: Any, pieces: Any
+) -> float:
     """Fill in rows of (turn, length), yet without overruns, and return their heading's offset.
 
-    `offsets` are the final headings to begin with, each less the goal's. Stubs are tried for
-    those in `apart`. `pieces` has `WORK_ROWS` rows of a trial's width.
+    `strokes` are a task's `before`, `after` and `least`. `offsets` are the final headings to begin
+    with, each less the goal's. Stubs are tried for those in `apart`. `pieces` has `WORK_ROWS` rows
+    of a trial's width.
     """
-    task = Task(*numbers)
+    task = StrokeTask(GoalRegion(*goal), noise, strokes[0], strokes[1], strokes[2], Weights(*costs))
     trial, best, rival = pieces[PIECES], pieces[PIECES + 1], pieces[PIECES + 2]
     least = UNPRICED
     for offset in offsets:
@@ -77,7 +73,9 @@ def search_strokes(numbers: Any, offsets: Any, apart: Any, pieces: Any) -> float
     # Each end and gear of a stub has minima of its own, which may only show once it is refined.
     for end in (FIRST_GEAR, LAST_GEAR):
         for gear in (1.0, -1.0):
-            cost = limit = least + PROMISING * task.least * (task.forward + task.reverse)
+            cost = limit = least + PROMISING * task.least * (
+                task.weights.forward + task.weights.reverse
+            )
             for offset in apart:
                 _begin(trial, offset)
                 cost = _try_stubs(task, trial, end, gear, rival, cost, pieces)
@@ -106,7 +104,7 @@ def _copy(trial: Any, into: Any) -> None:
 
 @not_inlined
 def _try_stubs(
-    task: Task, trial: Any, end: int, gear: float, best: Any, least: float, pieces: Any
+    task: StrokeTask, trial: Any, end: int, gear: float, best: Any, least: float, pieces: Any
 ) -> float:
     for steering in STEERINGS:
         trial[end], trial[end + 1] = gear, steering
@@ -115,19 +113,18 @@ def _try_stubs(
 
 
 @not_inlined
-def _refine(task: Task, trial: Any, best: Any, least: float, scale: float, pieces: Any) -> float:
+def _refine(
+    task: StrokeTask, trial: Any, best: Any, least: float, scale: float, pieces: Any
+) -> float:
     """Step each number of the best trial to either side, by ever less."""
     for _ in range(HALVINGS):
         for field in (OFFSET, FIRST_STEERING, LAST_STEERING):
             for sign in (1.0, -1.0):
                 _copy(best, trial)
                 if field == OFFSET:
-                    trial[field] = wrap(
-                        best[field] + sign * scale * min(task.tolerance, HEADING_STEP)
-                    )
-                    is_new = task.tolerance > 0.0 and allows(
-                        task.tolerance, task.either, trial[field]
-                    )
+                    step = sign * scale * min(task.goal.heading_tolerance, HEADING_STEP)
+                    trial[field] = wrap(best[field] + step)
+                    is_new = step != 0.0 and allows_heading(task.goal, task.goal.yaw + trial[field])
                 else:
                     trial[field] = (best[field] + sign * scale * STEERING_STEP) % 2.0
                     is_new = best[field - 1] != 0.0 and best[field] != NO_STEERING
@@ -140,15 +137,15 @@ def _refine(task: Task, trial: Any, best: Any, least: float, scale: float, piece
 
 
 @not_inlined
-def _keep(task: Task, trial: Any, best: Any, least: float, pieces: Any) -> float:
+def _keep(task: StrokeTask, trial: Any, best: Any, least: float, pieces: Any) -> float:
     """Make the trial the best if it costs less than `least`. Returns the lower of the two."""
-    weights = Weights(task.forward, task.reverse, task.cusp)
+    weights = task.weights
     first = _stub(task, weights, trial[FIRST_GEAR], trial[FIRST_STEERING], task.before)
     last = _stub(task, weights, trial[LAST_GEAR], trial[LAST_STEERING], task.after)
     if first.cost + last.cost >= least:
         return least
-    phi = wrap(task.phi + trial[OFFSET])
-    x, y = approach_begins(task.x, task.y, phi, task.approach)
+    phi = wrap(task.goal.yaw + trial[OFFSET])
+    x, y = approach_start(task.goal, phi)
     x, y, phi = _driven(x, y, phi, last.turn, -last.outer, -last.inner)
     from_x, from_y, yaw = _driven(0.0, 0.0, 0.0, first.turn, first.outer, first.inner)
     sin, cos = sincos(yaw)
@@ -173,21 +170,23 @@ def _keep(task: Task, trial: Any, best: Any, least: float, pieces: Any) -> float
     return cost + stubs
 
 
-class Stub(NamedTuple):
+class PlainStub(NamedTuple):
     """Two arcs of opposite turns, or a straight, at one end of the path."""
 
     turn: float  # Of the outer piece
     outer: float
     inner: float
     cost: float
-    stroke: float  # As `Task.before` or `Task.after`, for the curve beside it
+    stroke: float  # As a task's `before` or `after`, for the curve beside it
 
 
 @not_inlined
-def _stub(task: Task, weights: Weights, gear: float, steering: float, beyond: float) -> Stub:
+def _stub(
+    task: StrokeTask, weights: Weights, gear: float, steering: float, beyond: float
+) -> PlainStub:
     """The stub that makes up the least length, with what its stroke drives beyond this end."""
     if gear == 0.0:
-        return Stub(0.0, 0.0, 0.0, 0.0, beyond)
+        return PlainStub(0.0, 0.0, 0.0, 0.0, beyond)
     length = max(task.least - max(gear * beyond, 0.0), 0.0)
     cost = length * prices(weights, gear)[0]
     if gear * beyond < 0.0:
@@ -195,7 +194,7 @@ def _stub(task: Task, weights: Weights, gear: float, steering: float, beyond: fl
         cost += weights.cusp + overrun * (weights.forward + weights.reverse)
     turn = 0.0 if steering == NO_STEERING else 1.0 if steering < 1.0 else -1.0
     inner = gear * length * (steering % 1.0)
-    return Stub(turn, gear * length - inner, inner, cost, gear * task.least)
+    return PlainStub(turn, gear * length - inner, inner, cost, gear * task.least)
 
 
 @not_inlined
@@ -262,17 +261,16 @@ def _cost_with_overruns(
 ) -> float:
     """What a stroke lacks is best made up at its end, where the next one gains by it too."""
     stroke, after, least = strokes
-    lengths = (*curve[3:], after)
-    cost, overruns, gained, cusps = 0.0, 0.0, 0.0, 0
-    for index in range(len(lengths)):
-        length = lengths[index]
-        if length != 0.0 and index < len(lengths) - 1:
-            cost += abs(length) * prices(weights, length)[0]
+    cost = cost_of_segments(curve[3:], weights, stroke)
+    overruns, gained, has_cusp = 0.0, 0.0, False
+    for length in curve[3:]:
         if length * stroke < 0.0:
-            cost += toll(stroke, length, weights)
             gained = max(least - abs(stroke) - gained, 0.0)
-            overruns, stroke, cusps = overruns + gained, 0.0, cusps + 1
+            overruns, stroke, has_cusp = overruns + gained, 0.0, True
         stroke += length
-    if cusps:
-        overruns += max(least - abs(stroke) - gained, 0.0)
+    if after * stroke < 0.0:
+        gained = max(least - abs(stroke) - gained, 0.0)
+        cost, overruns, stroke, has_cusp = cost + weights.cusp, overruns + gained, 0.0, True
+    if has_cusp:
+        overruns += max(least - abs(stroke + after) - gained, 0.0)
     return cost + overruns * (weights.forward + weights.reverse)

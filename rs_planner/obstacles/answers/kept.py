@@ -18,7 +18,7 @@ from rs_planner.obstacles.replanning.reviewing import (
 from rs_planner.obstacles.space.paths import piece_of
 from rs_planner.obstacles.space.waypoints import Departure
 from rs_planner.path import Path
-from rs_planner.preferences.tally import lengths_of, strokes_of
+from rs_planner.preferences.target import lengths_of, strokes_of
 
 
 def kept_path(query: Query, start: Departure, turn: float) -> tuple[Path | None, float]:

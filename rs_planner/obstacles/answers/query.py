@@ -29,7 +29,7 @@ from rs_planner.path import Path, Segment, join, make_path
 from rs_planner.preferences.goal import plan_preferred
 from rs_planner.preferences.options import Preferences
 from rs_planner.preferences.smooth.wheels import is_smooth, start_turn
-from rs_planner.preferences.tally import lengths_of, strokes_of
+from rs_planner.preferences.target import lengths_of, strokes_of
 from rs_planner.preferences.waypoints import plan_preferred_through
 
 

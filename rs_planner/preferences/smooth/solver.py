@@ -41,7 +41,7 @@ _NOTHING = (0.0,) * _HINT_NUMBERS
 class Terms(NamedTuple):
     """What a leg must meet beside its two poses. Lengths are in radii, as in the kernel's `Task`.
 
-    `sharpness` is in 1/m². With a `reach`, the leg is the hint's word, and may end that far off.
+    `sharpness` is in 1/m². The tolerances and the approach are those of a `GoalRegion`.
     """
 
     radius: float
@@ -49,11 +49,11 @@ class Terms(NamedTuple):
     weights: Weights
     entry: End
     exit: End
-    tolerance: float = 0.0
-    either: float = 0.0
+    heading_tolerance: float = 0.0
+    either_heading: float = 0.0
     approach: float = 0.0
     min_stroke: float = 0.0
-    reach: float = 0.0
+    position_tolerance: float = 0.0
 
 
 def smooth_leg(
@@ -69,10 +69,27 @@ def smooth_leg(
     `hint` is the curvatures and lengths of a plain path, as its record has them. With the
     `plain_cost` of the same query, it searches on while its leg is noticeably dearer than that.
     """
+    return _leg((*start, *goal), terms, hint, bound, plain_cost, False)
+
+
+def nearest_leg(
+    start: Sequence[float], goal: Sequence[float], terms: Terms, hint: tuple[float, ...]
+) -> Path | None:
+    """The leg like the hint that ends nearest the goal, if that is within the tolerance."""
+    return _leg((*start, *goal), terms, hint, math.inf, math.inf, True)[1]
+
+
+def _leg(
+    poses: tuple[float, ...],
+    terms: Terms,
+    hint: tuple[float, ...],
+    bound: float,
+    plain_cost: float,
+    is_nearest: bool,
+) -> tuple[float, Path | None]:
     solve, work, out = _solver().parts
-    cost, count = solve(
-        (*start, *goal), terms, (hint + _NOTHING)[:_HINT_NUMBERS], bound, plain_cost, work, out
-    )
+    hint = (hint + _NOTHING)[:_HINT_NUMBERS]
+    cost, count = solve(poses, terms, hint, bound, plain_cost, is_nearest, work, out)
     if count < 0:
         return bound, None
     record = tuple(out[: SEGMENTS + 2 * count].tolist())
@@ -106,7 +123,9 @@ def _solver() -> _Solver:
 def _compiled() -> Any:
     end = End(0.0, 0.0, 0.0, 0.0)
     terms = Terms(1.0, 1.0, Weights(1.0, 1.0, 0.0), end, end)
-    return compiled_for(_solve, ((0.0,) * 6, terms, _NOTHING, 0.0, 0.0, make_work(), _make_out()))
+    return compiled_for(
+        _solve, ((0.0,) * 6, terms, _NOTHING, 0.0, 0.0, False, make_work(), _make_out())
+    )
 
 
 def _solve(
@@ -115,6 +134,7 @@ def _solve(
     hint: tuple[float, ...],
     bound: float,
     plain_cost: float,
+    is_nearest: bool,
     work: Any,
     out: Any,
 ) -> tuple[float, int]:
@@ -130,28 +150,28 @@ def _solve(
             x,
             y,
             phi,
-            terms.tolerance,
-            terms.either,
+            terms.heading_tolerance,
+            terms.either_heading,
             terms.approach,
-            max(noise + EXACT, terms.reach),
+            max(noise + EXACT, terms.position_tolerance),
         ),
-        0.0 if terms.reach else EXACT,
+        0.0 if terms.position_tolerance else EXACT,
         terms.min_stroke,
         wheels,
         terms.weights,
         usable(terms.entry, wheels),
         usable(terms.exit, wheels),
     )
-    found = nearest_word(task, work) if terms.reach else best_word(task, work, bound, plain_cost)
+    found = nearest_word(task, work) if is_nearest else best_word(task, work, bound, plain_cost)
     if found.corners < 0:
         return bound, -1
     out[LENGTH], out[KIND] = 0.0, NO_KIND
     for i in range(6):
         out[KIND + 1 + i] = poses[i]
-    if terms.tolerance > 0.0 or terms.either:
-        goal = GoalRegion(x1, y1, yaw1, terms.tolerance, terms.either, 0.0, 0.0)
+    if terms.heading_tolerance > 0.0 or terms.either_heading:
+        goal = GoalRegion(x1, y1, yaw1, terms.heading_tolerance, terms.either_heading, 0.0, 0.0)
         out[END + 2] = nearest_heading(goal, yaw0 + found.heading)
-    if terms.reach and math.hypot(found.off_x, found.off_y) > noise + EXACT:
+    if terms.position_tolerance and math.hypot(found.off_x, found.off_y) > noise + EXACT:
         sin, cos = sincos(yaw0)
         out[END] -= radius * (found.off_x * cos - found.off_y * sin)
         out[END + 1] -= radius * (found.off_x * sin + found.off_y * cos)

@@ -12,15 +12,17 @@ from rs_planner.checks import Pose
 from rs_planner.costs import in_gear
 from rs_planner.errors import InvalidInputError, NoRouteError
 from rs_planner.kernel.geometry.sampling import SEGMENTS
-from rs_planner.kernel.objective import EVEN, Weights
+from rs_planner.kernel.goal_region import GoalRegion
+from rs_planner.kernel.objective import Weights
 from rs_planner.kernel.smooth.strokes import SHORTEST_OF_CURVE
 from rs_planner.kernel.smooth.task import FREE, End, adjoining
 from rs_planner.path import Path, make_path
-from rs_planner.preferences.goal import leg_between, plan_preferred
-from rs_planner.preferences.options import Preferences
+from rs_planner.preferences.goal import plan_preferred
 from rs_planner.preferences.pacing import paced
+from rs_planner.preferences.plain import leg_between
 from rs_planner.preferences.smooth.solver import Terms, smooth_leg
 from rs_planner.preferences.strokes import overruns_for, planned_anew
+from rs_planner.preferences.target import GoalQuery
 from rs_planner.preferences.through.legs import lengths_of, states_of, strokes_of
 from rs_planner.preferences.through.route import Flags, Route, States
 
@@ -67,9 +69,7 @@ def plain_leg(
     route: Route, start: Pose, end: Pose, before: float, after: float, weights: Weights
 ) -> Path:
     """The cheapest between two poses, given the gears before and after it."""
-    return leg_between(
-        start, end, route.radius, None if weights == EVEN else weights, before, after
-    )
+    return leg_between(start, end, route.radius, weights, before, after)
 
 
 def approach_begins(route: Route, end: Pose) -> Pose:
@@ -159,12 +159,13 @@ class Joiner:
         if calmer._record != cheapest._record:
             words.append(calmer)
         if self.is_thorough:
-            options = Preferences(min_stroke=route.preferences.min_stroke)
+            goal = GoalRegion(*target.pose, 0.0, 0.0, 0.0, 0.0)
+            query = GoalQuery(
+                start, goal, route.radius, route.weights, route.preferences.min_stroke
+            )
             before, after = entry.gear * entry.stroke, target.gear * target.beyond
             strokes = before * route.radius, after * route.radius
-            words.append(
-                planned_anew(cheapest, target.pose, route.radius, options, route.weights, *strokes)
-            )
+            words.append(planned_anew(query, cheapest, *strokes))
         for word in words:
             overruns = self._overruns(word, entry, target)
             if word.length / route.radius + 2.0 * sum(overruns) < bound:
