@@ -132,7 +132,8 @@ def through_every_entry(count: int) -> list[Finding]:
 def in_build(build: str, count: int) -> list[Finding]:
     """One finding for all the entries, and one more for each that goes wrong."""
     environment, count = builds()[build], int(count * NUMPY_SHARE) if build == NUMPY else count
-    printed = child(["-m", "benchmarks.validation.every_entry", str(count)], **environment)
+    strict = "-Werror:An optimisation failed"  # Or the plain code would pass for this build's.
+    printed = child([strict, "-m", "benchmarks.validation.every_entry", str(count)], **environment)
     backend, rows = json.loads(printed)
     verdicts = [Verdict(*row) for row in rows]
     faults = [
