@@ -15,8 +15,6 @@ from rs_planner.backends.lanes import MOST_LANES
 
 DOUBLE, BIT, INT, MASK = ir.DoubleType(), ir.IntType(1), ir.IntType(32), ir.IntType(64)
 FUSED = ("contract",)  # As in `compiler.COMPILER_OPTIONS`
-# LLVM has shorter instructions for these than for other constants, so it must see them.
-SIMPLE_CONSTANTS = (0.0, 1.0, -1.0, 2.0, -2.0)
 
 
 class _Trace(threading.local):
@@ -54,28 +52,11 @@ def repeated(scalar: Any) -> Lanes:
     return Lanes(shuffled(first, empty, [0] * trace.width))
 
 
-def is_narrow_x86() -> bool:
-    """SSE2 or AVX: sixteen registers, and none for truths."""
-    return bool(trace.width < MOST_LANES and trace.builder.module.triple.startswith("x86_64"))
-
-
-def _kept(value: Any, registers: str) -> Any:
-    """The value, after an empty instruction through which LLVM cannot change its form."""
-    signature = ir.FunctionType(value.type, [value.type])
-    return trace.builder.asm(signature, "", f"={registers},0", [value], side_effect=False)
-
-
 def vector(value: Lanes | Truths | float) -> Any:
     if isinstance(value, Lanes | Truths):
         return value.vector
-    scalar = BIT(value) if isinstance(value, bool) else DOUBLE(float(value))
-    constant = ir.Constant(vector_of(scalar.type), [scalar] * trace.width)
-    if value in SIMPLE_CONSTANTS or not is_narrow_x86():
-        return constant
-    # Short of registers, LLVM would build it anew in each pass, with two instructions. Made before
-    # the loop, it waits on the stack and takes none.
-    with trace.builder.goto_block(trace.preamble):
-        return _kept(constant, "x")
+    constant = BIT(value) if isinstance(value, bool) else DOUBLE(float(value))
+    return ir.Constant(vector_of(constant.type), [constant] * trace.width)
 
 
 def _operators(name: str) -> tuple[Callable[..., Lanes], Callable[..., Lanes]]:
@@ -130,6 +111,12 @@ def on_floats(name: str, *arguments: Lanes | float) -> Lanes:
     return Lanes(call(f"{name}.v{trace.width}f64", vector_of(DOUBLE), *map(vector, arguments)))
 
 
+def _kept(value: Any, registers: str) -> Any:
+    """The value, after an empty instruction through which LLVM cannot change its form."""
+    signature = ir.FunctionType(value.type, [value.type])
+    return trace.builder.asm(signature, "", f"={registers},0", [value], side_effect=False)
+
+
 def _is_zero(value: Lanes | float) -> bool:
     """Whether it is the constant whose bits are all zero, which −0.0 is not."""
     return not isinstance(value, Lanes) and value == 0.0 and math.copysign(1.0, value) > 0.0
@@ -163,7 +150,8 @@ class Truths:
             return value
         if trace.width == MOST_LANES:
             return _kept(build.zext(build.bitcast(value, ir.IntType(trace.width)), INT), "r")
-        return _kept(build.sext(value, vector_of(MASK)), "x") if is_narrow_x86() else value
+        is_x86 = build.module.triple.startswith("x86_64")
+        return _kept(build.sext(value, vector_of(MASK)), "x") if is_x86 else value
 
     def select(self, if_true: Lanes | float, if_false: Lanes | float) -> Lanes:
         """As `ops.where`. Where one side is zero, a mask need only be laid over the other."""
