@@ -85,6 +85,15 @@ def part_of(segment: Segment, near: float, far: float) -> Segment:
     return Segment(curvature_at(segment, 0.5 * (near + far)), length, segment.sharpness)
 
 
+def segments_after(segments: Sequence[Segment], metres: float, slack: float) -> list[Segment]:
+    """What lies beyond a distance along them, without a first segment of at most `slack`."""
+    for index, segment in enumerate(segments):
+        if abs(segment.length) - metres > slack:
+            return [part_of(segment, max(metres, 0.0), abs(segment.length)), *segments[index + 1 :]]
+        metres -= abs(segment.length)
+    return []
+
+
 def clothoids_between(begin: float, end: float, length: float, sharpness: float) -> list[Segment]:
     """From one curvature to another, cut where it is zero, so that each segment turns one way."""
     if begin * end >= 0.0:

@@ -22,13 +22,12 @@ from rs_planner.obstacles.courses.course import (
     pose_after,
     reach_along,
     single,
-    towards,
 )
-from rs_planner.obstacles.courses.driving import Driving, travel_cost
+from rs_planner.obstacles.courses.driving import travel_cost
 from rs_planner.obstacles.courses.motions import AT_REST
 from rs_planner.obstacles.space.blocked import describe, is_clear, overlap, shrunk_checker
-from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.space.paths import piece_of, segments_of, stroke_along
+from rs_planner.obstacles.space.problem import Problem
 from rs_planner.obstacles.space.space import Space
 from rs_planner.obstacles.space.waypoints import Departure, free_pose_at
 from rs_planner.path import Path
@@ -40,19 +39,19 @@ _CLEAR = 0.05
 """Cells of gap at which a way out ends: enough for a search to set out with a margin."""
 _FIRST_DEEPER = 0.02
 """Cells by which a way out may first overlap more than the start. Each later try doubles this."""
-_DEEPER = 200.0
-"""Lengths in overlap that are worth avoiding one more of depth: two metres for a centimetre."""
-_HARDLY, _HARDLY_LONGER = 0.2, 2.0
+_OVERLAP_COST = 200.0
+"""The cost of each length of extra overlap: a centimetre counts as two metres of driving."""
+_EXTRA_OVERLAP_CELLS, _MAX_LENGTH_RATIO = 0.2, 2.0
 """A path that gets out by itself may overlap by so many cells more, and so many times as far."""
-_SOON = 3.0
+_LONGEST = 3.0
 """The longest way out, in radii of the body and of its turns together: a whole manoeuvre."""
 _STEPS_PER_BODY, _SHORTEST_STEP = 100.0, 0.1
 """The gap is measured after each such share of the body's radius, or so many cells."""
 _FIRST_PARTS = 7
 """Lengths of the first segment that are tried, each half the one before, from a quarter turn."""
-_STAIRS, _STAIR, _OF_FREE = 10, 0.5, 0.95
-"""A long tail beside a wall gets away in stairs: so many at most, each of nearly all the turn that
-is free and then a straight of this share of the body's radius."""
+_MOST_ALTERNATIONS, _STRAIGHT_SHARE, _OF_FREE = 10, 0.5, 0.95
+"""Arcs and straights alternate, so that a long rear overhang clears a wall. Each arc takes nearly
+all the turn that is free, and each straight this share of the body's radius."""
 _DEAD_END = 6.0
 """The cost of each length by which an obstacle straight on is nearer than the body's radius. A way
 out that only swings the tail clear leaves the nose pointing at the wall."""
@@ -67,19 +66,20 @@ class _Way(NamedTuple):
     turn: float
     length: float
 
-    def step(self, driving: Driving, turn: float, cells: float) -> Course:
-        return towards(driving.sharpness, self.turn, turn, cells / driving.radius)
+    def step(self, problem: Problem, turn: float, cells: float) -> Course:
+        driving = problem.driving
+        return problem.vehicle.step(driving, self.turn, turn, cells / driving.radius)
 
-    def then(self, driving: Driving, turn: float, cells: float) -> _Way:
-        step = self.step(driving, turn, cells)
-        pose = native(pose_after)(self.pose, driving.radius, step, math.inf)
+    def then(self, problem: Problem, turn: float, cells: float) -> _Way:
+        step = self.step(problem, turn, cells)
+        pose = native(pose_after)(self.pose, problem.driving.radius, step, math.inf)
         return _Way((*self.steps, step), pose, step.turns[0], self.length + abs(cells))
 
 
 class Escape(NamedTuple):
     """A way out in metres, where it leads, and its cost in cells, with that of its depth.
 
-    `lenient` checks for an overlap that is hardly deeper.
+    `lenient` checks for an overlap that is only a little deeper.
     """
 
     path: Path
@@ -88,45 +88,51 @@ class Escape(NamedTuple):
     lenient: Checker
 
 
+class Overlap(NamedTuple):
+    """The cells by which a start overlaps, the most that a way out may, and the metres allowed."""
+
+    depth: float
+    limit: float
+    tolerance: float
+
+
+def allowed_overlap(space: Space, given: tuple[float, ...], tolerance: float) -> Overlap:
+    """Return the overlap of a start that is not free, or raise StartBlockedError."""
+    start, skin = space.locate("start", given), 4.0 * space.checker.margin
+    limit = tolerance / space.grid.resolution + 2.0 * skin
+    depth = min(overlap(space, start) + skin, limit) if tolerance else math.inf
+    if not (tolerance and is_clear(shrunk_checker(space, depth), start)):
+        why = describe(space, start, "start_tolerance")
+        raise StartBlockedError(f"start {given} is blocked: {why}")
+    if is_clear(space.bare, start):
+        limit = min(limit, space.robot.padding / space.grid.resolution)
+    return Overlap(depth, limit, tolerance)
+
+
 def find_escapes(
-    space: Space,
-    given: tuple[float, ...],
-    turn: float,
-    tolerance: float,
-    driving: Driving,
-    deadline: Deadline,
+    problem: Problem, given: tuple[float, ...], turn: float, allowed: Overlap
 ) -> list[Escape]:
     """Return the best way out in each gear that has one, or raise StartBlockedError.
 
     `turn` is that of the vehicle's wheels, or FREE.
     """
-    start, skin = space.locate("start", given), 4.0 * space.checker.margin
-    blocked = f"start {given} is blocked"
-    depth = overlap(space, start) + skin if tolerance else math.inf
-    limit = tolerance / space.grid.resolution + 2.0 * skin
-    if not is_clear(
-        shrunk_checker(space, depth := min(depth, limit)) if tolerance else None, start
-    ):
-        raise StartBlockedError(f"{blocked}: {describe(space, start, 'start_tolerance')}")
-    if is_clear(space.bare, start):
-        limit = min(limit, space.robot.padding / space.grid.resolution)
-    escapes = []
-    for gear in (1.0, -1.0):
-        if travel_cost(driving, gear) < math.inf:
-            found = _best_escape(space, given, turn, gear, depth, limit, driving, deadline)
-            escapes += [found] if found else []
+    gears = [gear for gear in (1.0, -1.0) if travel_cost(problem.driving, gear) < math.inf]
+    escapes = [
+        found for gear in gears if (found := _best_escape(problem, given, turn, gear, allowed))
+    ]
     if not escapes:
+        why = describe(problem.space, problem.space.to_cells(*given), None)
         raise StartBlockedError(
-            f"{blocked}, and no way out keeps within start_tolerance={tolerance:g}: "
-            f"{describe(space, start, None)}"
+            f"start {given} is blocked, and no way out keeps within"
+            f" start_tolerance={allowed.tolerance:g}: {why}"
         )
     return sorted(escapes, key=lambda escape: escape.cost)
 
 
 def gets_out(space: Space, path: Path, escape: Escape) -> bool:
     """Return whether a path is about as good a way out as one that was found, and then free."""
-    pose, resolution, body = space.to_cells(*path.start), space.grid.resolution, space.checker.body
-    left = _HARDLY_LONGER * escape.departure.before.length + body.outer_radius + body.padding
+    pose, resolution = space.to_cells(*path.start), space.grid.resolution
+    left = _MAX_LENGTH_RATIO * escape.departure.before.length + space.size
     for index, segment in enumerate(path.segments):
         step, metres = single(*piece_of(space, segment)), abs(segment.length)
         clear = native(_drive_clear)(space.checker, escape.lenient, space.radius, pose, step)
@@ -141,80 +147,74 @@ def gets_out(space: Space, path: Path, escape: Escape) -> bool:
 
 
 def _best_escape(
-    space: Space,
-    given: tuple[float, ...],
-    turn: float,
-    gear: float,
-    depth: float,
-    limit: float,
-    driving: Driving,
-    deadline: Deadline,
+    problem: Problem, given: tuple[float, ...], turn: float, gear: float, at_start: Overlap
 ) -> Escape | None:
-    start, body, best = _Way((), space.to_cells(*given), turn, 0.0), space.checker.body, None
-    size = body.outer_radius + body.padding
-    soon = _SOON * (size + space.radius)
+    (space, _, driving, deadline), (depth, limit, _) = problem, at_start
+    start, size, best = _Way((), space.to_cells(*given), turn, 0.0), space.size, None
+    soon = _LONGEST * (size + space.radius)
     least, allowed, deeper = math.inf, -math.inf, _FIRST_DEEPER
-    while allowed < limit and _DEEPER * (min(depth + deeper, limit) - depth) < least:
+    while allowed < limit and _OVERLAP_COST * (min(depth + deeper, limit) - depth) < least:
         allowed, deeper = min(depth + deeper, limit), 2.0 * deeper
-        lenient, charge = shrunk_checker(space, allowed), _DEEPER * max(allowed - depth, 0.0)
+        lenient, charge = shrunk_checker(space, allowed), _OVERLAP_COST * max(allowed - depth, 0.0)
         if lenient is None or not is_clear(lenient, start.pose):
             break
-        for opening in _openings(space.checker, lenient, start, driving, gear, size):
+        for opening in _openings(problem, lenient, start, gear):
             deadline.check()
             for last in _TURNS:
                 longest = min(least - charge, soon) - opening.length
                 if longest <= 0.0:
                     break
-                step = opening.step(driving, last, gear * longest)
+                step = opening.step(problem, last, gear * longest)
                 more = native(_drive_clear)(
                     space.checker, lenient, space.radius, opening.pose, step
                 )
                 if more == math.inf:
                     continue
-                way = opening.then(driving, last, gear * more)
+                way = opening.then(problem, last, gear * more)
                 ahead = native(reach)(space.checker, way.pose, 0.0, gear * size)
                 cost = charge + way.length + _DEAD_END * (size - ahead)
                 if cost < least:
                     least, best = cost, way
-                    hardly_deeper = shrunk_checker(space, min(allowed + _HARDLY, limit)) or lenient
+                    a_little_deeper = (
+                        shrunk_checker(space, min(allowed + _EXTRA_OVERLAP_CELLS, limit)) or lenient
+                    )
     if best is None:
         return None
     path = Path(given, [s for step in best.steps for s in segments_of(space, driving, step)])
     free = free_pose_at(space, space.to_cells(*path.end))
     stroke = stroke_along(space, AT_REST, path.segments)
     cost = least + travel_cost(driving, gear * stroke.length)
-    return free and Escape(path, Departure(path.end, free, stroke), cost, hardly_deeper)
+    return free and Escape(path, Departure(path.end, free, stroke), cost, a_little_deeper)
 
 
-def _openings(
-    checker: Checker, lenient: Checker, start: _Way, driving: Driving, gear: float, size: float
-) -> Iterator[_Way]:
+def _openings(problem: Problem, lenient: Checker, start: _Way, gear: float) -> Iterator[_Way]:
     """Yield free beginnings of a way out, the plain ones first."""
 
     def room(way: _Way, turn: float, most: float) -> float:
-        step = way.step(driving, turn, gear * most)
+        step = way.step(problem, turn, gear * most)
         return min(native(reach_along)(lenient, radius, way.pose, step), most)
 
     yield start
-    radius, free = driving.radius, {}
+    space, free = problem.space, {}
+    checker, radius, size = space.checker, space.radius, space.size
     quarter = 0.5 * math.pi * radius
     for turn in _TURNS:  # Once it is clear, it is out.
-        step = start.step(driving, turn, gear * quarter)
+        step = start.step(problem, turn, gear * quarter)
         clear = native(_drive_clear)(checker, lenient, radius, start.pose, step)
         free[turn] = min(room(start, turn, quarter), clear)
     for halvings, turn in itertools.product(reversed(range(_FIRST_PARTS)), _TURNS):
         if (length := _OF_FREE * quarter / 2**halvings) < free[turn]:
-            yield start.then(driving, turn, gear * length)
+            yield start.then(problem, turn, gear * length)
     for side in _TURNS[1:]:
-        stairs = start
-        for turn, most in [(side, quarter), (0.0, _STAIR * size)] * _STAIRS:
-            length = _OF_FREE * room(stairs, turn, most)
-            step = stairs.step(driving, turn, gear * length)
-            clear = native(_drive_clear)(checker, lenient, radius, stairs.pose, step)
-            stairs = stairs.then(driving, turn, gear * length)
-            if not 0.0 < length < clear or native(gap)(checker, stairs.pose, 1.0) > 0.0:
+        way = start
+        for turn, most in [(side, quarter), (0.0, _STRAIGHT_SHARE * size)] * _MOST_ALTERNATIONS:
+            length = _OF_FREE * room(way, turn, most)
+            step = way.step(problem, turn, gear * length)
+            clear = native(_drive_clear)(checker, lenient, radius, way.pose, step)
+            way = way.then(problem, turn, gear * length)
+            if not 0.0 < length < clear or native(gap)(checker, way.pose, 1.0) > 0.0:
                 break
-            yield stairs
+            yield way
 
 
 def _drive_clear(

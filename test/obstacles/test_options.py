@@ -119,4 +119,4 @@ def test_allowing_more_never_costs_noticeably_more(strict, free):
         planner = rs.Planner(scenes.clutter(seed), SMALL_CAR, SMALL_CAR_RADIUS)
         start, goal = ((x, *random.uniform((2, -3), (6, 3))) for x in (2, 10))
         bound, path = (planner.plan(start, goal, timeout=60, **o) for o in (strict, free))
-        assert cost(path, costs) <= 1.1 * cost(bound, costs)
+        assert cost(path, costs) <= 1.05 * cost(bound, costs)

@@ -63,11 +63,12 @@ def test_a_car_parks(scene):
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_two_more_cusps_are_no_way_to_turn_the_wheels(seed):
+def test_where_cusps_cost_two_more_are_no_way_to_turn_the_wheels(seed):
     spare, aisle = np.random.default_rng(seed).uniform((0.4, 5.5), (0.9, 6.5)).tolist()
     world, start, goal = scenes.placed(*scenes.bay(spare, aisle), resolution=0.05)
     planner = rs.Planner(world, CAR, CAR_RADIUS, clearance=0.2)
-    assert cusps(planner.plan(start, goal, sharpness=0.2, timeout=60)) == 1
+    costs = rs.Costs(cusp=CAR_RADIUS)
+    assert cusps(planner.plan(start, goal, sharpness=0.2, costs=costs, timeout=60)) == 1
 
 
 def test_one_way_round_a_track():

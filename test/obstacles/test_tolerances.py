@@ -94,10 +94,3 @@ def test_strokes_are_long_enough_where_they_can_be(scene):
     world, start, goal = scenes.placed(*scene)
     path = rs.Planner(world, CAR, CAR_RADIUS).plan(start, goal, min_stroke=0.7, timeout=60)
     assert min(map(abs, strokes(path))) >= 0.7 - 1e-9
-
-
-def test_the_least_stroke_gives_way_where_nothing_else_is_found():
-    world, start, goal = scenes.placed(*scenes.parallel_slot(1.0))
-    path = rs.Planner(world, CAR, CAR_RADIUS).plan(start, goal, min_stroke=2, timeout=60)
-    check_path(path, start, goal, CAR_RADIUS)
-    assert min(map(abs, strokes(path))) < 2

@@ -32,7 +32,14 @@ def test_a_new_planner_compiles_what_a_plan_to_a_pose_needs_and_no_more(wishes, 
     output = run(WITHOUT_OPTIONS.format(folder=str(request.path.parents[1]), wishes=wishes))
     at_once, later = (set(part.split()) for part in output.split("|"))
     assert "advance" in at_once and not later
-    assert not at_once & {"rejoin", "end_beside", "fill_costs", "next_round", "_drive_clear"}
+    assert not at_once & {
+        "_way_back",
+        "two_segments",
+        "_weighted",
+        "fill_costs",
+        "next_round",
+        "_drive_clear",
+    }
     assert ("_penalty" in at_once) == bool(wishes)
 
 

@@ -2,21 +2,30 @@
 
 from __future__ import annotations
 
+import itertools
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
 from rs_planner.backends.native import native
 from rs_planner.errors import NoRouteError
 from rs_planner.obstacles.answers.query import Query
 from rs_planner.obstacles.collision.checker import gap
-from rs_planner.obstacles.courses.motions import AT_REST, OPEN_ENDED
 from rs_planner.obstacles.detour import find_detour
-from rs_planner.obstacles.space.paths import price_of, split_at_waypoints, stroke_along
+from rs_planner.obstacles.search.attempts import ATTEMPTS
+from rs_planner.obstacles.space.paths import (
+    first_stroke,
+    price_of,
+    split_at_waypoints,
+    stroke_along,
+)
 from rs_planner.obstacles.space.waypoints import Departure, Waypoint, ends_at, find_waypoint
 from rs_planner.path import Path
 from rs_planner.preferences.options import Preferences
 
 _SWERVE = 3.0
-"""Radii. This far along the path from a blocked leg, waypoints keep a free heading to get round."""
+"""Radii. This far along the path from a blocked leg, waypoints get new poses to get round."""
 _ROUNDING = 1e-9
 """Of the clearance, so that a path which keeps just that much is seen to."""
 
@@ -31,10 +40,10 @@ def fresh_path(query: Query, start: Departure, direct: Path, bound: float) -> Pa
         return direct
     if is_free:
         cost = query.price(start, direct).cost
-        if not query.preferences.min_stroke or cost < query.driving.short_stroke:
+        if not query.preferences.min_stroke or cost < query.problem.driving.short_stroke:
             bound = min(bound, cost)
     try:
-        found = _searched(query, start, direct, bound)
+        found = _in_best_gear(query, start, direct, bound)
     except NoRouteError:
         if not is_free:
             raise
@@ -43,7 +52,7 @@ def fresh_path(query: Query, start: Departure, direct: Path, bound: float) -> Pa
 
 
 def _is_flawless(query: Query, start: Departure, direct: Path) -> bool:
-    """Return whether a free path goes on in the vehicle's gear, and meets every wish."""
+    """Return whether a free path goes on in the vehicle's gear, and has no penalty."""
     space, wishes, pose = query.space, query.space.wishes, start.free.pose
     if start.before.motion and any(
         s.length * start.before.motion < 0.0 for s in direct.segments[:1]
@@ -54,58 +63,104 @@ def _is_flawless(query: Query, start: Departure, direct: Path) -> bool:
         if not (is_roomy and space.is_free(pose, direct.segments, spare)):
             return False
     if wishes.cell_cost:
-        graded = query.driving._replace(wishes=wishes._replace(clearance=0.0))
+        graded = query.problem.driving._replace(wishes=wishes._replace(clearance=0.0))
         return not price_of(space, graded, pose, start.before, direct.segments).penalty
     return True
 
 
-def _searched(query: Query, start: Departure, direct: Path, bound: float) -> Path:
-    waypoints = _waypoints(query, start, direct)
-    gear = start.before.motion or next((length for _, length in direct.segments), 0.0)
-    legs = find_detour(
-        query.space, start, waypoints, query.preferences, gear < 0.0, bound, query.deadline
-    )
-    path = query.joined(legs)
-    # The very segments that the caller gets are checked, whatever was done to find them.
-    if not query.is_free(start, path):
-        raise NoRouteError(f"the only route found to {waypoints[-1].name} grazes an obstacle")
-    return path
+def _in_best_gear(query: Query, start: Departure, direct: Path, bound: float) -> Path:
+    """Where cusps are forbidden, each gear is a query of its own. Both get a brief try first."""
+    if query.preferences.costs.cusp < math.inf:
+        return _searched(query, start, direct, bound, len(ATTEMPTS))
+    queries = [(one, one.direct(start)) for gear in (1.0, -1.0) if (one := query.in_gear(gear))]
+    for efforts in range(1, 2 if bound < math.inf else len(ATTEMPTS) + 1):
+        found = []
+        for one, its_direct in queries:
+            try:
+                is_good = one.is_free(start, its_direct) and _is_flawless(one, start, its_direct)
+                found.append(
+                    its_direct if is_good else _searched(one, start, its_direct, bound, efforts)
+                )
+            except NoRouteError as error:
+                failure = error
+        if found:
+            return min(found, key=lambda path: query.price(start, path).cost)
+    raise failure
 
 
-def _waypoints(query: Query, start: Departure, direct: Path) -> list[Waypoint]:
-    space, found, last = query.space, [], len(query.places) - 1
-    is_smooth = query.preferences.sharpness is not None
-    may_settle = last and (query.preferences.waypoint_tolerance or is_smooth)
-    settled = _settled(query, direct) if may_settle else {}
-    for index, (name, given) in enumerate(query.places.items()):
-        ends, approach = query.ends[index], query.preferences.approach if index == last else 0.0
-        if index in settled:
-            given, turn = settled[index]
-            after = OPEN_ENDED._replace(turn=turn)
-            ends = ends_at(space, name, given, Preferences())._replace(after=after)
-        elif is_smooth and index < last:  # Straight wheels suit whatever follows.
-            ends = ends._replace(after=OPEN_ENDED._replace(turn=0.0))
-        island = start.free.island
-        found.append(find_waypoint(space, name, given, ends, approach, island, query.deadline))
-    return found
-
-
-def _settled(query: Query, direct: Path) -> dict[int, tuple[tuple[float, ...], float]]:
-    """Return the direct path's poses and turns at the waypoints far from its trouble.
+def _searched(query: Query, start: Departure, direct: Path, bound: float, efforts: int) -> Path:
+    """Keep the legs of the direct path that are far from its trouble, and search for the others.
 
     It has weighed tolerances and curvatures against each other, which a search leg by leg cannot.
     """
-    legs, distances = split_at_waypoints(direct), np.array(direct.waypoint_distances)
-    is_near, swerve = np.zeros(len(legs), bool), _SWERVE * query.space.turning_radius
-    for leg, distance in zip(legs, distances.tolist(), strict=True):
+    legs = split_at_waypoints(direct) if len(query.places) > 1 else [direct]
+    is_settled = _settled(query, start, legs)
+    try:
+        paths = _around(query, start, legs, is_settled, bound, 1 if any(is_settled) else efforts)
+    except NoRouteError:
+        if not any(is_settled):
+            raise
+        paths = _around(query, start, legs, [False] * len(legs), bound, efforts)
+    path = query.joined(paths)
+    # The very segments that the caller gets are checked, whatever was done to find them.
+    if not query.is_free(start, path):
+        raise NoRouteError(
+            f"the only route found to {query.named_places[-1][0]} grazes an obstacle"
+        )
+    return path
+
+
+def _settled(query: Query, start: Departure, legs: list[Path]) -> list[bool]:
+    """Return for each leg whether it is to stay as it is."""
+    if len(legs) == 1:
+        return [False]
+    distances = np.cumsum([0.0, *(leg.length for leg in legs)])
+    is_near, swerve = np.zeros(len(distances), bool), _SWERVE * query.space.turning_radius
+    for index, leg in enumerate(legs):
         query.deadline.check()
-        start = query.departure(leg.start)
-        if not (start and query.is_free(start, leg) and _is_flawless(query, start, leg)):
-            reach = distance - leg.length - swerve, distance + swerve
+        begin = query.departure(leg.start) if index else start
+        if not (begin and query.is_free(begin, leg) and _is_flawless(query, begin, leg)):
+            reach = distances[index] - swerve, distances[index + 1] + swerve
             is_near[slice(*np.searchsorted(distances, reach))] = True
-    stroke, found = AT_REST, dict[int, tuple[tuple[float, ...], float]]()
-    for index, leg in enumerate(legs[:-1]):
-        stroke = stroke_along(query.space, stroke, leg.segments)
-        if not is_near[index]:
-            found[index] = leg.end, stroke.turn
-    return found
+    return (~(is_near[:-1] | is_near[1:])).tolist()
+
+
+def _around(
+    query: Query,
+    start: Departure,
+    legs: list[Path],
+    is_settled: list[bool],
+    bound: float,
+    efforts: int,
+) -> list[Path]:
+    space, paths = query.space, list[Path]()
+    for stays, run in itertools.groupby(is_settled):
+        first, end = len(paths), len(paths) + len(list(run))
+        if stays:
+            paths += legs[first:end]
+        else:
+            waypoints = [_waypoint(query, start, index) for index in range(first, end - 1)]
+            waypoints.append(_waypoint(query, start, end - 1, legs[end:]))
+            paths += find_detour(
+                query.problem, start, waypoints, bound if len(legs) == 1 else math.inf, efforts
+            )
+        if end < len(legs):
+            segments = [segment for path in paths[first:] for segment in path.segments]
+            following = query.departure(
+                legs[end].start, stroke_along(space, start.before, segments)
+            )
+            if following is None:
+                raise NoRouteError(f"{query.named_places[end - 1][0]} is too near an obstacle")
+            start = following
+    return paths
+
+
+def _waypoint(query: Query, start: Departure, index: int, rest: Sequence[Path] = ()) -> Waypoint:
+    """Return a place of the query, or the very pose from which the `rest` of the path goes on."""
+    space, (name, given), ends = query.space, query.named_places[index], query.ends[index]
+    approach = query.preferences.approach if index == len(query.places) - 1 else 0.0
+    if rest:
+        given = rest[0].start
+        after = first_stroke(space, (segment for leg in rest for segment in leg.segments))
+        ends = ends_at(space, name, given, Preferences())._replace(after=after)
+    return find_waypoint(space, name, given, ends, approach, start.free.island, query.deadline)

@@ -1,6 +1,6 @@
 """What a free path costs on top of its length: for lack of clearance, and for graded cells.
 
-A penalty is a wish. It is estimated from samples, and never decides whether a path is free.
+A penalty is a soft cost. It is estimated from samples, and never decides whether a path is free.
 """
 
 from __future__ import annotations
@@ -24,10 +24,10 @@ NUMBA_OPTIONS = WITHOUT_ALLOCATION
 _FIRST_LOSS = 4.0
 """The penalty's slope, in lengths for each share of the clearance that is given up. At this,
 cutting into the clearance at a corner saves less than it costs."""
-_BARRIER, _BARRIER_WIDTH = 2.5, 0.05
+_BARRIER, _BARRIER_WIDTH = 4.0, 0.05
 """On top of that the penalty grows as the inverse of the gap, down to this share of the clearance.
 So a squeeze is worth a long detour, and being out of one sooner is not worth going nearer."""
-_FLOOR, _UNDER_FLOOR = 0.9, 150.0
+_FLOOR, _UNDER_FLOOR = 0.7, 150.0
 """Of the gap at a tight end, and the penalty's slope under that. Else a path would swing its tail
 nearer still, to be away sooner."""
 _TIGHT = 0.4

@@ -11,7 +11,6 @@ from typing import NamedTuple
 from rs_planner.backends.marks import compiled_apart
 from rs_planner.backends.native import INLINED
 from rs_planner.kernel.geometry.curve import Curve
-from rs_planner.kernel.smooth.task import FREE
 from rs_planner.obstacles.collision.checker import Checker, surely_hits
 from rs_planner.obstacles.collision.clothoids import drive_any, reach_any
 from rs_planner.obstacles.collision.poses import Pose
@@ -22,10 +21,10 @@ SLOTS = 6
 """Five for a word of Reeds and Shepp, and one for a ramp to the curvature that it must end with."""
 PIECES = 2 * SLOTS
 PLAIN = math.inf
-"""The sharpness of wheels that jump."""
+"""The sharpness where there is no limit on the curvature rate."""
 _PRECISION = 0.25
 """Of the margin. A search may take a clothoid for blocked that keeps only this much more."""
-_ROUNDING = 1e-12
+ROUNDING = 1e-12
 """Of a slot's length. A ramp that leaves no more of it takes it all."""
 
 Six = tuple[float, float, float, float, float, float]
@@ -61,7 +60,7 @@ def piece(course: Course, i: int) -> Piece:
         begin = course.turns[slot - 1] if goes_on else turn
     ramp = 0.0
     if course.sharpness != PLAIN and begin != turn:
-        is_whole = abs(turn - begin) >= course.sharpness * abs(length) * (1.0 - _ROUNDING)
+        is_whole = abs(turn - begin) >= course.sharpness * abs(length) * (1.0 - ROUNDING)
         ramp = length if is_whole else math.copysign(abs(turn - begin) / course.sharpness, length)
     return Piece(turn, turn, length - ramp) if i & 1 else Piece(begin, turn, ramp)
 
@@ -86,17 +85,6 @@ def single(begin: float, end: float, length: float) -> Course:
 
 def standstill() -> Course:
     return single(0.0, 0.0, 0.0)
-
-
-def towards(sharpness: float, begin: float, turn: float, length: float) -> Course:
-    """Return one slot, in which the wheels go towards a turn as far as they can."""
-    if sharpness == PLAIN or begin == FREE:
-        begin = turn
-    elif abs(turn - begin) * (1.0 - _ROUNDING) > sharpness * abs(length):
-        turn = begin + math.copysign(sharpness * length, turn - begin)
-        sharpness = 0.0
-    _, _, turns, lengths = single(begin, turn, length)
-    return Course(sharpness, begin, turns, lengths)
 
 
 def backwards(step: Course) -> Course:

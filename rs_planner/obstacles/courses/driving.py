@@ -1,15 +1,24 @@
-"""What a query's driving costs, and how fast its wheels turn."""
+"""A query's objective and rules in cells, and what a course costs by them."""
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 from rs_planner.backends.marks import by_reference
 from rs_planner.backends.native import WITHOUT_ALLOCATION
+from rs_planner.kernel.objective import Weights, prices, toll
 from rs_planner.kernel.smooth.task import Work
 from rs_planner.obstacles.collision.penalties import Wishes
 from rs_planner.obstacles.courses.course import SLOTS, Course
-from rs_planner.obstacles.courses.motions import STANDING, Stroke, continued, is_cusp, motion_of
+from rs_planner.obstacles.courses.motions import (
+    STANDING,
+    Stroke,
+    Strokes,
+    continued,
+    is_cusp,
+    motion_of,
+)
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -19,19 +28,18 @@ class Driving(NamedTuple):
     """The turning radius in cells, and what driving costs.
 
     Attributes:
-        forward, reverse: The cost of a cell's length. The lesser is 1.
-        cusp: The cost of a change of direction.
-        change: The cost of any change of motion, which keeps wiggles out.
+        weights: The user's costs, scaled so that the cheaper gear costs 1.
+        least_cusp, joint: What a cusp costs at least, and what any change of motion costs on top.
+            They only break near ties in favour of the plainer path: see `Problem.liking_plain`.
         min_stroke, short_stroke: The least length of a stroke, and the cost of a shorter one.
         sharpness: Per radius squared, or PLAIN.
         work: The smooth kernel's memory, so that a smooth query keeps to one thread.
     """
 
     radius: float
-    forward: float
-    reverse: float
-    cusp: float
-    change: float
+    weights: Weights
+    least_cusp: float
+    joint: float
     min_stroke: float
     short_stroke: float
     wishes: Wishes
@@ -39,12 +47,27 @@ class Driving(NamedTuple):
     work: Work
 
 
+def weights_in_radii(driving: Driving) -> Weights:
+    """Return the weights as the kernel takes them."""
+    forward, reverse, cusp = driving.weights
+    return Weights(forward, reverse, max(cusp, driving.least_cusp) / driving.radius)
+
+
+def has_one_gear(driving: Driving) -> bool:
+    return driving.weights.forward + driving.weights.reverse == math.inf
+
+
+def travel_cost(driving: Driving, length: float) -> float:
+    return abs(length) * prices(driving.weights, length)[0]
+
+
 def joint_cost(driving: Driving, before: Stroke, motion: int) -> float:
     """Return the cost of going on in a motion."""
     if is_cusp(before.motion, motion):
-        return driving.change + driving.cusp + _stroke_cost(driving, before.length)
+        cusp = max(toll(before.motion, motion, driving.weights), driving.least_cusp)
+        return driving.joint + cusp + _stroke_cost(driving, before.length)
     is_change = before.motion != motion and before.motion != STANDING and motion != STANDING
-    return driving.change if is_change else 0.0
+    return driving.joint if is_change else 0.0
 
 
 def closing_cost(driving: Driving, before: Stroke, after: Stroke) -> float:
@@ -55,10 +78,6 @@ def closing_cost(driving: Driving, before: Stroke, after: Stroke) -> float:
 
 def _stroke_cost(driving: Driving, length: float) -> float:
     return driving.short_stroke if 0.0 < length < driving.min_stroke else 0.0
-
-
-def travel_cost(driving: Driving, length: float) -> float:
-    return length * driving.forward if length > 0.0 else -length * driving.reverse
 
 
 def course_cost(driving: Driving, course: Course, before: Stroke) -> tuple[float, Stroke]:
@@ -72,3 +91,9 @@ def course_cost(driving: Driving, course: Course, before: Stroke) -> tuple[float
             cost += joint_cost(driving, before, motion)
             before = continued(before, motion, abs(length) * driving.radius, turn)
     return cost, before
+
+
+def cost_between(driving: Driving, course: Course, strokes: Strokes) -> float:
+    """Return the cost of a course without its penalty, and of its joints with both strokes."""
+    cost, last = course_cost(driving, course, strokes[0])
+    return cost + closing_cost(driving, last, strokes[1])

@@ -44,6 +44,8 @@ class Stroke(NamedTuple):
     turn: float
 
 
+Strokes = tuple[Stroke, Stroke]
+"""Those before and after a course."""
 AT_REST = Stroke(STANDING, 0.0, FREE)
 OPEN_ENDED = Stroke(STANDING, math.inf, FREE)
 

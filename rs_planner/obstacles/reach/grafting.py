@@ -14,15 +14,16 @@ from rs_planner.kernel.objective import allows_cusps
 from rs_planner.obstacles.collision.penalties import NO_WISHES
 from rs_planner.obstacles.collision.poses import Pose, pose_of
 from rs_planner.obstacles.courses.motions import AT_REST, Stroke, motion_of
+from rs_planner.obstacles.legs import find_leg, finished
 from rs_planner.obstacles.reach.impasses import Impasse, Impasses
 from rs_planner.obstacles.reach.painting import parts_of
 from rs_planner.obstacles.reach.preparing import enlarge
 from rs_planner.obstacles.reach.state import Wave, weights_in
 from rs_planner.obstacles.reach.tree import grow, seed_along
-from rs_planner.obstacles.search.attempts import ATTEMPTS, find_leg
-from rs_planner.obstacles.shortening.rounds import shorten
+from rs_planner.obstacles.search.attempts import ATTEMPTS
 from rs_planner.obstacles.space.deadline import Deadline
-from rs_planner.obstacles.space.paths import driving_for, legs_of
+from rs_planner.obstacles.space.paths import legs_of
+from rs_planner.obstacles.space.problem import problem_for
 from rs_planner.obstacles.space.space import Space
 from rs_planner.obstacles.space.waypoints import (
     FreePose,
@@ -95,10 +96,11 @@ class Grafts:
         before = Stroke(motion_of(turn, gear), math.inf, turn) if gear else AT_REST
         if costs.cusp == math.inf:
             costs = in_gear(costs, gear or (1.0 if costs.forward < math.inf else -1.0))
-        driving = driving_for(space, costs, 0.0, None)._replace(wishes=NO_WISHES)
-        leg = find_leg(space, driving, start, before, goal, _ATTEMPTS[: 1 + is_long], deadline)
-        knots = shorten(space, driving, [leg], goal.ends._replace(before=before), deadline)
-        segments, _ = next(legs_of(space, driving, knots))
+        problem = problem_for(space, costs, 0.0, None, deadline).changed(wishes=NO_WISHES)
+        goal = goal._replace(ends=goal.ends._replace(before=before))
+        leg = find_leg(problem, start, goal, _ATTEMPTS[: 1 + is_long], math.inf)
+        knots = finished(problem, [leg], goal.ends)
+        segments, _ = next(legs_of(space, problem.driving, knots))
         if not space.is_free(start.pose, segments, space.search_margin):
             raise NoRouteError("rounding has brought the graft too near an obstacle")
         return segments

@@ -1,118 +1,123 @@
-"""Turns a previous path into one from where the vehicle is now, if it still suits the query."""
+"""What is left of a previous path, and the ways in which a vehicle can go on along it.
+
+A vehicle that is near its path gets the rest of that path as it is: bringing it back is the
+controller's job. So a tracking error changes neither the length, nor the approach, nor the end.
+Only from farther off is there a way back, which joins the stroke under way before the approach.
+"""
 
 from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
-from rs_planner.backends.native import native
+from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.backends.ops import wrap
+from rs_planner.kernel.goal_region import allows_heading, contains
 from rs_planner.kernel.smooth.task import FREE
-from rs_planner.obstacles.collision.poses import Pose, frame_at, to_body
-from rs_planner.obstacles.courses.course import PLAIN
-from rs_planner.obstacles.courses.driving import Driving
-from rs_planner.obstacles.courses.motions import OPEN_ENDED
-from rs_planner.obstacles.replanning.rejoining import BESIDE, MOST_KNOTS, Rejoining, rejoin
-from rs_planner.obstacles.shortening.rounds import with_best_ending
-from rs_planner.obstacles.space.deadline import Deadline
-from rs_planner.obstacles.space.ends import Ends, allowed_heading
-from rs_planner.obstacles.space.knots import KNOT
+from rs_planner.obstacles.collision.checker import Checker
+from rs_planner.obstacles.collision.poses import Pose
+from rs_planner.obstacles.courses.course import Course, is_free
+from rs_planner.obstacles.courses.driving import Driving, travel_cost
+from rs_planner.obstacles.courses.motions import STANDING, Stroke, Strokes
+from rs_planner.obstacles.replanning.progress import Place, place_on
+from rs_planner.obstacles.space.blocked import is_clear
+from rs_planner.obstacles.space.ends import Ends
 from rs_planner.obstacles.space.paths import (
-    SUMMING,
     before_approach,
-    end_in_metres,
-    knots_of,
-    legs_of,
     piece_of,
+    segments_of,
     split_at_waypoints,
-    under_way,
 )
+from rs_planner.obstacles.space.problem import Problem
 from rs_planner.obstacles.space.space import Space
-from rs_planner.path import Path, Segment, join, make_path
-from rs_planner.preferences.smooth.wheels import is_smooth
-from rs_planner.segments import clothoids_between, end_curvatures, part_of
+from rs_planner.obstacles.vehicles.interface import THOROUGH, steer
+from rs_planner.path import Path, join, make_path
+from rs_planner.segments import segments_after
 
-_LITTLE = 0.1
-"""Metres by which controllers stray from a path, or change gear early, as a matter of course."""
-_SAME = 1e-9
-"""Radians, and shares of a curvature or a length, that rounding may account for."""
-_ON_APPROACH, _ALIGNED = 2.0, 0.2
-"""A path that is at most so many radii longer than the approach, and keeps a little off its line
-and within so many radians of it, was itself a way back onto the approach."""
-_RAMPS_ONTO_IT = 4.0
-"""A smooth way back is longer by this many ramps that each turn half a radian."""
-_LED_ASIDE = 0.15
-"""Radians by which a ramp from the vehicle's own curvature may turn a start that lies beside it."""
+NUMBA_OPTIONS = WITHOUT_ALLOCATION
+
+_NEAR_METRES, _NEAR_RADIANS = 0.1, 0.15
+"""By so much controllers stray from a path as a matter of course."""
+_REGAINED, _SOON = 0.15, 2.0
+"""The metres per metre, and the radians per radius, that a controller regains with the steering
+that it has in reserve, and for how many radii that is counted on."""
+_STUB = 2.0
+"""Times the distance by which controllers change gear early: a first stroke that they skip."""
+_FIRST_TARGET, _TARGET_GROWTH, _LAST_TARGET = 0.1, 1.3, 12.0
+"""Radii. Poses to join lie ever farther ahead."""
+_DETOUR = 1.0
+"""Times the vehicle's offset, by which a way back may be longer than the part that it replaces."""
 _PASSING = 1.0
 """Metres, beyond a turning radius, before a waypoint at which callers may take it to be passed."""
 
-_Vehicle = tuple[tuple[float, ...], float]
-"""Its pose and its turn."""
 
+class Remainder(NamedTuple):
+    """A previous path that a vehicle at `start` is driving in `gear`.
 
-class Kept(NamedTuple):
-    """A path to each waypoint, or none if nothing could be kept, and the vehicle's gear, or 0."""
-
-    legs: list[Path]
-    gear: float
-
-
-def keep(
-    space: Space,
-    start: tuple[float, ...],
-    turn: float,
-    goals: list[tuple[tuple[float, ...], Ends]],
-    previous: Path,
-    driving: Driving,
-    deadline: Deadline,
-) -> Kept:
-    """Return what is left of a path that ends at the same goals, each as given and in cells.
-
-    `turn` is that of the vehicle's wheels, or FREE if they are as on the path.
+    `legs` lead to the query's places, or are empty if the path does not suit the query. The vehicle
+    is on the first of them, at the first of `places` from which it can go on.
     """
-    parts = _parts(previous, len(goals))
-    if not parts or not _suits(previous, space.turning_radius, driving):
-        return Kept([], 0.0)
-    ends_of_parts = [space.to_cells(*part.end) for part in parts]
-    if not all(
-        _meets(space, end, ends) for end, (_, ends) in zip(ends_of_parts, goals, strict=True)
-    ):
-        return Kept([], 0.0)
-    if not _has_approach(space, driving, previous, goals[-1][1].approach * space.grid.resolution):
-        return Kept([], 0.0)
 
-    legs, begin, gears = list[Path](), start, []
-    for part, (given, ends) in zip(parts, goals, strict=True):
-        deadline.check()
-        rejoined = _rejoined_to_approach if ends.approach else _rejoined
-        leg, gear = rejoined(space, (begin, turn), part, given, ends, driving)
-        gears.append(gear)
-        if leg is None or (legs and leg.start != begin):
-            return Kept([], gears[0])
-        legs.append(leg)
-        begin, turn = leg.end, FREE
-    passed = previous.waypoint_distances[: -len(parts)]
-    if passed:
+    start: tuple[float, ...]
+    gear: float
+    legs: list[Path]
+    places: list[Place]
+
+
+def remainder_of(
+    problem: Problem, previous: Path | None, goals: list[Ends], start: tuple[float, ...]
+) -> Remainder | None:
+    """Return what is left of a path for a query's goals, or None if the vehicle is not on it."""
+    space, radius = problem.space, problem.space.turning_radius
+    legs = _last_legs(previous, len(goals)) if previous else []
+    if not (previous and legs and legs[0].segments):
+        return None
+    if not problem.vehicle.can_follow(problem.driving, previous, radius, FREE):
+        return None
+    if not all(_meets(space, leg.end, ends) for leg, ends in zip(legs, goals, strict=True)):
+        return None
+    if not _has_approach(previous, goals[-1].goal.approach * space.grid.resolution):
+        return None
+    places = _places(problem, legs[0], start)
+    if places[-1].is_astray(radius):
+        return None
+    gear, left = legs[0].segments[places[0].segment].length, legs[0].length - places[0].metres
+    if passed := previous.waypoint_distances[: -len(legs)]:
         own = previous.waypoint_distances[len(passed)] - passed[-1]
-        if legs[0].length - own > space.turning_radius + _PASSING:
-            return Kept([], gears[0])  # It leads to a waypoint that is no longer asked for.
-    return Kept([*legs[:-1], _ending_nearer(space, legs[-1], *goals[-1], driving)], gears[0])
+        if left - own > radius + _PASSING:  # It leads to a waypoint that is no longer asked for.
+            return Remainder(start, gear, [], [])
+    is_over = len(legs) == 1 and left <= space.noise * space.grid.resolution
+    has_arrived = contains(goals[0].goal, *space.to_cells(*start)) or _is_on(space, places[0])
+    if is_over and not has_arrived:
+        return None  # It takes a new trip to get there.
+    return Remainder(start, gear, legs, places)
 
 
-def _suits(previous: Path, radius: float, driving: Driving) -> bool:
-    """Return whether a path is of the kind that the query asks for."""
-    if driving.sharpness != PLAIN:
-        return is_smooth(previous.segments, radius, driving.sharpness / radius**2)
-    turns = [abs(segment.curvature) * radius for segment in previous.segments]
-    has_clothoids = any(segment.sharpness for segment in previous.segments)
-    return not has_clothoids and all(not turn or abs(turn - 1.0) <= _SAME for turn in turns)
+def first_legs(
+    problem: Problem, rest: Remainder, turn: float, approach: float, from_start: bool
+) -> Iterator[Path]:
+    """Yield what the vehicle might drive in place of the first leg, the best first.
+
+    `turn` is that of its wheels, or FREE if they are as on the path. No way back joins the last
+    `approach` metres. Unless they must lead `from_start`, paths may begin beside the vehicle.
+    """
+    for place in rest.places:
+        beside = None if from_start else _beside(problem, rest, place, turn)
+        if beside and _is_within(beside.start, rest.start, _NEAR_METRES, _NEAR_RADIANS):
+            yield beside
+        if joined := _joined(problem, rest, place, place.turn if turn == FREE else turn, approach):
+            yield joined
+    if rest.places and beside:  # There is no exact way back, such as outside a last arc.
+        space, left = problem.space, sum(leg.length for leg in rest.legs) - place.metres
+        metres = min(_NEAR_METRES + _REGAINED * left, space.core.radius * space.grid.resolution)
+        radians = _NEAR_RADIANS + _REGAINED * min(left / space.turning_radius, _SOON)
+        if _is_within(beside.start, rest.start, metres, radians):
+            yield beside
 
 
-def _parts(previous: Path, count: int) -> list[Path]:
+def _last_legs(previous: Path, count: int) -> list[Path]:
     """Cut a path into its last `count` legs, the first of which takes all that lies before it."""
     if count == 1:
         return [previous]
@@ -120,139 +125,110 @@ def _parts(previous: Path, count: int) -> list[Path]:
     return [join(legs[: 1 - count]), *legs[1 - count :]] if len(legs) >= count else []
 
 
-def _meets(space: Space, end: Pose, ends: Ends) -> bool:
-    miss = math.hypot(end.x - ends.goal_x, end.y - ends.goal_y)
-    turned = abs(wrap(allowed_heading(ends, end.yaw) - end.yaw))
-    return miss <= max(ends.position_tolerance, space.noise) and turned <= _SAME
+def _meets(space: Space, end: tuple[float, ...], ends: Ends) -> bool:
+    goal, (x, y, yaw) = ends.goal, space.to_cells(*end)
+    miss = math.hypot(x - goal.x, y - goal.y)
+    loose = goal._replace(heading_tolerance=goal.heading_tolerance + 1e-9)
+    return miss <= max(goal.position_tolerance, space.noise) and allows_heading(loose, yaw)
 
 
-def _has_approach(space: Space, driving: Driving, previous: Path, approach: float) -> bool:
-    if before_approach(previous.segments, approach) is not None:
-        return True
-    begins = max(previous.length - abs(approach), 0.0)
-    x, y, yaw = previous.pose_at(begins)
-    aside = to_body(frame_at(Pose(*previous.end)), x, y)[1]
-    is_aligned = abs(aside) <= _LITTLE and abs(wrap(yaw - previous.end[2])) <= _ALIGNED
-    in_gear = all(length * approach > 0.0 for _, length in _after(previous.segments, begins, _SAME))
-    radii = _ON_APPROACH + _RAMPS_ONTO_IT / math.sqrt(driving.sharpness)
-    return is_aligned and in_gear and begins <= radii * space.turning_radius
+def _has_approach(previous: Path, approach: float) -> bool:
+    """Return whether a path ends with the approach, or is itself what was left of it.
 
-
-def _after(segments: Sequence[Segment], metres: float, slack: float = 0.0) -> list[Segment]:
-    """Return the segments from a distance on, without a first one of at most `slack`."""
-    for index, segment in enumerate(segments):
-        if abs(segment.length) - metres > slack:
-            return [part_of(segment, max(metres, 0.0), abs(segment.length)), *segments[index + 1 :]]
-        metres -= abs(segment.length)
-    return []
-
-
-def _rejoined_to_approach(
-    space: Space,
-    vehicle: _Vehicle,
-    part: Path,
-    given: tuple[float, ...],
-    ends: Ends,
-    driving: Driving,
-) -> tuple[Path | None, float]:
-    """Keep the whole approach if that can be done, and else join it on the way."""
-    start = vehicle[0]
-    approach, bare = (
-        ends.approach * space.grid.resolution,
-        ends._replace(approach=0.0, after=OPEN_ENDED),
-    )
-    joined, gear = _rejoined(space, vehicle, part, given, bare, driving)
-    segments = before_approach(part.segments, approach)
-    is_on_it = joined is not None and joined.length <= abs(approach) + _LITTLE
-    if segments and not is_on_it and not (joined and before_approach(joined.segments, approach)):
-        before = make_path(
-            part.start, part.pose_at(max(part.length - abs(approach), 0.0)), segments
-        )
-        leg, its_gear = _rejoined(space, vehicle, before, given, ends, driving)
-        if leg and leg.start == start and leg.length > _LITTLE:
-            end = part.end if leg.end == before.end else leg.end
-            return make_path(start, end, [*leg.segments, Segment(0.0, approach)]), its_gear
-    return joined, gear
-
-
-def _rejoined(
-    space: Space,
-    vehicle: _Vehicle,
-    part: Path,
-    given: tuple[float, ...],
-    ends: Ends,
-    driving: Driving,
-) -> tuple[Path | None, float]:
-    """Return one leg from a start near it, if there is a way back, and the gear there."""
-    start, turn = vehicle
-    pose, segments = space.to_cells(*start), part.segments
-    if not segments:
-        return (make_path(start, start, []) if _meets(space, pose, ends) else None), 0.0
-    knots, way = knots_of(space, space.to_cells(*part.start), segments), np.zeros(MOST_KNOTS, KNOT)
-    count, joins, gear = native(rejoin)(
-        Rejoining(knots, way, space.checker, driving, ends, _LITTLE / space.grid.resolution, turn),
-        pose,
-        space.noise,
-    )
-    if joins < 0.0:
-        return None, gear
-    slack = space.noise * space.grid.resolution
-    if not count:
-        metres = min(joins * space.turning_radius, part.length)
-        beside = make_path(part.pose_at(metres), part.end, _after(segments, metres, slack))
-        if turn == FREE or driving.sharpness == PLAIN:
-            return beside, gear
-        return _led_into(beside, turn, space.turning_radius, driving.sharpness), gear
-    way[count - 1]["pinned"] = 1
-    back, last = next(legs_of(space, driving, way[:count]), ([], pose))
-    if joins == BESIDE:
-        return make_path(start, end_in_metres(space, given, ends, last), back), gear
-    rest = _after(segments, joins * space.turning_radius, slack)
-    return make_path(start, part.end, back + rest), gear
-
-
-def _led_into(path: Path, turn: float, radius: float, steep: float) -> Path | None:
-    """Return a path with a ramp from a turn in place of its beginning, if its start moves little.
-
-    The ramp ends on the path, where it has caught up with its curvature or where the stroke ends.
+    Ramps may then lead in from the curvature that the vehicle had.
     """
-    segments, begin = path.segments, turn / radius
-    behind = end_curvatures(segments[0])[0] - begin if segments else 0.0
-    if abs(behind) * radius <= _SAME:
-        return path
-    sharpness, metres = math.copysign(steep / radius**2, behind), 0.0
-    for segment in itertools.takewhile(lambda s: s.length * segments[0].length > 0.0, segments):
-        gained = (sharpness - segment.sharpness) * abs(segment.length)
-        if gained / behind >= 1.0:
-            metres += abs(segment.length) * behind / gained
-            break
-        metres, behind = metres + abs(segment.length), behind - gained
-    end, length = begin + sharpness * metres, math.copysign(metres, segments[0].length)
-    start = Path(path.pose_at(metres), clothoids_between(end, begin, -length, -sharpness)).end
-    if math.dist(start[:2], path.start[:2]) > _LITTLE:
-        return None
-    if abs(wrap(start[2] - path.start[2])) > _LED_ASIDE:
-        return None
-    ramp = clothoids_between(begin, end, length, sharpness)
-    return make_path(start, path.end, ramp + _after(segments, metres, SUMMING * path.length))
+    segments = previous.segments
+    is_left_of_it = previous.length <= abs(approach) + _NEAR_METRES and all(
+        segment.length * approach > 0.0 and (segment.sharpness or not segment.curvature)
+        for segment in segments
+    )
+    return is_left_of_it or before_approach(segments, approach) is not None
 
 
-def _ending_nearer(
-    space: Space, path: Path, given: tuple[float, ...], ends: Ends, driving: Driving
-) -> Path:
-    """Return a path that ends beside its goal with the best end that there is by now."""
-    if path.end[:2] == given[:2]:
-        return path
-    approach = ends.approach * space.grid.resolution
-    segments = before_approach(path.segments, approach)
-    if not segments:
-        return path
-    knots = knots_of(space, space.to_cells(*path.start), segments)
-    moving = ends._replace(
-        before=under_way(driving, segments[0], piece_of(space, segments[0]).begin)
+def _places(problem: Problem, leg: Path, start: tuple[float, ...]) -> list[Place]:
+    """Return the vehicle's place. Just before a cusp, its place on the next stroke comes first."""
+    space, segments = problem.space, leg.segments
+    here = place_on(space, leg, start)
+    following = _next_stroke(leg, here)
+    cusp = sum(abs(segment.length) for segment in segments[:following])
+    early = min(_NEAR_METRES, _NEAR_RADIANS * space.turning_radius)
+    is_unbegun_stub = cusp < _STUB * early and here.metres < min(early, 0.5 * cusp)
+    is_due = cusp - here.metres < early or is_unbegun_stub
+    if following == len(segments) or not is_due or _is_on(space, here):
+        return [here]
+    beyond = place_on(space, leg, start, following)
+    is_skipped = is_unbegun_stub and cusp < problem.driving.min_stroke * space.grid.resolution
+    return [beyond] if is_skipped else [beyond, here]
+
+
+def _next_stroke(leg: Path, place: Place) -> int:
+    """Return the index of the first segment after the next cusp, or the number of segments."""
+    ahead = leg.segments[place.segment :]
+    same_gear = itertools.takewhile(lambda segment: segment.length * ahead[0].length > 0.0, ahead)
+    return place.segment + len(list(same_gear))
+
+
+def _is_on(space: Space, place: Place) -> bool:
+    """Return whether the vehicle is exactly on the path, but for rounding."""
+    return place.aside / space.grid.resolution + place.turned * space.radius <= space.noise
+
+
+def _is_within(
+    pose: tuple[float, ...], other: tuple[float, ...], metres: float, radians: float
+) -> bool:
+    return math.dist(pose[:2], other[:2]) <= metres and abs(wrap(pose[2] - other[2])) <= radians
+
+
+def _beside(problem: Problem, rest: Remainder, place: Place, turn: float) -> Path:
+    """Return the rest of the first leg, from the vehicle's place on it."""
+    space, leg = problem.space, rest.legs[0]
+    begin = rest.start if _is_on(space, place) else leg.pose_at(place.metres)
+    segments = segments_after(leg.segments, place.metres, space.noise * space.grid.resolution)
+    path = make_path(begin, leg.end, segments)
+    return problem.vehicle.lead_in(problem.driving, path, space.turning_radius, turn)
+
+
+def _joined(
+    problem: Problem, rest: Remainder, place: Place, turn: float, approach: float
+) -> Path | None:
+    """Return the first leg with a way back from the vehicle onto the stroke of a place."""
+    space, leg, radius = problem.space, rest.legs[0], problem.space.turning_radius
+    start, segments = space.to_cells(*rest.start), leg.segments
+    if not is_clear(space.checker, start):
+        return None
+    gear = segments[place.segment].length
+    cusp = sum(abs(segment.length) for segment in segments[: _next_stroke(leg, place)])
+    last, ahead = min(cusp, leg.length - approach), _FIRST_TARGET * radius
+    in_gear, offset = (
+        problem.in_gear(gear).changed(min_stroke=0.0),
+        place.aside + place.turned * radius,
     )
-    segments, last = next(
-        legs_of(space, driving, with_best_ending(space.checker, driving, knots, moving))
-    )
-    end = end_in_metres(space, given, ends, last)
-    return make_path(path.start, end, [*segments, Segment(0.0, approach)])
+    while place.metres + ahead / _TARGET_GROWTH < last and ahead < _LAST_TARGET * radius:
+        problem.deadline.check()
+        target, ahead = min(place.metres + ahead, last), ahead * _TARGET_GROWTH
+        tail = segments_after(segments, target, space.noise * space.grid.resolution)
+        rolls_on = tail and tail[0].length * gear > 0.0
+        onward = piece_of(space, tail[0]).begin if rolls_on else FREE
+        strokes = Stroke(STANDING, math.inf, turn), Stroke(STANDING, math.inf, onward)
+        longest = (target - place.metres + _DETOUR * offset) / space.grid.resolution + space.noise
+        end = space.to_cells(*leg.pose_at(target))
+        is_found, course = problem.compiled(_way_back)(
+            space.checker._replace(margin=space.search_margin),
+            in_gear.driving,
+            start,
+            end,
+            strokes,
+            travel_cost(in_gear.driving, math.copysign(longest, gear)),
+        )
+        if is_found:
+            return make_path(
+                rest.start, leg.end, [*segments_of(space, problem.driving, course), *tail]
+            )
+    return None
+
+
+def _way_back(
+    checker: Checker, driving: Driving, start: Pose, end: Pose, strokes: Strokes, bound: float
+) -> tuple[bool, Course]:
+    cost, course = steer(checker, driving, start, end, strokes, bound, as_index(THOROUGH))
+    return cost < bound and is_free(checker, driving.radius, start, course), course

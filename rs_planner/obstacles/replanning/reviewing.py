@@ -48,7 +48,7 @@ def least_cost(space: Space, driving: Driving, start: Pose, end: Pose) -> float:
     """Return about the least that any path between two free poses costs."""
     body = space.checker.body
     heuristic = make_heuristic(
-        space.regions, *body_point(start, body.core_x, body.core_y), NO_GATE, []
+        space.regions, *body_point(start, body.core_x, body.core_y), NO_GATE, [], 0.0
     )
     return native(_least_cost)(heuristic, space.regions, space.checker, driving, start, end)
 

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import math
 
-from rs_planner.backends.marks import compiled_apart
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import pose_of
 from rs_planner.obstacles.courses.course import Course, end_of
 from rs_planner.obstacles.courses.driving import Driving
 from rs_planner.obstacles.courses.motions import OPEN_ENDED, STANDING, stroke_of
-from rs_planner.obstacles.courses.pricing import penalty_if_free
-from rs_planner.obstacles.courses.smoothing import ANY_WORD
-from rs_planner.obstacles.courses.steering import steer
+from rs_planner.obstacles.courses.penalties import penalty_if_free
 from rs_planner.obstacles.search.cells import OTHER_SIDE, cell_of, claim_cell
 from rs_planner.obstacles.search.estimate import root_for
 from rs_planner.obstacles.search.open_list import NONE, slot_of
@@ -21,6 +18,7 @@ from rs_planner.obstacles.search.state import MEETING_LEVEL, Search
 from rs_planner.obstacles.space.beside import MISS_RATE, end_beside
 from rs_planner.obstacles.space.ends import miss_of
 from rs_planner.obstacles.space.knots import tie
+from rs_planner.obstacles.vehicles.interface import THOROUGH, steer
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -31,7 +29,7 @@ _HOPELESS_TRIES = 16
 _SPARE_PENALTY, _STALLED_PENALTY = 0.25, 0.05
 """Radii by which a course's penalty may exceed what is expected, more for each expansion without
 progress. A course that merely scrapes through would otherwise end the search."""
-_BESIDE = 0.5
+BESIDE = 0.5
 """Radii that ending beside the goal costs: less than the cusp that it may save."""
 
 
@@ -42,7 +40,7 @@ def expand_analytically(
     for other in _partners(search, checker, driving, side, index):
         if other != NONE:
             _connect(search, checker, driving, side, index, other)
-    if side == 0 and search.ends.position_tolerance > 0.0:
+    if side == 0 and search.ends.goal.position_tolerance > 0.0:
         _end_beside(search, checker, driving, index)
 
 
@@ -66,7 +64,7 @@ def _connect(
     spent, start, end = first["cost"] + second["cost"], pose_of(first), pose_of(second)
     bound = tally["cost"] - spent
     strokes = stroke_of(first), stroke_of(second)
-    cost, course = steer(checker, driving, start, end, strokes, bound, as_index(ANY_WORD))
+    cost, course = steer(checker, driving, start, end, strokes, bound, as_index(THOROUGH))
     expected = search.nodes[index]["estimate"] if other < search.roots else 0.0
     hopeless = _HOPELESS_FACTOR * cost + _HOPELESS_STEPS * search.step < expected
     if not cost < bound or (hopeless and tally["expansions"] % _HOPELESS_TRIES != 1):
@@ -78,19 +76,20 @@ def _connect(
         _keep(search, spent + cost, tail, head, course)
 
 
-@compiled_apart
 def _end_beside(search: Search, checker: Checker, driving: Driving, index: int) -> None:
     """Make the pose beside the goal one more root of the goal's tree."""
     tally, ends, node = search.tally[0], search.ends, search.nodes[index]
     for gear in (1.0, -1.0):
-        cost, miss, course = end_beside(
-            checker, driving, ends, pose_of(node), stroke_of(node), gear
-        )
-        miss -= miss_of(ends, pose_of(search.nodes[1]))
-        cost += node["cost"] + _BESIDE * driving.radius + MISS_RATE * max(miss, 0.0)
+        start = pose_of(node)
+        cost, penalty, course = end_beside(checker, driving, ends, start, stroke_of(node), gear)
+        if cost == math.inf:
+            continue
+        end = end_of(start, driving.radius, course)
+        cost += penalty + node["cost"] + search.nodes[root_for(search, driving, start, 0)]["cost"]
+        cost += BESIDE * driving.radius + MISS_RATE * miss_of(ends, end)
         if cost < tally["cost"]:
             root = search.nodes[tally["nodes"]]
-            root["x"], root["y"], root["yaw"] = end_of(pose_of(node), driving.radius, course)
+            root["x"], root["y"], root["yaw"] = end
             root["parent"], root["length"], root["motion"] = NONE, 0.0, STANDING
             _keep(search, cost, index, tally["nodes"], course)
             tally["nodes"] += 1
@@ -98,7 +97,7 @@ def _end_beside(search: Search, checker: Checker, driving: Driving, index: int) 
 
 def _keep(search: Search, cost: float, tail: int, head: int, course: Course) -> None:
     tally = search.tally[0]
-    if tally["tail"] == NONE:
+    if tally["cost"] == math.inf:
         tally["found_at"] = tally["expansions"]
     tally["cost"], tally["tail"], tally["head"] = cost, tail, head
     tie(search.connection[0], pose_of(search.nodes[head]), course)

@@ -6,15 +6,14 @@ import math
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.backends.ops import TWO_PI
-from rs_planner.kernel.smooth.task import FREE
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.distances import room_at_least
 from rs_planner.obstacles.collision.poses import Pose
-from rs_planner.obstacles.courses.course import PLAIN
-from rs_planner.obstacles.courses.driving import Driving
+from rs_planner.obstacles.courses.driving import Driving, has_one_gear
 from rs_planner.obstacles.courses.motions import Stroke
 from rs_planner.obstacles.search.open_list import slot_of
 from rs_planner.obstacles.search.state import HEADINGS, MEETING_LEVEL, Search
+from rs_planner.obstacles.vehicles.interface import wheel_bin
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -31,7 +30,7 @@ _DEAR_CUSP = 2.0
 _ROW = 2_097_169
 """Cells from one column's numbers to the next's: a prime, above any count of rows that matters."""
 _TURN_CODES = 1021
-"""A prime, above any count of curvature bins that matters."""
+"""A prime above any `wheel_bin`."""
 OTHER_SIDE = 2
 """The bit of a cell's number that tells its tree."""
 
@@ -66,15 +65,19 @@ def cell_of(
     heading = math.floor((pose.yaw - origin["yaw"]) * (bins / TWO_PI) + 0.5) & (bins - 1)
     # Where cusps are dear or not yet allowed, arriving forward and in reverse are different states.
     is_short = stroke.length < driving.min_stroke
-    reverses = stroke.motion < 0 and (is_short or driving.cusp > _DEAR_CUSP * driving.radius)
+    is_dear = max(driving.weights.cusp, driving.least_cusp) > _DEAR_CUSP * driving.radius
+    reverses = stroke.motion < 0 and (is_short or is_dear)
     place = (int(pose.x / size) * _ROW + int(pose.y / size)) * bins + heading
     # So are wheels that a step cannot bring to the same turn, but for shunting, where they jump.
-    may_shunt = level > 0 and driving.forward + driving.reverse < math.inf
-    if driving.sharpness != PLAIN and stroke.turn != FREE and not may_shunt:
-        per_step = min(driving.sharpness * search.sweep / driving.radius, 1.0)
-        place, reverses = place * _TURN_CODES + round(stroke.turn / per_step), stroke.motion < 0
+    if level == 0 or has_one_gear(driving):
+        wheels = wheel_bin(driving, stroke.turn, search.sweep / driving.radius)
+        place, reverses = place * _TURN_CODES + wheels, stroke.motion < 0 if wheels else reverses
     scale = (place * _DOUBLING_CODES + doublings) * (MEETING_LEVEL + 1) + level
     return (((scale * 2 + is_short) * 2 + reverses) * 2 + side) * 2 + 1
+
+
+def is_claimed(search: Search, cell: int) -> bool:
+    return bool(search.claims[slot_of(search.claims, cell)]["cell"] != 0)
 
 
 def claim_cell(search: Search, cell: int, index: int) -> bool:

@@ -14,7 +14,7 @@ import numpy as np
 from rs_planner.backends.marks import by_reference
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.backends.ops import atan2, sincos, wrap
-from rs_planner.obstacles.regions.graph import Regions
+from rs_planner.obstacles.regions.graph import ROOM_EXCESS, Regions
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -46,23 +46,29 @@ class Gate(NamedTuple):
 NO_GATE = Gate(0.0, 0.0, 0.0, math.pi, 0.0, 0.0)
 _RING = 2.0
 """Turning radii. From here the bearing of a way tells its heading, and blocks no longer blur it."""
+_NARROW_RATE = 4.0
+"""The cost of a length in a narrow place, for the shunting that its corners take."""
 _BEHIND = 2.0 * math.pi / 3.0
 """Radians off the bearing, which no mere bend in a way accounts for."""
 
 
 @by_reference
 class Heuristic(NamedTuple):
-    """One such search, aimed at (x, y). Entry 0 of the binary heap holds its size."""
+    """One such search, aimed at (x, y). Entry 0 of the binary heap holds its size.
+
+    A way through regions with less room than `narrow` counts as longer.
+    """
 
     x: float
     y: float
+    narrow: float
     gate: Gate
     marks: NDArray[np.void]
     heap: NDArray[np.void]
 
 
 def make_heuristic(
-    regions: Regions, x: float, y: float, gate: Gate, closed: list[int]
+    regions: Regions, x: float, y: float, gate: Gate, closed: list[int], narrow: float
 ) -> Heuristic:
     """Return a heuristic that has no target yet, and leads through none of the `closed` regions."""
     heap = np.empty(len(regions.nodes), ENTRY)
@@ -70,7 +76,7 @@ def make_heuristic(
     marks = np.zeros(len(regions.nodes), MARK)
     if closed:
         marks[closed] = math.inf, 0, _SETTLED
-    return Heuristic(x, y, gate, marks, heap)
+    return Heuristic(x, y, narrow, gate, marks, heap)
 
 
 def offer(heuristic: Heuristic, regions: Regions, region: int, cost: float, toward: int) -> None:
@@ -97,11 +103,12 @@ def settle(heuristic: Heuristic, regions: Regions, region: int, most: int) -> bo
             return True
         nearest = _pop(heuristic)
         cost, nodes = heuristic.marks[nearest]["cost"], regions.nodes
-        gate = heuristic.gate
+        gate, is_narrow = heuristic.gate, nodes[nearest]["room"] - ROOM_EXCESS < heuristic.narrow
+        rate = _NARROW_RATE if is_narrow and heuristic.narrow > 0.0 else 1.0
         ring = _RING * gate.radius + regions.block
         is_inside = gate.spread < math.pi and distance_to(regions, nearest, gate.x, gate.y) < ring
         for i in range(nodes[nearest]["first_link"], nodes[nearest + 1]["first_link"]):
-            to, onward = regions.links[i]["to"], cost + regions.links[i]["cost"]
+            to, onward = regions.links[i]["to"], cost + rate * regions.links[i]["cost"]
             if is_inside and distance_to(regions, as_index(to), gate.x, gate.y) >= ring:
                 bearing = atan2(nodes[to]["y"] - gate.y, nodes[to]["x"] - gate.x)
                 turn = max(abs(wrap(bearing - gate.bearing)) - gate.spread, 0.0)

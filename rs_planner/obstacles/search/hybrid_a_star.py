@@ -17,7 +17,7 @@ from rs_planner.kernel.smooth.task import FREE
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.penalties import has_wishes, penalty_at_end
 from rs_planner.obstacles.collision.poses import Pose, body_point, pose_of
-from rs_planner.obstacles.courses.course import end_of, reach_along, towards
+from rs_planner.obstacles.courses.course import end_of, reach_along
 from rs_planner.obstacles.courses.driving import Driving, joint_cost, travel_cost
 from rs_planner.obstacles.courses.motions import (
     Stroke,
@@ -27,22 +27,21 @@ from rs_planner.obstacles.courses.motions import (
     stroke_of,
     turn_for,
 )
-from rs_planner.obstacles.courses.pricing import penalty_of
+from rs_planner.obstacles.courses.penalties import penalty_of
 from rs_planner.obstacles.regions.graph import Regions, region_at
 from rs_planner.obstacles.search.analytic import expand_analytically
-from rs_planner.obstacles.search.cells import cell_of, claim_cell, doublings_at
+from rs_planner.obstacles.search.cells import cell_of, claim_cell, doublings_at, is_claimed
 from rs_planner.obstacles.search.estimate import estimate_from
 from rs_planner.obstacles.search.heuristic import distance_to, offer, settle
-from rs_planner.obstacles.search.open_list import NONE, merge, slot_of, without_top
+from rs_planner.obstacles.search.open_list import NONE, merge, without_top
 from rs_planner.obstacles.search.state import Search
 from rs_planner.obstacles.search.tracing import step_to
+from rs_planner.obstacles.vehicles.interface import step
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 RUNNING, FOUND, EXHAUSTED, FULL = range(4)
 
-_GREED = 1.5
-"""The weight of the estimate. Shortening wins back nearly all that it costs in length."""
 _STALL = 24
 """Expansions without progress, after which the other tree and the finer levels join in."""
 _SHUT_IN_TURNS = 6
@@ -53,20 +52,15 @@ _BACK_OFF = 0.02
 """The share of a blocked step that is left undriven, so that the next can still turn away."""
 _SHORTEST_STEP = 0.25
 """Of a level's step. A shorter one would not leave its cell."""
-_SETTING_OUT = 0.8
-"""Times the root of the sharpness: the most lock with which a long step sets out from a stand.
-Straightening the wheels from there turns the vehicle by a third of a radian."""
 _MOTIONS = 6
 _MOST_CHILDREN = 3 * _MOTIONS
 """Entries that one expansion may take: two nodes for each motion, claims, and near misses."""
-_USUAL_FACTOR, _USUAL_RADII = 1.1, 2.0
-"""A path that costs this multiple of the estimate, and this many radii more, is good enough."""
-_USUAL_RAMPS = 1.0
-"""Ramps to full lock on top of that, since the estimate knows only plain courses."""
-_PATIENCE, _MOST_PATIENCE = 400.0, 2_000.0
-"""Expansions that go into finding a better path, for each radius of cost beyond that."""
-_PENALISED_PATIENCE = 400.0
-"""The most with wishes, where much of the excess is a penalty that the estimate cannot see."""
+GOOD_ENOUGH = 1.05
+"""A path that costs this multiple of the estimate is not worth another look."""
+_MOST_PATIENCE = 2.0
+"""Times an attempt's patience, however dear the path is."""
+_PATIENCE_BESIDE = 300
+"""Expansions in which a path that ends beside the goal may be beaten by one that reaches it."""
 
 
 def advance(search: Search, checker: Checker, regions: Regions, driving: Driving, work: int) -> int:
@@ -80,17 +74,10 @@ def advance(search: Search, checker: Checker, regions: Regions, driving: Driving
         tally["nodes"] += 1
     for _ in range(work):
         found = tally["tail"] != NONE
-        if found:
-            usual = _USUAL_FACTOR * nodes[0]["estimate"] + tally["at_ends"]
-            excess = (tally["cost"] - usual) / driving.radius - _USUAL_RAMPS / driving.sharpness
-            patience = min(_PATIENCE * (excess - _USUAL_RADII), _MOST_PATIENCE)
-            if has_wishes(driving.wishes):
-                patience = min(patience, _PENALISED_PATIENCE)
-            if tally["head"] >= search.roots and nodes[tally["head"]]["parent"] == NONE:
-                patience = _MOST_PATIENCE  # It ends beside the goal, which may yet be reached.
-            if tally["expansions"] - tally["found_at"] > patience:
-                return FOUND
-        if max(tally["nodes"], tally["claims"]) + _MOST_CHILDREN > len(nodes):
+        if tally["cost"] < math.inf and tally["expansions"] > _last_expansion(search):
+            return FOUND if found else EXHAUSTED
+        is_stuck = search.trees[0]["stalled"] + search.trees[1]["stalled"] > search.longest_stall
+        if is_stuck or max(tally["nodes"], tally["claims"]) + _MOST_CHILDREN > len(nodes):
             return FOUND if found else FULL
         side = _next_side(search)
         heuristic = search.heuristics[side]
@@ -102,7 +89,7 @@ def advance(search: Search, checker: Checker, regions: Regions, driving: Driving
         ):
             continue
         level = _next_level(search, side)
-        if level == NONE and side == 1 and search.ends.position_tolerance > 0.0:
+        if level == NONE and side == 1 and search.ends.goal.position_tolerance > 0.0:
             side = 0  # The goal itself is out of reach, but not all that lies beside it.
             level = _next_level(search, side)
         if level == NONE:
@@ -110,12 +97,31 @@ def advance(search: Search, checker: Checker, regions: Regions, driving: Driving
         index = _take_node(search, checker, driving, side, level)
         if index == NONE:
             continue
-        if nodes[index]["parent"] == NONE:
-            pose = pose_of(nodes[index])
-            nodes[index]["estimate"] = estimate_from(search, checker, regions, driving, pose, side)
-        expand_analytically(search, checker, driving, side, index)
+        node = nodes[index]
+        if not node["is_expanded"]:
+            if node["parent"] == NONE:
+                node["estimate"], node["guess"] = estimate_from(
+                    search, checker, regions, driving, node, side
+                )
+            expand_analytically(search, checker, driving, side, index)
         _expand(search, checker, regions, driving, side, level, index)
     return RUNNING
+
+
+def _last_expansion(search: Search) -> float:
+    """Return the count at which the search stops trying to beat its path, or its bound."""
+    tally, nodes = search.tally[0], search.nodes
+    if tally["expansions"] == 0:
+        return 0.0
+    excess = tally["cost"] / (nodes[0]["estimate"] + tally["at_ends"]) - GOOD_ENOUGH
+    patience = (
+        search.patience * min(2.0 * excess, math.sqrt(excess), _MOST_PATIENCE)
+        if excess > 0.0
+        else 0.0
+    )
+    if tally["head"] >= search.roots and nodes[tally["head"]]["parent"] == NONE:
+        patience = max(patience, _PATIENCE_BESIDE)
+    return float(tally["found_at"] + patience - 0.5)
 
 
 def _plant(search: Search, checker: Checker, regions: Regions, root: int) -> None:
@@ -124,7 +130,8 @@ def _plant(search: Search, checker: Checker, regions: Regions, root: int) -> Non
     _enqueue(search, side, as_index(0), root)
     x, y = body_point(pose_of(search.nodes[root]), checker.body.core_x, checker.body.core_y)
     region = region_at(regions, int(x), int(y))
-    offer(search.heuristics[1 - side], regions, region, distance_to(regions, region, x, y), region)
+    cost = search.nodes[root]["cost"] + distance_to(regions, region, x, y)
+    offer(search.heuristics[1 - side], regions, region, cost, region)
 
 
 def _next_side(search: Search) -> int:
@@ -160,24 +167,34 @@ def _take_node(search: Search, checker: Checker, driving: Driving, side: int, le
     node = nodes[index]
     if node["cost"] + node["estimate"] >= tally["cost"]:
         return NONE
+    cell = cell_of(search, checker, driving, pose_of(node), stroke_of(node), side, level)
+    if not node["is_priced"] and not is_claimed(search, cell):
+        # Most nodes never get this far, so only now is the penalty worth its time.
+        start = pose_of(node if side else nodes[node["parent"]])
+        penalty = penalty_of(
+            checker, driving, start, step_to(nodes, index, driving, side), math.inf
+        )
+        node["cost"], node["is_priced"] = node["cost"] + penalty, 1
+        if penalty > 0.0:
+            _enqueue(search, side, level, index)
+            return NONE
     if level < node["finest"]:
         _enqueue(search, side, level + 1, index)
-    cell = cell_of(search, checker, driving, pose_of(node), stroke_of(node), side, level)
     if not claim_cell(search, cell, index):
         return NONE
     tally["expansions"] += 1
     tree["stalled"] += 1
     is_nearest = (
-        node["parent"] != NONE and node["estimate"] < tree["nearest"] - _PROGRESS * search.step
+        node["parent"] != NONE and node["guess"] < tree["nearest"] - _PROGRESS * search.step
     )
     if is_nearest and tally["tail"] == NONE:
-        tree["nearest"], tree["front"], tree["stalled"] = node["estimate"], index, 0
+        tree["nearest"], tree["front"], tree["stalled"] = node["guess"], index, 0
     return int(index)
 
 
 def _enqueue(search: Search, side: int, level: int, index: int) -> None:
     node = search.nodes[index]
-    node["key"] = node["cost"] + (search.fine_greed if level else _GREED) * node["estimate"]
+    node["key"] = node["cost"] + (search.fine_greed if level else search.greed) * node["guess"]
     search.queues[side, level] = merge(search.nodes, search.queues[side, level], index)
 
 
@@ -190,37 +207,41 @@ def _expand(
     level: int,
     index: int,
 ) -> None:
-    """Drive each of the six motions from a node. Slow wheels only turn towards theirs."""
+    """Drive each of the six motions from a node: a whole step, and one of the level's length.
+
+    A node that comes up again at a finer level has made its whole steps already.
+    """
     node, sense, radius = search.nodes[index], 1.0 - 2.0 * side, driving.radius
-    pose, first_child, cramped = pose_of(node), search.tally[0]["nodes"], False
+    pose, first_child, is_again = pose_of(node), search.tally[0]["nodes"], node["is_expanded"]
     stride = search.step * (1 << doublings_at(search, checker, pose))
     for move in range(_MOTIONS):
         turn, direction = move % 3 - 1.0, 1.0 - 2.0 * (move // 3)
         motion = motion_of(turn, sense * direction)
         joint = joint_cost(driving, stroke_of(node), motion)
         rate = travel_cost(driving, sense * direction)
-        if joint + rate == math.inf:
+        if rate == math.inf or not node["cost"] + joint < search.tally[0]["cost"]:
             continue
         begin = turn_for(stroke_of(node), sense * direction)
         if begin == FREE and level == 0:
-            turn *= min(_SETTING_OUT * math.sqrt(driving.sharpness), 1.0)
-        step = stride if turn == 0.0 else search.sweep
-        course = towards(driving.sharpness, begin, turn, direction * step / radius)
-        farthest = min(reach_along(checker, radius, pose, course), step)
-        blocked = farthest < step
-        if blocked:
-            cramped, farthest = True, farthest * (1.0 - _BACK_OFF)
-        short = step / (1 << level)
-        for length in (farthest, min(short, 0.5 * farthest)):
-            if length < _SHORTEST_STEP * short or (
-                length < farthest and level == 0 and not blocked
-            ):
+            turn *= search.lock
+        whole = stride if turn == 0.0 else search.sweep
+        short = whole / (1 << level)
+        tried = min(2.0 * short, whole) if is_again else whole
+        course = step(driving, begin, turn, direction * tried / radius)
+        farthest = min(reach_along(checker, radius, pose, course), tried)
+        is_blocked = farthest < tried
+        if is_blocked:
+            node["is_cramped"], farthest = 1, farthest * (1.0 - _BACK_OFF)
+        part = min(short, 0.5 * farthest) if level > 0 or is_blocked else 0.0
+        for length in (0.0 if is_again else farthest, part):
+            if length < _SHORTEST_STEP * short:
                 continue
-            course = towards(driving.sharpness, begin, turn, direction * length / radius)
+            course = step(driving, begin, turn, direction * length / radius)
             child, cost = end_of(pose, radius, course), joint + rate * length
             stroke = continued(stroke_of(node), motion, length, course.turns[0])
             _add(search, checker, regions, driving, side, index, child, stroke, length, cost)
-    if not cramped:
+    node["is_expanded"] = 1
+    if not node["is_cramped"]:
         for child_index in range(first_child, search.tally[0]["nodes"]):
             search.nodes[child_index]["finest"] = 1
 
@@ -243,20 +264,21 @@ def _add(
     """
     for level in range(search.queues.shape[1]):
         cell = cell_of(search, checker, driving, pose, stroke, side, level)
-        if search.claims[slot_of(search.claims, cell)]["cell"] != 0:
+        if is_claimed(search, cell):
             continue
-        estimate = estimate_from(search, checker, regions, driving, pose, side)
-        index = search.tally[0]["nodes"]
-        search.tally[0]["nodes"] += 1
-        node = search.nodes[index]
+        tally = search.tally[0]
+        node = search.nodes[tally["nodes"]]
         node["x"], node["y"], node["yaw"] = pose.x, pose.y, wrap(pose.yaw)
-        node["length"], node["parent"], node["estimate"] = length, parent, estimate
+        node["length"], node["parent"] = length, parent
         set_stroke(node, stroke)
-        if has_wishes(driving.wishes):
-            start = pose if side else pose_of(search.nodes[parent])
-            step = step_to(search.nodes, index, driving, side)
-            cost += penalty_of(checker, driving, start, step, math.inf)
         node["cost"] = search.nodes[parent]["cost"] + cost
-        node["child"], node["finest"] = NONE, search.queues.shape[1] - 1
-        _enqueue(search, side, level, index)
+        node["estimate"], node["guess"] = estimate_from(
+            search, checker, regions, driving, node, side
+        )
+        if node["cost"] + node["estimate"] < tally["cost"]:
+            node["child"], node["finest"] = NONE, search.queues.shape[1] - 1
+            node["is_priced"] = not has_wishes(driving.wishes)
+            node["is_expanded"], node["is_cramped"] = 0, 0
+            _enqueue(search, side, level, tally["nodes"])
+            tally["nodes"] += 1
         return

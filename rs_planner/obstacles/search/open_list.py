@@ -18,14 +18,16 @@ NONE = -1
 NODE = np.dtype(
     [(name, "f8") for name in ("x", "y", "yaw", "length", "cost", "stroke", "turn")]
     + [("motion", "i8")]
-    + [(name, "f4") for name in ("estimate", "key")]
-    + [(name, "i4") for name in ("parent", "child", "sibling", "finest")]
+    + [(name, "f4") for name in ("estimate", "guess", "key")]
+    + [(name, "i4") for name in ("parent", "child", "sibling")]
+    + [(name, "i1") for name in ("finest", "is_priced", "is_expanded", "is_cramped")]
 )
 """A pose, reached from `parent` by driving `length` in the tree's own sense of time.
 
 `motion` is the one that the vehicle really makes there, `turn` its curvature, and `stroke` the
-length since the last cusp. `finest` is the last level at which the node takes part. `child` and
-`sibling` chain it into a pairing heap, ordered by `key`.
+length since the last cusp. `finest` is the last level at which the node takes part. Until it
+`is_priced`, its cost lacks the penalty of its own step. It `is_cramped` if a whole step from it is
+blocked. `child` and `sibling` chain it into a pairing heap, ordered by `key`.
 """
 CLAIM = np.dtype([("cell", "i8"), ("node", "i4")])
 """An entry of an open hash table, whose size is a power of two. Cell 0 marks it empty."""

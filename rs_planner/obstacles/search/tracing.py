@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.obstacles.collision.poses import pose_of
-from rs_planner.obstacles.courses.course import Course, backwards, standstill, towards
+from rs_planner.obstacles.courses.course import Course, backwards, standstill
 from rs_planner.obstacles.courses.driving import Driving
 from rs_planner.obstacles.courses.motions import stroke_of, turn_for
 from rs_planner.obstacles.search.open_list import NONE
 from rs_planner.obstacles.space.knots import course_of, tie
+from rs_planner.obstacles.vehicles.interface import step
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -60,5 +61,5 @@ def step_to(nodes: NDArray[np.void], index: int, driving: Driving, side: int) ->
         return standstill()
     length = math.copysign(node["length"], node["motion"]) / driving.radius
     begin = turn_for(stroke_of(nodes[node["parent"]]), length)
-    step = towards(driving.sharpness, begin, node["turn"], -length if side else length)
-    return backwards(step) if side else step
+    course = step(driving, begin, node["turn"], -length if side else length)
+    return backwards(course) if side else course

@@ -11,21 +11,20 @@ from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.kernel.smooth.task import FREE
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, body_point, drive, pose_of
-from rs_planner.obstacles.courses.course import PLAIN, course_length, is_free
+from rs_planner.obstacles.courses.course import course_length, is_free
 from rs_planner.obstacles.courses.driving import Driving, closing_cost, course_cost
 from rs_planner.obstacles.courses.motions import STANDING, Stroke, set_stroke, stroke_of, turn_for
-from rs_planner.obstacles.courses.pricing import penalty_of
-from rs_planner.obstacles.courses.smoothing import SAME_WORD
-from rs_planner.obstacles.courses.steering import steer
+from rs_planner.obstacles.courses.penalties import penalty_of
 from rs_planner.obstacles.space.ends import Ends, arrival, can_approach, stroke_after
 from rs_planner.obstacles.space.knots import course_of, tie
+from rs_planner.obstacles.vehicles.interface import QUICK, steer
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 _WORTHWHILE = 1e-3
 """Radii. A knot moves only to gain this much."""
 _FINEST_MOVE = 0.03
-"""Radii, or radians."""
+"""Radii, or radians. It is less between courses that are shorter than a radius."""
 _PRESSED, _FINEST_SHIFT = 0.1, 0.2
 """Beside a penalty of so many radii, knots move by as few as so many cells, to find the middle."""
 _FIRST_MOVE, _LARGEST_MOVE = 0.15, 4.0
@@ -43,12 +42,12 @@ def relax(
     set_stroke(knots[0], ends.before)
     last = len(knots) - 1
     for k in range(max(begin, 1), end):
-        if k < last or ends.heading_tolerance > 0.0:
+        if k < last or ends.goal.heading_tolerance > 0.0:
             span = course_length(course_of(knots[k])) + course_length(
                 course_of(knots[min(k + 1, last)])
             )
             size = math.pi if knots[k]["pinned"] else min(_FIRST_MOVE * span, _LARGEST_MOVE)
-            finest = _FINEST_MOVE
+            finest = _FINEST_MOVE * min(span, 1.0)
             if knots[k]["penalty"] + knots[min(k + 1, last)]["penalty"] > _PRESSED * driving.radius:
                 finest = min(finest, _FINEST_SHIFT / driving.radius)
             for _ in range(_MOST_ROUNDS):
@@ -69,10 +68,9 @@ def _nudge(
     after = stroke_after(knots, k if is_last else k + 1, driving, ends)
     least, stroke = course_cost(driving, course_of(knot), before)
     # The turn with which a smooth path rolls through the knot.
-    turn, freedom = FREE, as_index(SAME_WORD)
-    if not is_last and driving.sharpness != PLAIN:
-        turn = turn_for(stroke, stroke_after(knots, k, driving, ends).motion)
+    turn, effort = FREE, as_index(QUICK)
     if not is_last:
+        turn = turn_for(stroke, stroke_after(knots, k, driving, ends).motion)
         onward, stroke = course_cost(driving, course_of(following), stroke)
         least += onward + following["penalty"]
     least += closing_cost(driving, stroke, after) + knot["penalty"]
@@ -83,11 +81,11 @@ def _nudge(
             pose = arrival(ends, pose.yaw)
         bound = least - _WORTHWHILE * driving.radius
         meeting = after if is_last else Stroke(STANDING, math.inf, turn)
-        cost, course = steer(checker, driving, start, pose, (before, meeting), bound, freedom)
+        cost, course = steer(checker, driving, start, pose, (before, meeting), bound, effort)
         second = course
         if not is_last and cost < bound:
             end, strokes = pose_of(following), (course_cost(driving, course, before)[1], after)
-            onward, second = steer(checker, driving, pose, end, strokes, bound - cost, freedom)
+            onward, second = steer(checker, driving, pose, end, strokes, bound - cost, effort)
             cost += onward
         if cost >= bound:
             continue

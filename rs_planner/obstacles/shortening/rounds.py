@@ -2,104 +2,139 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 
 from rs_planner.backends.native import native
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.penalties import has_wishes
-from rs_planner.obstacles.collision.poses import drive
-from rs_planner.obstacles.courses.driving import Driving
-from rs_planner.obstacles.shortening.ending import choose_ending
+from rs_planner.obstacles.collision.poses import Pose, drive
+from rs_planner.obstacles.shortening.ending import Score, choose_ending, score_of
+from rs_planner.obstacles.shortening.lengths import adjust_lengths, merge_segments
 from rs_planner.obstacles.shortening.relax import relax
 from rs_planner.obstacles.shortening.shortcut import keep_chosen, shortcut
-from rs_planner.obstacles.space.deadline import Deadline
-from rs_planner.obstacles.space.ends import Ends
+from rs_planner.obstacles.shortening.tight_places import centre_tight_places
+from rs_planner.obstacles.space.ends import Ends, aimed_at
 from rs_planner.obstacles.space.knots import price_knots, split_straights, subdivide, written
-from rs_planner.obstacles.space.leg import Leg
-from rs_planner.obstacles.space.space import Space
+from rs_planner.obstacles.space.problem import Problem
 
 _FIRST_KNOTS, _WIDEST_STRIDE = 14, 10
 """The first round takes only about so many of the search's many knots."""
-
-
-class _Round(NamedTuple):
-    """One round of shortening. Until wiggles count, knots can slide by adding small arcs."""
-
-    fineness: float
-    counts_wiggles: bool
-
-
-_QUICK = (_Round(1.0, False), _Round(1.0, True))
-_THOROUGH = (
-    *(_Round(fineness, False) for fineness in (1.0, 1.5, 2.0, 1.0)),
-    *(_Round(fineness, True) for fineness in (1.0, 1.5, 2.0)),
-)
-_HARD_SEARCH = 250
-"""Expansions. Beside a search of this size, thorough shortening takes little time."""
-_LONG_PATH, _FEWER = 1_000, 3
-"""A path of more knots, or with penalties, gets one in so many of the thorough rounds, for time."""
+_FINENESSES = 1.0, 1.5, 2.0
+"""Rounds take turns with these, so that each cuts the path in other places."""
+_ROUGH, _FINE = 0.02, 0.003
+"""Of the cost. A round that gains less is idle: while paths are compared, and then at last."""
+_MOST_ROUNDS, _MOST_IDLE = 12, 4
+"""In one go. Each cusp allows one more idle round, since shunts often give way only at last."""
 _WORTH_SWINGING = 0.5
 """Radii of penalty. With less left, the path keeps its clearance to a few per cent."""
+_WHOLE = 1e-9
+"""The fineness at which each segment stays in one piece."""
 _SHORTCUT_SLICE, _RELAX_SLICE = 32, 8
 """Knots that take well under a millisecond, with which the slices begin."""
 
 
-def shorten(
-    space: Space, driving: Driving, legs: list[Leg], ends: Ends, deadline: Deadline
-) -> NDArray[np.void]:
-    """Return one cheaper path through the positions at which the legs meet."""
-    checker = space.checker._replace(margin=min(leg.margin for leg in legs))
-    knots = legs[0].knots
-    if len(legs) > 1:
-        knots = np.concatenate([knots, *(leg.knots[1:] for leg in legs[1:])])
-    fixed = ends
-    if ends.position_tolerance:
-        x, y, _ = drive(legs[-1].free_pose.pose, 0.0, ends.approach)
-        fixed = ends._replace(x=x, y=y)
-    is_hard = len(legs) > 1 or legs[0].expansions >= _HARD_SEARCH
-    is_slow = len(knots) >= _LONG_PATH or has_wishes(driving.wishes)
-    rounds = _THOROUGH[:: _FEWER if is_slow else 1] if is_hard else _QUICK
-    for index, (fineness, counts_wiggles) in enumerate(rounds):
-        costs = driving if counts_wiggles else driving._replace(change=0.0)
-        parts = written(subdivide, knots, driving.radius, fineness)
-        stride = 1 if index else min(len(parts) // _FIRST_KNOTS + 1, _WIDEST_STRIDE)
-        for begin, end in deadline.ranges(len(parts), space.first_slice(_SHORTCUT_SLICE * stride)):
-            native(shortcut)(parts, checker, costs, fixed, stride, begin, end)
-        knots = parts[native(keep_chosen)(parts) :]
-        for begin, end in deadline.ranges(len(knots), space.first_slice(_RELAX_SLICE)):
-            native(relax)(knots, checker, costs, fixed, begin, end)
-    if has_wishes(driving.wishes) and knots["penalty"].sum() > _WORTH_SWINGING * driving.radius:
-        knots = _swung_out(space, checker, driving, knots, fixed, deadline)
-    return with_best_ending(checker, driving, knots, ends)
+class Shortener:
+    """Makes free paths between the same ends cheaper, keeping a margin from the obstacles."""
 
+    def __init__(self, problem: Problem, ends: Ends, margin: float) -> None:
+        self._problem, self._ends = problem, ends
+        self._checker: Checker = problem.space.checker._replace(margin=margin)
 
-def _swung_out(
-    space: Space,
-    checker: Checker,
-    driving: Driving,
-    knots: NDArray[np.void],
-    ends: Ends,
-    deadline: Deadline,
-) -> NDArray[np.void]:
-    """Let a path swing out at a door or a corner, without moving the whole straight before it."""
-    near = 1.0 + (checker.body.outer_radius + checker.body.padding) / driving.radius
-    knots = written(split_straights, knots, driving.radius, near)
-    native(price_knots)(knots, checker, driving, ends.before)
-    for costs in driving._replace(change=0.0), driving:
-        for begin, end in deadline.ranges(len(knots), space.first_slice(_RELAX_SLICE)):
-            native(relax)(knots, checker, costs, ends, begin, end)
-    return knots
+    def roughly(self, knots: NDArray[np.void], most: int) -> tuple[NDArray[np.void], Score]:
+        """Return a search's path after up to so many rounds, which show what it is worth."""
+        sliding = self._problem.changed(joint=0.0)  # Knots can then slide by adding small arcs.
+        stride = min(len(knots) // _FIRST_KNOTS + 1, _WIDEST_STRIDE)
+        knots = self._rounds(sliding, self._round(sliding, knots, 1.0, stride), most - 1, _ROUGH, 1)
+        return knots, native(score_of)(knots, self._problem.driving, self._ends)
 
+    def finished(self, knots: NDArray[np.void]) -> NDArray[np.void]:
+        """Return the cheapest path that small changes lead to. Pinned knots keep their place."""
+        driving = self._problem.driving
+        cusps = native(score_of)(knots, driving, self._ends).outcome.cusps
+        idle = min(1 + int(cusps), _MOST_IDLE)
+        for problem in self._problem.changed(joint=0.0), self._problem:
+            knots = self._rounds(problem, knots, _MOST_ROUNDS, _FINE, idle)
+        if has_wishes(driving.wishes) and knots["penalty"].sum() > _WORTH_SWINGING * driving.radius:
+            knots = self.swung_out(knots)
+        knots = self.with_best_ending(knots)
+        return self._with_best_lengths(knots) if self._problem.vehicle.steers_at_once() else knots
 
-def with_best_ending(
-    checker: Checker, driving: Driving, knots: NDArray[np.void], ends: Ends
-) -> NDArray[np.void]:
-    """Return the path with the best end that the tolerance of its goal allows."""
-    if not ends.position_tolerance:
+    def with_best_ending(self, knots: NDArray[np.void]) -> NDArray[np.void]:
+        """Return the path with the best end that the tolerance of its goal allows."""
+        if not self._ends.goal.position_tolerance:
+            return knots
+        problem, driving = self._problem, self._problem.driving
+        parts = self._priced(written(subdivide, knots, driving.radius, 1.0))
+        return parts[: problem.compiled(choose_ending)(parts, self._checker, driving, self._ends)]
+
+    def _rounds(
+        self, problem: Problem, knots: NDArray[np.void], most: int, gain: float, idle: int
+    ) -> NDArray[np.void]:
+        cost = native(score_of)(knots, problem.driving, self._ends).total if most else 0.0
+        for index in range(most):
+            knots = self._round(problem, knots, _FINENESSES[(index + 1) % len(_FINENESSES)], 1)
+            before, cost = cost, native(score_of)(knots, problem.driving, self._ends).total
+            idle -= not cost < (1.0 - gain) * before
+            if not idle:
+                break
         return knots
-    parts = written(subdivide, knots, driving.radius, 1.0)
-    native(price_knots)(parts, checker, driving, ends.before)
-    return parts[: native(choose_ending)(parts, checker, driving, ends)]
+
+    def _round(
+        self, problem: Problem, knots: NDArray[np.void], fineness: float, stride: int
+    ) -> NDArray[np.void]:
+        space, _, driving, deadline = problem
+        parts, ends = written(subdivide, knots, driving.radius, fineness), self._held(knots)
+        for begin, end in deadline.ranges(len(parts), space.first_slice(_SHORTCUT_SLICE * stride)):
+            problem.compiled(shortcut)(parts, self._checker, driving, ends, stride, begin, end)
+        return self._relaxed(problem, parts[native(keep_chosen)(parts) :], ends)
+
+    def _held(self, knots: NDArray[np.void]) -> Ends:
+        """Return the ends with the path's last position held, wherever in the goal that is."""
+        if not self._ends.goal.position_tolerance:
+            return self._ends
+        x, y, _ = drive(Pose(*knots.item(-1)[:3]), 0.0, self._ends.goal.approach)
+        return aimed_at(self._ends, x, y)
+
+    def _relaxed(self, problem: Problem, knots: NDArray[np.void], ends: Ends) -> NDArray[np.void]:
+        space, _, driving, deadline = problem
+        for begin, end in deadline.ranges(len(knots), space.first_slice(_RELAX_SLICE)):
+            problem.compiled(relax)(knots, self._checker, driving, ends, begin, end)
+        return knots
+
+    def _centred(self, knots: NDArray[np.void]) -> NDArray[np.void]:
+        problem, ends = self._problem, self._held(knots)
+        space, _, driving, deadline = problem
+        parts = self._priced(written(subdivide, knots, driving.radius, 1.0))
+        parts["previous"] = np.arange(-1, len(parts) - 1)
+        for begin, end in deadline.ranges(len(parts), space.first_slice(_RELAX_SLICE)):
+            problem.compiled(centre_tight_places)(parts, self._checker, driving, ends, begin, end)
+        if np.isfinite(parts["cost"]).all():
+            return knots
+        return self._round(problem, parts[native(keep_chosen)(parts) :], _WHOLE, 1)
+
+    def swung_out(self, knots: NDArray[np.void]) -> NDArray[np.void]:
+        """Let a path swing out at a door or a corner, without moving the whole straight before."""
+        space, ends, knots = self._problem.space, self._held(knots), self._centred(knots)
+        near = 1.0 + space.size / space.radius
+        knots = self._priced(written(split_straights, knots, space.radius, near))
+        for problem in self._problem.changed(joint=0.0), self._problem:
+            self._relaxed(problem, knots, ends)
+        return knots
+
+    def _with_best_lengths(self, knots: NDArray[np.void]) -> NDArray[np.void]:
+        space, _, driving, deadline = self._problem
+        knots = written(subdivide, knots, driving.radius, _WHOLE)
+        for _ in range(_MOST_ROUNDS):
+            knots = self._priced(knots[: native(merge_segments)(knots)])
+            arguments = knots, np.empty_like(knots), self._checker, driving, self._ends
+            for begin, end in deadline.ranges(len(knots), space.first_slice(_RELAX_SLICE)):
+                native(adjust_lengths)(*arguments, begin, end)
+            cost = native(score_of)(knots, driving, self._ends).total
+            if not cost < (1.0 - _FINE) * knots[-1]["cost"]:
+                break
+        return knots
+
+    def _priced(self, knots: NDArray[np.void]) -> NDArray[np.void]:
+        native(price_knots)(knots, self._checker, self._problem.driving, self._ends.before)
+        return knots

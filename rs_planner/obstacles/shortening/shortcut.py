@@ -10,11 +10,16 @@ from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, pose_of
 from rs_planner.obstacles.courses.driving import Driving, closing_cost, course_cost
 from rs_planner.obstacles.courses.motions import Stroke, set_stroke, stroke_of
-from rs_planner.obstacles.courses.pricing import penalty_if_free
-from rs_planner.obstacles.courses.smoothing import SAME_WORD
-from rs_planner.obstacles.courses.steering import aim, steer
-from rs_planner.obstacles.space.ends import Ends, arrival, can_approach, stroke_after
+from rs_planner.obstacles.courses.penalties import penalty_if_free
+from rs_planner.obstacles.space.ends import (
+    Ends,
+    arrival,
+    can_approach,
+    has_one_heading,
+    stroke_after,
+)
 from rs_planner.obstacles.space.knots import course_of, price_knot, tie
+from rs_planner.obstacles.vehicles.interface import USUAL, best_heading, steer
 
 if TYPE_CHECKING:
     import numpy as np
@@ -53,15 +58,16 @@ def shortcut(
         if j % stride and not knot["pinned"]:
             continue
         after = stroke_after(knots, j, driving, ends)
-        is_loose = j == len(knots) - 1 and (ends.heading_tolerance > 0.0 or ends.period < math.tau)
+        is_loose = j == len(knots) - 1 and not has_one_heading(ends.goal)
         ancestor, gap, misses = j - 1, 2 * stride, 0
         for i in range(j - 1, -1, -1):
             if (i % stride == 0 and (i == ancestor or j - i == gap)) or knots[i]["pinned"]:
                 if i < j - 1:
                     misses += _is_cut_off(knots, checker, driving, i, j, pose_of(knot), after)
                 if is_loose:
-                    start, before = pose_of(knots[i]), stroke_of(knots[i])
-                    target = arrival(ends, aim(driving, start, ends.x, ends.y, before, after))
+                    start, strokes = pose_of(knots[i]), (stroke_of(knots[i]), after)
+                    heading = best_heading(driving, start, ends.aim.x, ends.aim.y, strokes)
+                    target = arrival(ends, heading)
                     if can_approach(checker, driving, ends, target):
                         _is_cut_off(knots, checker, driving, i, j, target, after)
             if knots[i]["pinned"] or misses == _MOST_MISSES:
@@ -86,7 +92,7 @@ def _is_cut_off(
     bound = knot["cost"] + closing_cost(driving, stroke_of(knot), after) - origin["cost"]
     bound += _TIE * driving.radius
     start, strokes = pose_of(origin), (stroke_of(origin), after)
-    cost, course = steer(checker, driving, start, target, strokes, bound, as_index(SAME_WORD))
+    cost, course = steer(checker, driving, start, target, strokes, bound, as_index(USUAL))
     if cost >= bound:
         return False
     penalty = penalty_if_free(checker, driving, start, course, _SAMPLING * (bound - cost))

@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import math
 
-from rs_planner.backends.marks import compiled_apart
 from rs_planner.backends.native import WITHOUT_ALLOCATION
 from rs_planner.backends.ops import atan2, sincos, wrap
-from rs_planner.kernel.geometry.curve import mirror_back
-from rs_planner.kernel.weighted.near_miss import NEAR_SHAPES, TWO_ARCS, near_miss
+from rs_planner.kernel.goal_region import nearest_heading
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, frame_at, to_body
-from rs_planner.obstacles.courses.course import PLAIN, Course, end_of, from_curve, standstill
-from rs_planner.obstacles.courses.driving import Driving, closing_cost, course_cost, travel_cost
+from rs_planner.obstacles.courses.course import Course, end_of, standstill
+from rs_planner.obstacles.courses.driving import Driving, cost_between, travel_cost
 from rs_planner.obstacles.courses.motions import Stroke
-from rs_planner.obstacles.courses.pricing import penalty_if_free
-from rs_planner.obstacles.courses.smoothing import SAME_GEAR, smoothed
-from rs_planner.obstacles.space.ends import Ends, allowed_heading, can_approach
+from rs_planner.obstacles.courses.penalties import penalty_if_free
+from rs_planner.obstacles.space.ends import Ends, can_approach
+from rs_planner.obstacles.vehicles.interface import NEAR_SHAPES, steer_near
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
@@ -29,49 +27,36 @@ INSIDE = 1.0 - 1e-6
 """Of the tolerance, so that rounding leaves the end within it."""
 
 
-@compiled_apart
 def end_beside(
     checker: Checker, driving: Driving, ends: Ends, start: Pose, before: Stroke, gear: float
 ) -> tuple[float, float, Course]:
-    """Return the cost, the miss and the best free course. The cost is infinite if there is none."""
-    least, cost_of_best, miss_of_best, best = math.inf, math.inf, math.inf, standstill()
-    radius, frame, rate = driving.radius, frame_at(start), travel_cost(driving, gear)
-    ahead, left = to_body(frame, ends.goal_x, ends.goal_y)
-    farthest = NEAR * radius + ends.position_tolerance + abs(ends.approach)
-    if rate == math.inf or ahead * ahead + left * left > farthest * farthest:
-        return cost_of_best, miss_of_best, best
-    is_loose, allowed = ends.heading_tolerance > 0.0, INSIDE * ends.position_tolerance
-    for which in range(_HEADINGS if is_loose else 1):
+    """Return the cost, the penalty and the free course that ends nearest, if the cost is finite."""
+    least, best = math.inf, (math.inf, 0.0, standstill())
+    radius, goal, price = driving.radius, ends.goal, travel_cost(driving, gear)
+    ahead, left = to_body(frame_at(start), goal.x, goal.y)
+    farthest = NEAR * radius + goal.position_tolerance + abs(goal.approach)
+    if price == math.inf or ahead * ahead + left * left > farthest * farthest:
+        return best
+    strokes, allowed = (before, ends.after), INSIDE * goal.position_tolerance
+    for which in range(_HEADINGS if goal.heading_tolerance > 0.0 else 1):
         turn = wrap(
-            allowed_heading(ends, start.yaw + _turn(which, ahead, left, radius)) - start.yaw
+            nearest_heading(goal, start.yaw + _turn(which, ahead, left, radius)) - start.yaw
         )
         sin, cos = sincos(turn)
-        x, y = (ahead - ends.approach * cos) / radius, (left - ends.approach * sin) / radius
-        for option in range(2 * NEAR_SHAPES):
-            shape, side = option // 2, 1.0 - 2.0 * (option % 2)
-            if shape != TWO_ARCS and gear * side * turn < 0.0:
-                continue
-            miss, plain = near_miss(shape, gear * x, side * y, gear * side * turn)
-            miss, course = miss * radius, from_curve(mirror_back(plain, gear, side))
-            if driving.sharpness != PLAIN and miss <= allowed:
-                end, strokes = Pose(x * radius, y * radius, turn), (before, ends.after)
-                miss, course = smoothed(
-                    driving, Pose(0.0, 0.0, 0.0), end, course, strokes, least, SAME_GEAR, allowed
-                )
+        end = Pose(ahead - goal.approach * cos, left - goal.approach * sin, turn)
+        for shape in range(NEAR_SHAPES):
+            miss, course = steer_near(driving, end, strokes, gear, shape, allowed)
             if miss > allowed:
                 continue
-            cost, last = course_cost(driving, course, before)
-            cost += closing_cost(driving, last, ends.after)
-            bound = least - cost - MISS_RATE * rate * miss
-            if not bound > 0.0:
+            cost = cost_between(driving, course, strokes)
+            charged = cost + MISS_RATE * price * miss
+            if not charged < least:
                 continue
-            cost += penalty_if_free(checker, driving, start, course, bound)
-            if cost < math.inf and can_approach(
-                checker, driving, ends, end_of(start, radius, course)
-            ):
-                least = cost + MISS_RATE * rate * miss
-                cost_of_best, miss_of_best, best = cost, miss, course
-    return cost_of_best, miss_of_best, best
+            penalty = penalty_if_free(checker, driving, start, course, least - charged)
+            last = end_of(start, radius, course)
+            if penalty < math.inf and can_approach(checker, driving, ends, last):
+                least, best = charged + penalty, (cost, penalty, course)
+    return best
 
 
 def _turn(which: int, ahead: float, left: float, radius: float) -> float:

@@ -10,9 +10,12 @@ from rs_planner import checks
 from rs_planner.backends.waiting import working_time
 from rs_planner.errors import InvalidInputError, PlanningTimeoutError
 
-_LONGEST_SLICE = 0.004
+_LONGEST_SLICE = 0.003
 """Seconds. Each slice gives up the interpreter's lock, which a busy thread is slow to give back."""
 _SLICES_PER_TIMEOUT = 50
+_GROWTH = 8
+"""The most that a slice exceeds the one before. The first is as much smaller than is usual, since
+extreme options can make each piece of work a thousand times as slow."""
 
 
 class Deadline:
@@ -26,24 +29,25 @@ class Deadline:
         self._cancel = cancel
         self._end = working_time() + self._timeout
 
-    def check(self) -> None:
+    def check_cancel(self) -> None:
         if self._cancel is not None and self._cancel.is_set():
             raise PlanningTimeoutError("the search was cancelled")
+
+    def check(self) -> None:
+        self.check_cancel()
         if working_time() >= self._end:
             raise PlanningTimeoutError(f"the search timed out after {self._timeout:g} s")
 
     def slices(self, size: int) -> Iterator[int]:
         """Yield amounts of work that each take a moment. Results must not depend on them."""
         moment = min(_LONGEST_SLICE, self._timeout / _SLICES_PER_TIMEOUT)
+        size = max(size // _GROWTH, 1)
         while True:
             self.check()
             began = working_time()
             yield size
-            taken = working_time() - began
-            if taken < 0.5 * moment:
-                size *= 2
-            elif taken > moment:
-                size = max(size // 2, 1)
+            taken = max(working_time() - began, moment / _GROWTH)
+            size = max(round(size * moment / taken), 1)
 
     def ranges(self, count: int, size: int) -> Iterator[tuple[int, int]]:
         """Yield consecutive ranges that cover `count` items, each of which takes a moment."""

@@ -1,4 +1,4 @@
-"""What is fixed at the two ends of a path while it is shortened."""
+"""What a path must meet at its two ends."""
 
 from __future__ import annotations
 
@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from rs_planner.backends.marks import by_reference
 from rs_planner.backends.native import WITHOUT_ALLOCATION
-from rs_planner.backends.ops import wrap
+from rs_planner.kernel.goal_region import GoalRegion, approach_start, miss_from, nearest_heading
 from rs_planner.kernel.smooth.task import FREE
 from rs_planner.obstacles.collision.checker import Checker
-from rs_planner.obstacles.collision.poses import Pose, drive
+from rs_planner.obstacles.collision.poses import Pose
 from rs_planner.obstacles.courses.course import PIECES, is_free, piece, single
 from rs_planner.obstacles.courses.driving import Driving
 from rs_planner.obstacles.courses.motions import STANDING, Stroke, continued, motion_of
@@ -21,49 +21,47 @@ from rs_planner.obstacles.space.knots import course_of
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
+_NO_MISS = 1e-6
+"""Cells. An end this near is on its aim, but for rounding."""
+
 
 @by_reference
 class Ends(NamedTuple):
-    """What is fixed at the ends of a path.
+    """In cells. A path's last knot lies where the goal's approach begins.
 
     Attributes:
         before: The stroke in which the vehicle comes to the start.
-        x, y: Where the path is to end: the goal, or if that is blocked the nearest place. The last
-            knot lies `approach` before it.
-        heading_tolerance: How far the last heading may be from `yaw`, give or take whole `period`s.
         after: The stroke that follows the last knot, such as the approach.
-        position_tolerance: How far from (goal_x, goal_y) the path may end.
+        goal: Where the path may end.
+        aim: Where it is to end: the goal, or if that is blocked the nearest free place.
     """
 
     before: Stroke
-    x: float
-    y: float
-    yaw: float
-    heading_tolerance: float
-    period: float
-    approach: float
     after: Stroke
-    goal_x: float
-    goal_y: float
-    position_tolerance: float
+    goal: GoalRegion
+    aim: GoalRegion
 
 
-def allowed_heading(ends: Ends, heading: float) -> float:
-    """Return the allowed heading that is nearest to the given one."""
-    off, tolerance = heading - ends.yaw, ends.heading_tolerance
-    periods = math.floor(off / ends.period + 0.5) * ends.period
-    return wrap(ends.yaw + periods + min(max(off - periods, -tolerance), tolerance))
+def has_one_heading(goal: GoalRegion) -> bool:
+    return goal.heading_tolerance == 0.0 and goal.either_heading == 0.0
+
+
+def aimed_at(ends: Ends, x: float, y: float) -> Ends:
+    return ends._replace(aim=ends.aim._replace(x=x, y=y))
 
 
 def arrival(ends: Ends, heading: float) -> Pose:
     """Return the last knot for the allowed heading that is nearest to the given one."""
-    return drive(Pose(ends.x, ends.y, allowed_heading(ends, heading)), 0.0, -ends.approach)
+    heading = nearest_heading(ends.aim, heading)
+    x, y = approach_start(ends.aim, heading)
+    return Pose(x, y, heading)
 
 
 def miss_of(ends: Ends, last: Pose) -> float:
-    """Return how far from the goal a path ends that has this last knot."""
-    end = drive(last, 0.0, ends.approach)
-    return math.sqrt((end.x - ends.goal_x) ** 2 + (end.y - ends.goal_y) ** 2)
+    """Return how much farther from the goal than its aim a path ends that has this last knot."""
+    least = math.sqrt((ends.aim.x - ends.goal.x) ** 2 + (ends.aim.y - ends.goal.y) ** 2)
+    miss = miss_from(ends.goal, last.x, last.y, last.yaw) - least
+    return miss if miss > _NO_MISS else 0.0
 
 
 def stroke_after(knots: NDArray[np.void], k: int, driving: Driving, ends: Ends) -> Stroke:
@@ -89,4 +87,5 @@ def stroke_after(knots: NDArray[np.void], k: int, driving: Driving, ends: Ends) 
 
 def can_approach(checker: Checker, driving: Driving, ends: Ends, pose: Pose) -> bool:
     """Return whether the approach is free, on condition that its first pose is."""
-    return is_free(checker, driving.radius, pose, single(0.0, 0.0, ends.approach / driving.radius))
+    straight = single(0.0, 0.0, ends.goal.approach / driving.radius)
+    return is_free(checker, driving.radius, pose, straight)

@@ -26,7 +26,7 @@ from rs_planner.obstacles.courses.course import (
 )
 from rs_planner.obstacles.courses.driving import Driving, course_cost
 from rs_planner.obstacles.courses.motions import Stroke, set_stroke, stroke_of
-from rs_planner.obstacles.courses.pricing import penalty_of
+from rs_planner.obstacles.courses.penalties import penalty_of
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

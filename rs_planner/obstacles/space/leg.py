@@ -11,9 +11,14 @@ from rs_planner.obstacles.space.waypoints import FreePose
 
 
 class Leg(NamedTuple):
-    """A free path to a free pose, the margin that it keeps, and the work that it took."""
+    """A free path to a free pose, the margin that it keeps, and the work that it took.
+
+    `cost` is the search's, and `estimate` is about the least that any path between its ends costs.
+    """
 
     knots: NDArray[np.void]
     free_pose: FreePose
     margin: float
     expansions: int
+    cost: float
+    estimate: float

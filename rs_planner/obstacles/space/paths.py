@@ -11,13 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, native
-from rs_planner.costs import Costs
-from rs_planner.kernel.smooth.task import FREE, SHARPEST, make_work
+from rs_planner.kernel.goal_region import miss_from
 from rs_planner.obstacles.collision.checker import gap
-from rs_planner.obstacles.collision.penalties import Wishes, between_ends
+from rs_planner.obstacles.collision.penalties import between_ends
 from rs_planner.obstacles.collision.poses import Pose, drive
 from rs_planner.obstacles.courses.course import (
-    PLAIN,
     SLOTS,
     Course,
     Piece,
@@ -35,29 +33,21 @@ from rs_planner.obstacles.courses.motions import (
     motion_of,
     stroke_of,
 )
-from rs_planner.obstacles.space.ends import Ends, miss_of
+from rs_planner.obstacles.space.ends import Ends, has_one_heading
 from rs_planner.obstacles.space.knots import KNOT, price_knots, tie
+from rs_planner.obstacles.space.problem import Problem
 from rs_planner.obstacles.space.space import Space, as_arrays
 from rs_planner.path import Path, Segment, make_path
 from rs_planner.segments import clothoids_between, part_of, sharpest_curvature
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
-_CUSP, _CHANGE = 1.0, 0.05
-"""Radii that a cusp and any change of steering cost, on top of the caller's costs."""
-_SMOOTH_CUSP = 2.0
-"""More with a sharpness, or two cusps would be an easy way to turn the wheels."""
-_DEAREST = 1e4
-"""Finite costs are held within this ratio of the cheapest, so that length always counts."""
-_SHORT_STROKE = 1e3
-"""Cusps that a stroke under `min_stroke` costs: more than any way of avoiding it."""
 _ROUNDING = 1e-10
-"""Of `min_stroke` or `approach`. A part of just that length stays long enough when rounded."""
+"""Of `approach`. A straight of just that length stays long enough when rounded."""
 SUMMING = 1e-13
 """Of a path's length: what rounding leaves when its segments are added up."""
 _SAME_TURN = 1e-12
 """A turn this near full lock or straight wheels is that, but for rounding."""
-_NO_WORK = make_work()
 
 
 class Price(NamedTuple):
@@ -66,31 +56,6 @@ class Price(NamedTuple):
     cost: float
     penalty: float
     knots: NDArray[np.void]
-
-
-def driving_for(space: Space, costs: Costs, min_stroke: float, sharpness: float | None) -> Driving:
-    finite = [cost for cost in (costs.forward, costs.reverse) if cost < math.inf]
-    unit = max(min(finite), max(finite) / _DEAREST) or min(costs.cusp / _DEAREST, 1.0) or 1.0
-    cusp = min(costs.cusp / unit / space.turning_radius, _DEAREST)
-    cusp += _CUSP if sharpness is None else _SMOOTH_CUSP
-    forward, reverse = max(costs.forward / unit, 1.0), max(costs.reverse / unit, 1.0)
-    radius, least = space.radius, min_stroke / space.grid.resolution * (1.0 - _ROUNDING)
-    dearest = max(rate for rate in (forward, reverse) if rate < math.inf)
-    short = _SHORT_STROKE * dearest * (cusp * radius + least)
-    wheels = PLAIN, _NO_WORK
-    if sharpness is not None:
-        wheels = min(sharpness * space.turning_radius**2, SHARPEST), make_work()
-    return Driving(
-        radius,
-        forward,
-        reverse,
-        cusp * radius,
-        _CHANGE * radius,
-        least,
-        short,
-        space.wishes,
-        *wheels,
-    )
 
 
 def before_approach(segments: Sequence[Segment], approach: float) -> list[Segment] | None:
@@ -105,13 +70,13 @@ def before_approach(segments: Sequence[Segment], approach: float) -> list[Segmen
     return [*segments[:-1], *([Segment(0.0, spare)] if spare / approach > _ROUNDING else [])]
 
 
-def wishes_between(space: Space, start: Pose, goals: list[Pose]) -> Wishes:
-    """Return the wishes for a path from a pose to any of some others."""
-    wishes = space.wishes
+def with_wishes_between(problem: Problem, start: Pose, goals: list[Pose]) -> Problem:
+    """Return the problem of a path from a pose to any of some others."""
+    space, wishes = problem.space, problem.driving.wishes
     if not wishes.clearance:
-        return wishes
+        return problem
     roomiest = max(native(gap)(space.checker, goal, wishes.clearance) for goal in goals)
-    return between_ends(wishes, native(gap)(space.checker, start, roomiest))
+    return problem.changed(wishes=between_ends(wishes, native(gap)(space.checker, start, roomiest)))
 
 
 def split_at_waypoints(path: Path) -> list[Path]:
@@ -166,11 +131,27 @@ def stroke_along(space: Space, before: Stroke, segments: Iterable[Segment]) -> S
     return before
 
 
-def under_way(driving: Driving, first: Segment, turn: float) -> Stroke:
-    """Return the stroke of a vehicle about to drive a segment, with its wheels at a turn."""
-    if driving.sharpness == PLAIN:
-        return Stroke(motion_of(*first), math.inf, FREE)
-    return Stroke(ROLLING if first.length > 0.0 else -ROLLING, math.inf, turn)
+def first_stroke(space: Space, segments: Iterable[Segment]) -> Stroke:
+    """Return the stroke with which some segments begin, as a path that leads to them meets it."""
+    found = AT_REST
+    for segment in segments:
+        turn, end, length = piece_of(space, segment)
+        if found.motion * length < 0.0:
+            break
+        cells = found.length + abs(segment.length) / space.grid.resolution
+        found = (
+            found._replace(length=cells)
+            if found.motion
+            else Stroke(motion_of(end, length), cells, turn)
+        )
+    return found
+
+
+def under_way(gear: float, turn: float) -> Stroke:
+    """Return the stroke of a vehicle that drives in a gear, or none, with its wheels at a turn."""
+    if not gear:
+        return AT_REST._replace(turn=turn)
+    return Stroke(ROLLING if gear > 0.0 else -ROLLING, math.inf, turn)
 
 
 def segments_of(space: Space, driving: Driving, course: Course) -> Iterator[Segment]:
@@ -203,10 +184,10 @@ def end_in_metres(
     space: Space, given: tuple[float, ...], ends: Ends, last: Pose
 ) -> tuple[float, ...]:
     """Return where a path with this last knot ends. What it meets of its goal is as given."""
-    x, y, yaw = space.to_metres(drive(last, 0.0, ends.approach))
-    if not ends.position_tolerance or miss_of(ends, last) <= space.noise:
+    x, y, yaw = space.to_metres(drive(last, 0.0, ends.goal.approach))
+    if not ends.goal.position_tolerance or miss_from(ends.goal, *last) <= space.noise:
         x, y = given[:2]
-    return x, y, given[2] if ends.heading_tolerance == 0.0 and ends.period == math.tau else yaw
+    return x, y, given[2] if has_one_heading(ends.goal) else yaw
 
 
 def _tie_all(

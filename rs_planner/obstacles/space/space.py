@@ -97,6 +97,8 @@ class Space:
         bare: The same without the robot's padding.
         search_margin: The least margin with which paths are sought.
         radius: The turning radius in cells.
+        size: The radius of a circle around the padded body, in cells.
+        scale: The greater of these two, by which the length of a manoeuvre goes.
         noise: The cells by which rounding may move a pose that a caller gives.
     """
 
@@ -116,6 +118,8 @@ class Space:
             body = old.checker.body
         else:
             body = make_body(robot.vertices / grid.resolution, padding / grid.resolution)
+        self.size = body.outer_radius + body.padding
+        self.scale = max(self.radius, self.size)
         farthest = max(map(abs, grid.origin[:2])) + (grid.width + grid.height) * grid.resolution
         rounding = 4.0 * math.ulp(farthest) / grid.resolution
         skin, self.noise = _SKIN + 1e-9 * self.radius + rounding, 1e-10 * self.radius + rounding
@@ -123,7 +127,7 @@ class Space:
             min(robot.clearance / grid.resolution, float(FARTHEST)),
             min(robot.cell_cost, _DEAREST_CELL) / 100.0,
         )
-        sight = math.ceil(body.outer_radius + body.padding + self.wishes.clearance) + IN_SIGHT
+        sight = math.ceil(self.size + self.wishes.clearance) + IN_SIGHT
         self.blocking = Blocking(
             robot.occupied_threshold, robot.allow_unknown, min(sight, FARTHEST)
         )

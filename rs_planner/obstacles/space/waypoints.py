@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, native
 from rs_planner.errors import GoalBlockedError, NoRouteError
+from rs_planner.kernel.goal_region import GoalRegion, nearest_heading
 from rs_planner.obstacles.collision.checker import Checker, gap, reach
 from rs_planner.obstacles.collision.poses import Pose, body_point, drive
 from rs_planner.obstacles.courses.motions import AT_REST, Stroke, motion_of
@@ -18,7 +19,7 @@ from rs_planner.obstacles.regions.graph import Regions, region_at
 from rs_planner.obstacles.space.beside import INSIDE
 from rs_planner.obstacles.space.blocked import describe
 from rs_planner.obstacles.space.deadline import Deadline
-from rs_planner.obstacles.space.ends import Ends, allowed_heading
+from rs_planner.obstacles.space.ends import Ends, aimed_at, has_one_heading
 from rs_planner.obstacles.space.space import Space
 from rs_planner.preferences.options import Preferences
 
@@ -44,11 +45,15 @@ _X, _Y, _YAW, _GAP, _ISLAND = range(5)
 
 
 class FreePose(NamedTuple):
-    """A free pose, its gap, and the island of regions on which it lies."""
+    """A free pose, its gap, and the island of regions on which it lies.
+
+    At a waypoint, `onward` is how much more the rest of the way costs from it than from the best.
+    """
 
     pose: Pose
     gap: float
     island: int
+    onward: float = 0.0
 
 
 class Departure(NamedTuple):
@@ -68,20 +73,16 @@ class Waypoint(NamedTuple):
     ends: Ends
     poses: list[FreePose]
 
-    @property
-    def is_fixed(self) -> bool:
-        return self.ends.heading_tolerance == 0.0 and self.ends.period == math.tau
-
 
 def ends_at(space: Space, name: str, given: tuple[float, ...], preferences: Preferences) -> Ends:
     """Return what a pose or position asks of a path that starts at rest."""
     pose, resolution = space.locate(name, given), space.grid.resolution
-    period = math.pi if preferences.either_heading else math.tau
-    tolerance = min(preferences.heading_tolerance if len(given) > 2 else math.pi, period / 2)
+    tolerance = min(preferences.heading_tolerance if len(given) > 2 else math.pi, math.pi)
     approach = preferences.approach / resolution
     after = Stroke(motion_of(0.0, approach), abs(approach), 0.0) if approach else AT_REST
     slack = min(preferences.position_tolerance / resolution, space.grid.width + space.grid.height)
-    return Ends(AT_REST, *pose, tolerance, period, approach, after, pose.x, pose.y, float(slack))
+    goal = GoalRegion(*pose, tolerance, float(preferences.either_heading), approach, float(slack))
+    return Ends(AT_REST, after, goal, goal)
 
 
 def free_pose_at(space: Space, pose: Pose) -> FreePose | None:
@@ -102,11 +103,11 @@ def find_waypoint(
     """Return the waypoint with its free poses on an island, or raise an error that says why."""
     poses = _at_position(space, ends, deadline)
     reachable = [pose for pose in poses if pose.island == island]
-    if not reachable and ends.position_tolerance:
+    if not reachable and ends.goal.position_tolerance:
         beside = _nearest_beside(space, ends, island, deadline)
         if beside is not None:
-            x, y, _ = drive(beside.pose, 0.0, ends.approach)
-            ends = ends._replace(x=x, y=y)
+            x, y, _ = drive(beside.pose, 0.0, ends.goal.approach)
+            ends = aimed_at(ends, x, y)
             others = _at_position(space, ends, deadline)
             reachable = [pose for pose in others if pose.island == island] or [beside]
     if reachable:
@@ -120,15 +121,15 @@ def find_waypoint(
 
 
 def _why_blocked(space: Space, ends: Ends, approach: float) -> str:
-    pose, where = Pose(ends.x, ends.y, ends.yaw), ""
-    if ends.heading_tolerance or ends.period < math.tau:
+    pose, where = Pose(ends.aim.x, ends.aim.y, ends.goal.yaw), ""
+    if not has_one_heading(ends.goal):
         where += " at every heading allowed"
-    if ends.position_tolerance:
-        where += f", and within {ends.position_tolerance * space.grid.resolution:g} m"
+    if ends.goal.position_tolerance:
+        where += f", and within {ends.goal.position_tolerance * space.grid.resolution:g} m"
     if approach and free_pose_at(space, pose):
         where += f" on the approach of {approach:g} m"
         back = math.copysign(
-            min(abs(ends.approach), space.grid.width + space.grid.height), -approach
+            min(abs(ends.goal.approach), space.grid.width + space.grid.height), -approach
         )
         free = native(reach)(space.checker, pose, 0.0, back)
         pose = drive(pose, 0.0, math.copysign(min(free + _ROOMY, abs(back)), back))
@@ -138,28 +139,31 @@ def _why_blocked(space: Space, ends: Ends, approach: float) -> str:
 
 def _headings(ends: Ends) -> Iterator[NDArray[np.float64]]:
     """Yield sets of allowed headings: the obvious ones first, then ever more between them."""
-    middles = np.array([ends.yaw] if ends.period == math.tau else [ends.yaw, ends.yaw + math.pi])
-    if ends.heading_tolerance == 0.0:
+    middles = np.array(
+        [ends.goal.yaw, ends.goal.yaw + math.pi] if ends.goal.either_heading else [ends.goal.yaw]
+    )
+    period = math.tau / len(middles)
+    if ends.goal.heading_tolerance == 0.0:
         yield middles
         return
     limits = np.concatenate(
-        [middles, middles - ends.heading_tolerance, middles + ends.heading_tolerance]
+        [middles, middles - ends.goal.heading_tolerance, middles + ends.goal.heading_tolerance]
     )
     for part in range(_REFINEMENTS):
         degrees = (np.arange(-180, 180) + part / _REFINEMENTS) * _DEGREE
-        off = np.abs((degrees - ends.yaw + ends.period / 2) % ends.period - ends.period / 2)
-        yield np.concatenate([limits, degrees[off <= ends.heading_tolerance]])
+        off = np.abs((degrees - ends.goal.yaw + period / 2) % period - period / 2)
+        yield np.concatenate([limits, degrees[off <= ends.goal.heading_tolerance]])
 
 
 def _at_position(space: Space, ends: Ends, deadline: Deadline) -> list[FreePose]:
     """Return the free poses at the very position. Of many, the roomiest in each sector."""
     for headings in _headings(ends):
         rows = np.zeros((len(headings), 5))
-        rows[:, _X], rows[:, _Y], rows[:, _YAW] = ends.x, ends.y, headings
+        rows[:, _X], rows[:, _Y], rows[:, _YAW] = ends.aim.x, ends.aim.y, headings
         _survey_all(space, ends, rows, deadline)
         if len(rows) > 2:
             rows = rows[rows[:, _GAP] > 0.0]
-            sectors = (rows[:, _YAW] - ends.yaw) * (_SECTORS / math.tau)
+            sectors = (rows[:, _YAW] - ends.goal.yaw) * (_SECTORS / math.tau)
             nearest = sectors.round()
             order = np.lexsort((np.abs(sectors - nearest), -rows[:, _GAP]))
             kinds = rows[:, _ISLAND] * _SECTORS + nearest % _SECTORS
@@ -169,21 +173,34 @@ def _at_position(space: Space, ends: Ends, deadline: Deadline) -> list[FreePose]
     return []
 
 
+def poses_around(
+    space: Space,
+    ends: Ends,
+    distance: float,
+    counts: tuple[int, int],
+    island: int,
+    deadline: Deadline,
+) -> list[FreePose]:
+    """Return the free poses on an island, of so many points and headings round the goal."""
+    goal, (places, turns) = ends.goal, (np.arange(count) * (math.tau / count) for count in counts)
+    headings = np.unique([nearest_heading(goal, goal.yaw + turn) for turn in turns.tolist()])
+    points = complex(goal.x, goal.y) + distance * np.exp(1j * (goal.yaw + places[:, None]))
+    rows = np.zeros((len(places), len(headings), 5))
+    rows[..., _X], rows[..., _Y], rows[..., _YAW] = points.real, points.imag, headings
+    _survey_all(space, ends, rows.reshape(-1, 5), deadline)
+    return _free_poses(rows[(rows[..., _ISLAND] == island) & (rows[..., _GAP] > 0.0)])
+
+
 def _nearest_beside(space: Space, ends: Ends, island: int, deadline: Deadline) -> FreePose | None:
     """Return the free pose on an island that ends nearest the goal, within its tolerance."""
-    turns = np.arange(_RING_HEADINGS) * (math.tau / _RING_HEADINGS)
-    headings = np.unique([allowed_heading(ends, ends.yaw + turn) for turn in turns.tolist()])
-    around = np.exp(1j * (ends.yaw + np.arange(_RING_POINTS) * (math.tau / _RING_POINTS)))
 
     def roomiest(distance: float) -> FreePose | None:
-        rows, points = np.zeros((_RING_POINTS, len(headings), 5)), distance * around[:, None]
-        rows[..., _X], rows[..., _Y] = ends.goal_x + points.real, ends.goal_y + points.imag
-        rows[..., _YAW] = headings
-        _survey_all(space, ends, rows.reshape(-1, 5), deadline)
-        poses = _free_poses(rows[(rows[..., _ISLAND] == island) & (rows[..., _GAP] > 0.0)])
+        poses = poses_around(
+            space, ends, distance, (_RING_POINTS, _RING_HEADINGS), island, deadline
+        )
         return max(poses, key=lambda pose: pose.gap, default=None)
 
-    cramped, inner, limit = None, 0.0, INSIDE * ends.position_tolerance
+    cramped, inner, limit = None, 0.0, INSIDE * ends.goal.position_tolerance
     while inner < limit:
         outer = min(inner + max(_FIRST_RING, _RING_GROWTH * inner), limit)
         if (pose := roomiest(outer)) and pose.gap >= _ROOMY:
@@ -203,7 +220,7 @@ def _free_poses(rows: NDArray[np.float64]) -> list[FreePose]:
 
 def _survey_all(space: Space, ends: Ends, rows: NDArray[np.float64], deadline: Deadline) -> None:
     for begin, end in deadline.ranges(len(rows), space.first_slice(_SURVEY_SLICE)):
-        native(_survey)(space.checker, space.regions, ends.approach, rows[begin:end])
+        native(_survey)(space.checker, space.regions, ends.goal.approach, rows[begin:end])
 
 
 def _survey(checker: Checker, regions: Regions, approach: float, rows: NDArray[np.float64]) -> None:

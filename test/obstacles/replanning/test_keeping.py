@@ -61,7 +61,7 @@ def test_it_keeps_to_its_side_of_an_obstacle(sign):
 @pytest.mark.parametrize("options", [{}, LOOSE, {**LOOSE, "min_stroke": 0.5}, {"approach": -1.0}])
 @pytest.mark.parametrize(("start", "goal"), [((2, 4, 2.5), (9, 4, 3)), ((2, 2, 0), (2, 2.8, 0))])
 def test_a_vehicle_a_little_off_is_never_sent_shunting(start, goal, options):
-    planner, random, exact = small_car(clearance=0.3), np.random.default_rng(0), []
+    planner, random = small_car(clearance=0.3), np.random.default_rng(0)
     previous = planner.plan(start, goal, costs=USUAL, **options)
     ends = np.cumsum(np.abs(strokes(previous)))
     for distance in [*np.linspace(0.15, previous.length - 0.2, 30), *(ends - 0.06), *(ends - 0.16)]:
@@ -70,13 +70,11 @@ def test_a_vehicle_a_little_off_is_never_sent_shunting(start, goal, options):
         gears, before = gears_after(path, 0), gears_after(previous, distance - 0.1)
         assert gears == before[len(before) - len(gears) :]
         assert len(gears) >= len(gears_after(previous, distance + 0.25))
-        assert path.length < previous.length - distance + 0.6
+        assert path.length < previous.length - distance + 0.15
         assert math.dist(path.start[:2], pose[:2]) < 0.05
-        assert math.dist(path.end[:2], goal[:2]) <= options.get("position_tolerance", 0)
+        assert math.dist(path.end[:2], goal[:2]) <= math.dist(previous.end[:2], goal[:2])
         check_path(path, path.start, path.end, SMALL_CAR_RADIUS)
         assert planner.is_free(path)
-        exact.append(path.start[:2] == tuple(pose[:2]))
-    assert np.mean(exact) >= (1 if "position_tolerance" in options else 0.6)
 
 
 def test_a_stub_that_the_controller_has_skipped_is_not_asked_for_again():

@@ -1,4 +1,4 @@
-"""Smooth courses between poses, from the smooth kernel with a plain course as its hint."""
+"""Joins poses by the smooth kernel's words, with the plain vehicle's course as the hint."""
 
 from __future__ import annotations
 
@@ -6,37 +6,68 @@ import math
 from typing import Any
 
 from rs_planner.backends.marks import compiled_apart
-from rs_planner.backends.native import WITHOUT_ALLOCATION
+from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
 from rs_planner.kernel.geometry.frame import to_local
 from rs_planner.kernel.goal_region import GoalRegion
 from rs_planner.kernel.objective import Weights
 from rs_planner.kernel.smooth.cheapest import cheapest_word, hinted_word, nearest_word
 from rs_planner.kernel.smooth.task import EXACT, End, Task, usable, wheels_of
 from rs_planner.kernel.smooth.word import add_to_hint, ramp_into
+from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose
-from rs_planner.obstacles.courses.course import SLOTS, Course, standstill
-from rs_planner.obstacles.courses.driving import Driving
-from rs_planner.obstacles.courses.motions import Stroke, turn_for
+from rs_planner.obstacles.courses.course import SLOTS, Course, runs_into_something, standstill
+from rs_planner.obstacles.courses.driving import Driving, cost_between, weights_in_radii
+from rs_planner.obstacles.courses.motions import Stroke, Strokes, turn_for
+from rs_planner.obstacles.vehicles.interface import THOROUGH
+from rs_planner.obstacles.vehicles.plain.steering import cheapest_course, two_segments
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
-ANY_WORD, SAME_WORD, SAME_GEAR = range(3)
-"""How far a smooth course may depart from its hint. SAME_WORD takes a fraction of the time."""
+_SAME_GEAR = THOROUGH + 1
+"""As an effort: the course keeps to the gear of its hint."""
 _LENIENCY = 1.001
 """Of the bound, so that a course which only ties with it is found too."""
 _EXACT = 0.05 * EXACT
 """The misses of all of a path's courses add up."""
 
 
+def steer(
+    checker: Checker,
+    driving: Driving,
+    start: Pose,
+    end: Pose,
+    strokes: Strokes,
+    bound: float,
+    effort: int,
+) -> tuple[float, Course]:
+    cost, hint = cheapest_course(driving, start, end, strokes, bound, effort)
+    if not cost < bound:
+        return math.inf, hint
+    if effort == THOROUGH and runs_into_something(checker, driving.radius, start, hint):
+        return math.inf, hint
+    miss, course = _smoothed(driving, start, end, hint, strokes, bound, effort, 0.0)
+    return cost_between(driving, course, strokes) if miss < math.inf else miss, course
+
+
+def steer_near(
+    driving: Driving, end: Pose, strokes: Strokes, gear: float, shape: int, reach: float
+) -> tuple[float, Course]:
+    miss, hint = two_segments(driving.radius, end, gear, shape)
+    if miss > reach:
+        return miss, hint
+    origin, effort = Pose(0.0, 0.0, 0.0), as_index(_SAME_GEAR)
+    return _smoothed(driving, origin, end, hint, strokes, math.inf, effort, reach)
+
+
 @compiled_apart
-def smoothed(
+def _smoothed(
     driving: Driving,
     start: Pose,
     end: Pose,
     hint: Course,
-    strokes: tuple[Stroke, Stroke],
+    strokes: Strokes,
     bound: float,
-    freedom: int,
+    effort: int,
     reach: float,
 ) -> tuple[float, Course]:
     """Return the cells by which the best course misses the end, or infinity if there is none.
@@ -48,8 +79,10 @@ def smoothed(
     for i in range(SLOTS):
         count = add_to_hint(work.steps, count, hint.turns[i], hint.lengths[i])
         driven += hint.lengths[i]
-    forward = math.inf if freedom == SAME_GEAR and driven < 0.0 else driving.forward
-    reverse = math.inf if freedom == SAME_GEAR and driven > 0.0 else driving.reverse
+    forward, reverse, cusp = weights_in_radii(driving)
+    if effort == _SAME_GEAR:
+        forward = math.inf if driven < 0.0 else forward
+        reverse = math.inf if driven > 0.0 else reverse
     x, y, phi, noise = to_local(start.x, start.y, start.yaw, end.x, end.y, end.yaw, radius)
     wheels = wheels_of(driving.sharpness)
     task = Task(
@@ -57,14 +90,14 @@ def smoothed(
         _EXACT,
         driving.min_stroke / radius,
         wheels,
-        Weights(forward, reverse, driving.cusp / radius),
+        Weights(forward, reverse, cusp),
         usable(_end_for(strokes[0], radius), wheels),
         usable(_end_for(strokes[1], radius), wheels),
     )
     bound *= _LENIENCY / radius
     if reach > 0.0:
         found = nearest_word(task, work)
-    elif freedom == SAME_WORD:
+    elif effort < THOROUGH:
         found = hinted_word(task, work, bound)
     else:
         found = cheapest_word(task, work, bound)

@@ -1,0 +1,1 @@
+"""Holds the answers against those to stricter queries, beside the last release."""
