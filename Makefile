@@ -49,6 +49,7 @@ bench:
 	$(if $(DATA),$(TOOLS) python3 -m benchmarks.obstacles "$(DATA)")
 	$(if $(DATA),$(TOOLS) python3 -m benchmarks.reach "$(DATA)")
 	$(if $(DATA),$(TOOLS) python3 -m benchmarks.driving "$(DATA)")
+	$(TOOLS) python3 -m benchmarks.laws $(if $(DATA),"$(DATA)")
 	$(TOOLS) python3 -m benchmarks.released $(if $(DATA),"$(DATA)")
 
 validate:

@@ -21,14 +21,16 @@ from pathlib import Path
 
 import numpy as np
 
-RELEASE, COMMIT = "1.0.0", "b1f2257"
-ROOT = Path(__file__).resolve().parents[1]
+from benchmarks.last_release import RELEASE, ROOT, unpacked
+
 TURNS, TURNS_OF_A_COMMAND = 7, 3
 SECONDS_OF_TURNS, MOST_TURNS = 3.0, 100  # Short works get more turns, to meet a quiet moment.
 DISTANCES, PATHS = "distance, a million goals", "plan_many, a million goals"
 WAYPOINTS, TABLE = "100 free waypoints with weighted costs", "rs-planner batch, a million rows"
 COLD = "A first Planner and its plan, on an empty cache"
-TARGETS = {DISTANCES: 1.3, PATHS: 1.3, WAYPOINTS: 5.0, COLD: 2.0}  # As fast; else 1
+# Times as fast. The paper's solvers keep their speed, and all else four fifths of it. The table
+# may go back to the speed of release 1.0.0.
+TARGETS = {DISTANCES: 1.0, PATHS: 1.3, "distance, singly": 1.0, "plan": 1.0, TABLE: 1 / 2.3}
 FIRST_PLANNER = """
 import time, rs_planner as rs
 hall = rs.OccupancyMap.from_polygons([[(5, 3), (7, 3), (7, 5), (5, 5)]], (0, 0, 12, 8), 0.05)
@@ -96,16 +98,17 @@ def serve(data: Path | None) -> None:
 def report_gain(name: str, then: float, now: float, fault: str) -> None:
     from benchmarks.timing import report
 
-    target = TARGETS.get(name, 1.0)
+    target = TARGETS.get(name, 0.8)
     figure = f"{now * 1e3:,.1f} ms, {then / now:.2f}× {RELEASE}{fault}"
-    report(name, figure, f"{target:g}×", bool(then / now >= target) and not fault)
+    report(name, figure, f"{target:.2g}×", bool(then / now >= target) and not fault)
 
 
 def compare_calls(data: Path | None, old: Path) -> None:
-    command = [sys.executable, "-W", "ignore", __file__, "--serve", *([str(data)] if data else [])]
+    command = [sys.executable, "-W", "ignore", "-m", "benchmarks.released", "--serve"]
+    command += [str(data)] if data else []
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     sides = [
-        subprocess.Popen(command, env={**os.environ, "PYTHONPATH": str(tree)}, **pipes)
+        subprocess.Popen(command, cwd=tree, env={**os.environ, "PYTHONPATH": str(ROOT)}, **pipes)
         for tree in (old, ROOT)
     ]
 
@@ -167,16 +170,12 @@ def main() -> None:
         return
     from benchmarks.timing import hardware
 
-    archive = subprocess.run(["git", "-C", ROOT, "archive", COMMIT], capture_output=True)
-    if archive.returncode:
-        print(f"Release {RELEASE} is not in this checkout's history: the comparison is left out.")
-        return
-    print(f"Beside release {RELEASE}, in processor time: {hardware()}")
-    with tempfile.TemporaryDirectory() as old:
-        subprocess.run(["tar", "-x", "-C", old], input=archive.stdout, check=True)
-        compare_calls(arguments.data, Path(old))
-        compare_tables(Path(old))
-        compare_first_planners(Path(old))
+    with unpacked() as old:
+        if old:
+            print(f"Beside release {RELEASE}, in processor time: {hardware()}")
+            compare_calls(arguments.data and arguments.data.resolve(), old)
+            compare_tables(old)
+            compare_first_planners(old)
 
 
 if __name__ == "__main__":

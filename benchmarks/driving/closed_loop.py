@@ -86,6 +86,24 @@ def some(
     return [next(source) for source in itertools.islice(itertools.cycle(sources), count)]
 
 
+def manoeuvres(count: int, smooth: bool) -> list[Outcome]:
+    """U-turns, and goals within two radii, on open floor."""
+    world = rs.OccupancyMap.from_polygons([], (-12, -12, 12, 12), 0.05)
+    planners = [(model, planner_for(model, world)) for model in (FORKLIFT, SMALL_CAR)]
+    found, reference, random = [], Obstacles(world), np.random.default_rng(3)
+    for seed, (model, planner) in zip(range(count), itertools.cycle(planners)):
+        radius = STEERING_RESERVE * model.turning_radius
+        x, y, yaw = random.uniform(-1, 1, 3) * (2 * radius, 2 * radius, math.pi)
+        goal = (x, y, yaw) if seed % 4 < 2 else (0.1 * x, math.copysign(2 * radius, y), math.pi)
+        vehicle, sharpness = (
+            Vehicle(model, (0.0, 0.0, 0.0), seed),
+            sharpness_for(model) if smooth else None,
+        )
+        trip = drive(planner, world, vehicle, goal, None, sharpness)
+        found.append(Outcome(trip, reference.clearances(model.footprint, trip.poses).min()))
+    return found
+
+
 def summarise(work: str, found: list[Outcome], has_target: bool, counts_gears: bool = True) -> None:
     def line(what: str, figure: str, target: str, met: bool) -> None:
         report(f"{work}: {what}", figure, target * has_target, met if has_target else None)
@@ -107,6 +125,8 @@ def summarise(work: str, found: list[Outcome], has_target: bool, counts_gears: b
         not touched,
     )
     if counts_gears:
+        longest = max(trip.driven / trip.first_length for trip in trips)
+        line("most driven over the first plan", f"{longest:.2f}", "1.15", longest <= 1.15)
         extra = sum(trip.gear_changes > trip.first_cusps for trip in trips)
         line("more gear changes than planned", f"{extra}", "1 in 20", 20 * extra <= count)
 
@@ -119,6 +139,8 @@ def run(data: Path, count: int) -> None:
     median, most, nearly_all = np.percentile(seconds, (50, 90, 99)) * 1e3
     report("  A replan: median", f"{median:.2f} ms", "under 1 ms", bool(median < 1.0))
     report("  A replan: 90th and 99th percentile", f"{most:.2f} and {nearly_all:.1f} ms")
+    summarise("Manoeuvres", manoeuvres(count // 2, smooth=False), True)
+    summarise("Smooth manoeuvres", manoeuvres(count // 4, smooth=True), True)
     summarise("A box falls", some(maps, models, count, drops=True), True, counts_gears=False)
     summarise("With sharpness", some(maps, models, count // 2, smooth=True), True)
     summarise("No stop at cusps", some(maps, models, count // 2, hasty=True), False)

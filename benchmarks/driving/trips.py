@@ -36,6 +36,7 @@ class Trip(NamedTuple):
     poses: NDArray[np.float64]
     goal: Pose
     first_cusps: int
+    first_length: float
     gear_changes: int
     replan_seconds: list[float]
     world: rs.OccupancyMap
@@ -48,6 +49,10 @@ class Trip(NamedTuple):
         x, y, yaw = self.poses[-1]
         turn = abs(math.remainder(yaw - self.goal[2], math.tau))
         return math.dist((x, y), self.goal[:2]), turn
+
+    @property
+    def driven(self) -> float:
+        return float(np.hypot(*np.diff(self.poses[:, :2], axis=0).T).sum())
 
     @property
     def has_arrived(self) -> bool:
@@ -123,7 +128,7 @@ def drive_guided(
 ) -> Trip:
     """Drive to a goal, on the guide's map. A box appears at `drop` once the vehicle is near."""
     path = guide.plan(vehicle.estimate, goal)
-    first_cusps, poses, speeds, seconds = cusps(path), [vehicle.pose], [], []
+    first, poses, speeds, seconds = path, [vehicle.pose], [], []
     dropped_at, error, model = None, "it never got to the end of its path", vehicle.model
     paths = []
     warning = DROP_AHEAD * STEERING_RESERVE * model.turning_radius
@@ -150,5 +155,14 @@ def drive_guided(
         speeds.append(command[0])
     changes = int(np.count_nonzero(np.diff(speeds)))
     return Trip(
-        np.array(poses), goal, first_cusps, changes, seconds, world, dropped_at, error, paths
+        np.array(poses),
+        goal,
+        cusps(first),
+        first.length,
+        changes,
+        seconds,
+        world,
+        dropped_at,
+        error,
+        paths,
     )

@@ -66,9 +66,18 @@ def random_options(random: Random, radius: float, smooth_share: float = 0.2) -> 
     return options
 
 
+def has_one_gear(options: Options) -> bool:
+    return bool(options["costs"].forward + options["costs"].reverse == math.inf)
+
+
 def between(planner: rs.Planner, start: Any, goal: Any, options: Options, radius: float) -> Query:
     plan = functools.partial(planner.plan, start, goal)
-    return Query(plan, options, stricter_than(options, radius))
+    # A search in one gear that cannot succeed would go on until its memory is full.
+    stricter = [
+        {**one, "timeout": 0.5 if has_one_gear(one) else 5.0}
+        for one in stricter_than(options, radius)
+    ]
+    return Query(plan, options, stricter)
 
 
 def free_poses(random: Random, planner: rs.Planner, low: Any, high: Any, gap: float) -> list[Any]:

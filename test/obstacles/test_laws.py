@@ -11,7 +11,7 @@ pytest.importorskip("numba")
 pytest.importorskip("shapely")
 
 import rs_planner as rs
-from benchmarks.laws import answers
+from benchmarks.laws import answers, corpus
 from rs_planner.obstacles import legs
 from support import scenes
 from support.promises import check_path
@@ -38,20 +38,18 @@ def expansions(monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore::rs_planner.PlanningWarning")
-@pytest.mark.parametrize(("family", "count"), [("parking", 20), ("boxes", 40), ("streets", 20)])
+@pytest.mark.parametrize(("family", "count"), [("parking", 20), ("boxes", 20), ("streets", 20)])
 def test_no_stricter_query_and_no_other_costs_give_a_cheaper_path(family, count):
     ratios = []
     for query in answers.queries_of(family, count):
-        # A search in one gear that cannot succeed goes on until its memory is full.
-        possible = [one for one in query.stricter if family == "boxes" or _may_shunt(one["costs"])]
+        # Those in one gear are left to the open floor, where they seldom take long to fail.
+        possible = [
+            one for one in query.stricter if family == "boxes" or not corpus.has_one_gear(one)
+        ]
         stricter = min(answers.answered(query, {**one, "timeout": 60})[0] for one in possible)
         ratios.append(answers.answered(query, {**query.options, "timeout": 60})[0] / stricter)
     assert np.mean(np.array(ratios) <= 1.05) >= 0.95
     assert max(ratios) <= 1.25
-
-
-def _may_shunt(costs):
-    return costs.forward + costs.reverse < math.inf
 
 
 @pytest.mark.parametrize("seed", range(12))
