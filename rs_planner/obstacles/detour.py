@@ -22,7 +22,7 @@ from rs_planner.obstacles.space.paths import (
     with_wishes_between,
 )
 from rs_planner.obstacles.space.problem import Problem
-from rs_planner.obstacles.space.waypoints import Departure, Waypoint
+from rs_planner.obstacles.space.waypoints import Departure, Waypoint, exactly
 from rs_planner.path import Path, Segment, make_path
 
 STRICT_ATTEMPTS = 2
@@ -76,10 +76,8 @@ def _legs(
             if not may_go_back:
                 raise
             legs.pop()
-            # Only those poses will do, or the search might end beside them in the same one again.
-            goal = earlier.ends.goal._replace(position_tolerance=0.0)
-            ends = earlier.ends._replace(goal=goal)
-            waypoints[len(legs)] = earlier._replace(poses=others, ends=ends)
+            # With its tolerance, the search might end in the same pose again.
+            waypoints[len(legs)] = exactly(earlier._replace(poses=others))
             continue
         legs.append(leg)
         if len(legs) < len(waypoints):

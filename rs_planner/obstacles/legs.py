@@ -19,7 +19,7 @@ from rs_planner.errors import NoRouteError
 from rs_planner.kernel.goal_region import LOOP
 from rs_planner.kernel.objective import Weights, price_range
 from rs_planner.obstacles.courses.driving import has_one_gear, travel_cost
-from rs_planner.obstacles.search.attempts import search_leg
+from rs_planner.obstacles.search.attempts import Failure, search_leg
 from rs_planner.obstacles.search.hybrid_a_star import GOOD_ENOUGH
 from rs_planner.obstacles.search.state import MEETING_LEVEL, Attempt
 from rs_planner.obstacles.shortening.ending import NO_SCORE, Score, is_better, score_of
@@ -27,7 +27,7 @@ from rs_planner.obstacles.shortening.rounds import Shortener
 from rs_planner.obstacles.space.ends import Ends
 from rs_planner.obstacles.space.leg import Leg
 from rs_planner.obstacles.space.problem import Problem
-from rs_planner.obstacles.space.waypoints import FreePose, Waypoint
+from rs_planner.obstacles.space.waypoints import FreePose, Waypoint, exactly
 
 _REFINING = Attempt(
     nodes=1 << 15,
@@ -44,6 +44,8 @@ _EXPLORING = _REFINING._replace(greed=2.2, fine_greed=2.2, patience=400.0, level
 """A search for a far cheaper path of another kind."""
 _IN_ONE_GEAR = _EXPLORING._replace(greed=1.5, fine_greed=1.5, patience=2500.0)
 """A search without cusps. Its expansions are quicker, and it more often runs out of poses."""
+_EXACT, _EXACT_SHARE = _IN_ONE_GEAR, 1.3
+"""A search without the goal's tolerance, which is not to be spent in vain, and its bound."""
 _FAR_CHEAPER, _FAR_ABOVE = 0.95, 1.4
 """Times the best cost, under which that looks; and times the estimate, from which it does."""
 _MODEST, _BRIEFEST = 1.4, 120.0
@@ -77,12 +79,19 @@ def find_leg(
     choice = _Choice(problem.liking_plain(likely), waypoint.ends, bound)
     if first:
         choice.offer(first)
+    if choice.score.outcome.miss:
+        choice.offer(
+            search_leg(
+                choice.problem,
+                start,
+                exactly(waypoint),
+                _EXACT._replace(bound=_EXACT_SHARE * choice.bound),
+            )
+        )
     for restricted, attempt, to_beat in _improvements(choice, line):
         if choice.is_within(GOOD_ENOUGH):
             break
-        leg = search_leg(restricted, start, waypoint, attempt._replace(bound=to_beat))
-        if isinstance(leg, Leg):
-            choice.offer(leg)
+        choice.offer(search_leg(restricted, start, waypoint, attempt._replace(bound=to_beat)))
     if choice.leg is None:
         raise NoRouteError(f"no cheaper route to {waypoint.name} {waypoint.given} was found")
     return choice.leg
@@ -183,11 +192,15 @@ class _Choice:
         """Return whether there is a leg that costs at most this many times its estimate."""
         return self.leg is not None and self.bound <= factor * self.leg.estimate
 
-    def offer(self, leg: Leg) -> None:
+    def offer(self, leg: Leg | Failure) -> None:
+        if not isinstance(leg, Leg):
+            return
         problem, ends = self.problem, self.ends
         if ends.after.length == math.inf:  # The heading at a waypoint was chosen for what follows.
             held = {"yaw": leg.free_pose.pose.yaw, "heading_tolerance": 0.0}
-            ends = ends._replace(goal=ends.goal._replace(**held), aim=ends.aim._replace(**held))
+            goal = ends.goal._replace(position_tolerance=0.0, **held)
+            aim = ends.aim._replace(**held)
+            ends = ends._replace(goal=goal, aim=aim)
         rounds = _ROUGH_ROUNDS if leg.cost > _FAR_ABOVE * (self.leg or leg).estimate else 1
         knots, (total, outcome) = Shortener(problem, ends, leg.margin).roughly(leg.knots, rounds)
         onward = leg.free_pose.onward

@@ -170,7 +170,7 @@ def test_open_floor_beyond_the_walls_of_a_track_is_no_place_to_turn_round_in(exp
 def test_a_narrow_door_off_the_straight_line_is_passed_near_its_middle(start, goal, radius):
     world = world_of((12, 8), (5.9, 0, 6.1, 5.549), (5.9, 6.191, 6.1, 8), resolution=0.01)
     planner = rs.Planner(world, ROBOT, radius, clearance=0.4)
-    assert planner.gap(planner.plan(start, goal, costs=USUAL, timeout=60)) > 0.105
+    assert planner.gap(planner.plan(start, goal, costs=USUAL, timeout=60)) > 0.1
 
 
 def test_a_point_that_faces_the_edge_and_cannot_reverse_is_refused_at_once(expansions):

@@ -31,6 +31,8 @@ _FLOOR, _UNDER_FLOOR = 0.7, 150.0
 """Of the gap at a tight end, and the penalty's slope under that. Else a path would swing its tail
 nearer still, to be away sooner."""
 _TIGHT = 0.4
+"""Of the clearance. An end with less gap is tight."""
+_STEEP = 0.75
 """Of the clearance. With less gap, the penalty changes so fast that it takes three samples."""
 _AIM_FACTOR, _AIM_CELLS = 1.02, 0.5
 """The clearance that is aimed at exceeds the wish by the error of the samples."""
@@ -119,7 +121,7 @@ def penalty_along(
             if gap <= WITHIN - body.padding and bound < math.inf:
                 return math.inf
             rate = gap_rate(wishes, gap)
-            if gap < _TIGHT * aim:
+            if gap < _STEEP * aim:
                 for third in (-1.0 / 3.0, 1.0 / 3.0):
                     frame = frame_after(start, pose.yaw, curvature, (sample + third) * step)
                     rate += gap_rate(wishes, _gap_about(checker, frame, aim))

@@ -59,8 +59,6 @@ GOOD_ENOUGH = 1.05
 """A path that costs this multiple of the estimate is not worth another look."""
 _MOST_PATIENCE = 2.0
 """Times an attempt's patience, however dear the path is."""
-_PATIENCE_BESIDE = 300
-"""Expansions in which a path that ends beside the goal may be beaten by one that reaches it."""
 
 
 def advance(search: Search, checker: Checker, regions: Regions, driving: Driving, work: int) -> int:
@@ -119,8 +117,6 @@ def _last_expansion(search: Search) -> float:
         if excess > 0.0
         else 0.0
     )
-    if tally["head"] >= search.roots and nodes[tally["head"]]["parent"] == NONE:
-        patience = max(patience, _PATIENCE_BESIDE)
     return float(tally["found_at"] + patience - 0.5)
 
 

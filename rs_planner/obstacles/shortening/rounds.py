@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,7 +16,7 @@ from rs_planner.obstacles.shortening.lengths import adjust_lengths, merge_segmen
 from rs_planner.obstacles.shortening.relax import relax
 from rs_planner.obstacles.shortening.shortcut import keep_chosen, shortcut
 from rs_planner.obstacles.shortening.tight_places import centre_tight_places
-from rs_planner.obstacles.space.ends import Ends, aimed_at
+from rs_planner.obstacles.space.ends import Ends, aimed_at, miss_of
 from rs_planner.obstacles.space.knots import price_knots, split_straights, subdivide, written
 from rs_planner.obstacles.space.problem import Problem
 
@@ -46,6 +48,8 @@ class Shortener:
         sliding = self._problem.changed(joint=0.0)  # Knots can then slide by adding small arcs.
         stride = min(len(knots) // _FIRST_KNOTS + 1, _WIDEST_STRIDE)
         knots = self._rounds(sliding, self._round(sliding, knots, 1.0, stride), most - 1, _ROUGH, 1)
+        if miss_of(self._ends, Pose(*knots.item(-1)[:3])):
+            knots = self._priced(self.with_best_ending(knots))
         return knots, native(score_of)(knots, self._problem.driving, self._ends)
 
     def finished(self, knots: NDArray[np.void]) -> NDArray[np.void]:
@@ -91,10 +95,10 @@ class Shortener:
 
     def _held(self, knots: NDArray[np.void]) -> Ends:
         """Return the ends with the path's last position held, wherever in the goal that is."""
-        if not self._ends.goal.position_tolerance:
-            return self._ends
         x, y, _ = drive(Pose(*knots.item(-1)[:3]), 0.0, self._ends.goal.approach)
-        return aimed_at(self._ends, x, y)
+        aim = self._ends.aim
+        is_aimed = math.hypot(x - aim.x, y - aim.y) <= self._problem.space.noise
+        return self._ends if is_aimed else aimed_at(self._ends, x, y)
 
     def _relaxed(self, problem: Problem, knots: NDArray[np.void], ends: Ends) -> NDArray[np.void]:
         space, _, driving, deadline = problem

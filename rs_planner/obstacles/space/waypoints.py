@@ -85,6 +85,12 @@ def ends_at(space: Space, name: str, given: tuple[float, ...], preferences: Pref
     return Ends(AT_REST, after, goal, goal)
 
 
+def exactly(waypoint: Waypoint) -> Waypoint:
+    """Return the waypoint without its tolerance, so that only its own poses will do."""
+    goal = waypoint.ends.goal._replace(position_tolerance=0.0)
+    return waypoint._replace(ends=waypoint.ends._replace(goal=goal))
+
+
 def free_pose_at(space: Space, pose: Pose) -> FreePose | None:
     rows = np.array([(*pose, 0.0, 0.0)])
     native(_survey)(space.checker, space.regions, 0.0, rows)
