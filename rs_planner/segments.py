@@ -94,6 +94,16 @@ def segments_after(segments: Sequence[Segment], metres: float, slack: float) -> 
     return []
 
 
+def segments_before(segments: Sequence[Segment], metres: float) -> list[Segment]:
+    """What lies up to a distance along them."""
+    found = []
+    for segment in segments:
+        if metres > 0.0:
+            found.append(part_of(segment, 0.0, min(metres, abs(segment.length))))
+        metres -= abs(segment.length)
+    return found
+
+
 def clothoids_between(begin: float, end: float, length: float, sharpness: float) -> list[Segment]:
     """From one curvature to another, cut where it is zero, so that each segment turns one way."""
     if begin * end >= 0.0:

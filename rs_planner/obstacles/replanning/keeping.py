@@ -12,7 +12,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
+from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index, native
 from rs_planner.backends.ops import wrap
 from rs_planner.kernel.goal_region import allows_heading, contains
 from rs_planner.kernel.smooth.task import FREE
@@ -31,15 +31,19 @@ from rs_planner.obstacles.space.paths import (
     split_at_waypoints,
 )
 from rs_planner.obstacles.space.problem import Problem
-from rs_planner.obstacles.space.space import Space
+from rs_planner.obstacles.space.space import Space, as_arrays, can_drive
 from rs_planner.obstacles.vehicles.interface import THOROUGH, steer
 from rs_planner.path import Path, join, make_path
-from rs_planner.segments import segments_after
+from rs_planner.segments import segments_after, segments_before
 
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 _NEAR_METRES, _NEAR_RADIANS = 0.1, 0.15
 """By so much controllers stray from a path as a matter of course."""
+_FAR = 2.0
+"""Times those, which is still better driven on from than corrected by a shunt or a loop."""
+_BLIND = 0.5
+"""Radii that the vehicle may drive before the controller has corrected anything."""
 _REGAINED, _SOON = 0.15, 2.0
 """The metres per metre, and the radians per radius, that a controller regains with the steering
 that it has in reserve, and for how many radii that is counted on."""
@@ -109,12 +113,26 @@ def first_legs(
             yield beside
         if joined := _joined(problem, rest, place, place.turn if turn == FREE else turn, approach):
             yield joined
-    if rest.places and beside:  # There is no exact way back, such as outside a last arc.
-        space, left = problem.space, sum(leg.length for leg in rest.legs) - place.metres
-        metres = min(_NEAR_METRES + _REGAINED * left, space.core.radius * space.grid.resolution)
-        radians = _NEAR_RADIANS + _REGAINED * min(left / space.turning_radius, _SOON)
-        if _is_within(beside.start, rest.start, metres, radians):
-            yield beside
+    if rest.places and beside and _can_regain(problem.space, rest, beside):
+        yield beside
+
+
+def _can_regain(space: Space, rest: Remainder, beside: Path) -> bool:
+    """Return whether a controller can be left to it where there is no exact way back.
+
+    That is so outside a last arc, or just before the goal. Nothing may be in its way meanwhile.
+    """
+    left, radius = beside.length + sum(leg.length for leg in rest.legs[1:]), space.turning_radius
+    metres = _FAR * _NEAR_METRES + _REGAINED * left
+    radians = _FAR * _NEAR_RADIANS + _REGAINED * min(left / radius, _SOON)
+    if not _is_within(
+        beside.start, rest.start, min(metres, space.core.radius * space.grid.resolution), radians
+    ):
+        return False
+    start, soon = space.to_cells(*rest.start), segments_before(beside.segments, _BLIND * radius)
+    return is_clear(space.bare, start) and native(can_drive)(
+        space.bare, start, *as_arrays(soon), space.grid.resolution
+    )
 
 
 def _last_legs(previous: Path, count: int) -> list[Path]:
@@ -158,7 +176,7 @@ def _places(problem: Problem, leg: Path, start: tuple[float, ...]) -> list[Place
         return [here]
     beyond = place_on(space, leg, start, following)
     is_skipped = is_unbegun_stub and cusp < problem.driving.min_stroke * space.grid.resolution
-    return [beyond] if is_skipped else [beyond, here]
+    return [beyond] if is_skipped or cusp - here.metres < 0.5 * early else [beyond, here]
 
 
 def _next_stroke(leg: Path, place: Place) -> int:
