@@ -138,7 +138,7 @@ _ROWS = (
         parts=(
             _cost("forward", "The cost of a metre forward", 1.0),
             _cost("reverse", "The cost of a metre in reverse", 1.0, nav2_default=2.0),
-            _cost("cusp", "The cost of a change of direction", 0.0, nav2_default=1.0),
+            _cost("cusp", "The cost of a change of direction", 0.0, nav2_default=2.0),
         ),
     ),
     Option(

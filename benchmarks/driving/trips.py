@@ -20,7 +20,7 @@ STEERING_RESERVE = 1.25  # The planned radius over the tightest, which leaves th
 # The settings of docs/tuning.md.
 ROOM: dict[str, Any] = {"padding": 0.1, "clearance": 0.4}
 OPTIONS: dict[str, Any] = {
-    "costs": rs.Costs(reverse=2.0, cusp=1.0),
+    "costs": rs.Costs(reverse=2.0, cusp=2.0),
     "position_tolerance": 0.15,
     "heading_tolerance": 0.05,
     "start_tolerance": 0.15,

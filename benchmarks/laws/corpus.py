@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import rs_planner as rs
+from benchmarks.driving.trips import OPTIONS, ROOM
 from benchmarks.obstacle_scenes import CAR, CAR_RADIUS
 
 Options = dict[str, Any]
@@ -177,16 +178,14 @@ def racks(random: Random) -> Iterator[Query]:
     """A forklift in aisles of 3 m, with the settings of docs/tuning.md. Every other is smooth."""
     shelves = [box(6, 4 + 4.2 * i, 54, 5.2 + 4.2 * i) for i in range(8)]
     world = rs.OccupancyMap.from_polygons(shelves, (0, 0, 60, 40), 0.05)
-    planner = rs.Planner(world, FORKLIFT, FORKLIFT_RADIUS, padding=0.1, clearance=0.4)
-    options: Options = {"costs": USUAL, "min_stroke": 0.8, "start_tolerance": 0.15}
-    options |= {"position_tolerance": 0.15, "heading_tolerance": 0.05}
+    planner = rs.Planner(world, FORKLIFT, FORKLIFT_RADIUS, **ROOM)
     while True:
         for steering in {}, {"sharpness": 0.28}:
             start, goal = (
                 (random.uniform(3, 57), 6.7 + 4.2 * random.integers(7), random.choice([0, math.pi]))
                 for _ in range(2)
             )
-            yield between(planner, start, goal, options | steering, FORKLIFT_RADIUS)._replace(
+            yield between(planner, start, goal, OPTIONS | steering, FORKLIFT_RADIUS)._replace(
                 stricter=[]
             )
 

@@ -33,7 +33,7 @@ examples:
       --limits speed=2 acceleration=1 curvature_rate=0.5 --format csv
   rs-planner plan --start 2 6 0 --goal 18 6 0 --turning-radius 1.5 \\
       --map depot.yaml --footprint 0.4 --padding 0.1 --clearance 0.4 \\
-      --costs reverse=2 cusp=1 --min-stroke 0.8 --position-tolerance 0.15 \\
+      --costs reverse=2 cusp=2 --min-stroke 0.8 --position-tolerance 0.15 \\
       --heading-tolerance 0.05 --start-tolerance 0.15
 """
 
