@@ -41,10 +41,10 @@ def cheapest_near(route: Route, exact: Sequence[Path]) -> list[Path]:
     """Within the route's tolerances. `exact` are legs through the waypoints, as one proposal."""
     states, is_known, leg_to = _proposal(route, exact)
     known = Proposal(allowed(route, states), is_known & _is_drivable(route, exact), leg_to)
+    is_loose = (route.reach[:-1] > 0.0) | (route.reach[1:] > 0.0)
     splines, is_settled = spline_proposals(route, along_polyline(route))
     proposals = [known, *splines]
 
-    is_loose = (route.reach[:-1] > 0.0) | (route.reach[1:] > 0.0)
     is_open = _around(is_loose) & _around(~is_settled)
     plain = near_legs(averse_to_cusps(route), [one.states for one in proposals], is_open)
     return _within_rules(route, plain, proposals, is_settled | ~is_loose)

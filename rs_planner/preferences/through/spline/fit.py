@@ -5,7 +5,7 @@ interior-point method starts afresh. It always keeps the limits, and penalises t
 defect. So where no spline can keep them, few pieces are left with a defect, and all others close.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +28,8 @@ from rs_planner.preferences.through.spline.model import (
     limits_of,
 )
 
+WINDOW = 512  # Pieces that are kept of one fit
+LOOK_AHEAD = 8.0  # Radii beyond them, that it covers as well
 FREE_STEPS, INTERIOR_STEPS, CLOSING_STEPS = 4, 36, 4  # At most
 SETTLED = 1e-6  # A step that changes no unknown by more is the last.
 CLOSED = 1e-13  # Radii or radians. A smaller defect is rounding.
@@ -77,14 +79,34 @@ class Problem(NamedTuple):
 
 def fitted(nodes: Nodes) -> Iterator[Spline]:
     """The spline without limits, and if it breaks any, the one that keeps them."""
-    problem = _problem(nodes)
     may_miss = nodes.reach[nodes.weight > 0.0].any()
     for method in [_within_limits] if may_miss else [_without_limits, _within_limits]:
         with np.errstate(all="ignore"):
-            spline = _judged(problem, method(problem))
+            spline = _in_windows(nodes, method)
         yield spline
         if np.array_equal(spline.is_good, nodes.gears[:-1] != 0.0):
             return
+
+
+def _in_windows(nodes: Nodes, method: Callable[[Problem], Floats]) -> Spline:
+    """With a receding horizon, which bounds the memory and the time between two checks.
+
+    Each window holds its first piece fixed, where the window before has found a good one.
+    """
+    unknowns, is_good = nodes.guess.copy(), np.zeros(len(nodes.chords), bool)
+    along, first = np.cumsum(nodes.guess[:, LENGTH]), 0
+    while first < len(is_good):
+        kept = min(first + WINDOW, len(is_good))
+        ahead = int(np.searchsorted(along, along[kept] + LOOK_AHEAD)) - kept
+        window = nodes.between(first, kept + min(max(ahead, WINDOW // 16), WINDOW) + 1)
+        if first and is_good[first]:
+            window.guess[0], window.is_free[0] = unknowns[first], False
+        if window.gears[:-1].any():
+            problem = _problem(window)
+            found, end = _judged(problem, method(problem)), first + len(window.chords)
+            unknowns[first : end + 1], is_good[first:end] = found
+        first = kept if first + len(window.chords) < len(is_good) else len(is_good)
+    return Spline(unknowns, is_good)
 
 
 def _problem(nodes: Nodes) -> Problem:

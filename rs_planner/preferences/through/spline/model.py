@@ -4,7 +4,7 @@ Each node has a pose, and a piece of three clothoids of equal length that leaves
 *defect* of a piece is by how much it misses the next node, as in multiple shooting.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -45,6 +45,11 @@ class Nodes(NamedTuple):
     gears: Floats
     sharpness: float
     check: Check
+
+    def between(self, first: int, end: int) -> "Nodes":
+        """A copy of those from `first` up to `end`."""
+        columns: list[Any] = [column[first:end].copy() for column in self[1:-2]]
+        return Nodes._make([self.chords[first : end - 1], *columns, self.sharpness, self.check])
 
 
 def limits_of(nodes: Nodes) -> tuple[Floats, Floats]:
