@@ -104,19 +104,22 @@ def _legs(
     start: Pose, places: Places, radius: float, preferences: Preferences, check: Check
 ) -> list[Path]:
     """One for each waypoint. That of one which only repeats the one before it is empty."""
-    kept, before = [], tuple(start)
-    for index, place in enumerate(paced(places, check)):
-        if index == len(places) - 1 or place != before[: len(place)]:
-            kept.append(index)
-            before = place
+    kept: dict[int, tuple[float, ...]] = {}
+    latest, before = -1, tuple(start)
+    for index, place in enumerate(paced(places[:-1], check)):
+        if place[:2] == before:  # It gives the waypoint before it a heading, or repeats it.
+            kept[latest] = before = place
+        elif place != before[: len(place)]:
+            latest = index
+            kept[index] = before = place
+    kept[len(places) - 1] = places[-1]
     if len(kept) == 1:
         found = [plan_preferred(start, places[-1], radius, preferences)]
     else:
-        distinct = [places[index] for index in paced(kept, check)]
-        found = cheapest_legs(route_of(start, distinct, radius, preferences, check))
+        found = cheapest_legs(route_of(start, list(kept.values()), radius, preferences, check))
     legs: list[Path] = []
     pose = start
-    for index, leg in zip(paced(kept, check), found, strict=True):
+    for index, leg in zip(kept, paced(found, check), strict=True):
         legs += [make_path(pose, pose, [])] * (index - len(legs))
         legs.append(leg)
         pose = leg.end

@@ -14,7 +14,7 @@ from rs_planner.checks import Pose
 from rs_planner.kernel.goal_region import LOOP
 from rs_planner.kernel.objective import cost_of_segments, price_range, prices, toll
 from rs_planner.kernel.smooth.strokes import shortest_beside
-from rs_planner.kernel.smooth.task import BARRED, FREE, End, adjoining, required
+from rs_planner.kernel.smooth.task import BARRED, FREE, End, adjoining, required, usable
 from rs_planner.preferences.smooth.wheels import ROUNDING
 from rs_planner.preferences.strokes import SPARE
 from rs_planner.preferences.through.joins import (
@@ -82,8 +82,9 @@ class Arrivals:
         self.arrivals = [Arrival(0.0, route.start, adjoining(route.start_turn, 0.0, 0.0))]
 
         self.is_smooth, self.min_stroke = bool(route.preferences.sharpness), route.min_stroke
-        self.sharpness, top = route.wheels
-        ramp, dearest = top / self.sharpness, min(price_range(route.weights)[1], 10.0)
+        self.wheels = route.wheels
+        ramp = self.wheels.top / self.wheels.sharpness
+        dearest = min(price_range(route.weights)[1], 10.0)
         self.margin = (MARGIN + MARGIN_RAMPS * ramp + min(self.min_stroke, LOOP)) * dearest
         self.usual_turns = (FREE, 0.0) if self.is_smooth else (FREE,)
         is_row = _lies_on_line(route) & (route.gaps >= ramp)
@@ -112,7 +113,7 @@ class Arrivals:
         """The way with one more leg, if that continues it and breaks no rule."""
         route, entry, path = self.route, source.entry, leg.path
         segments = path.segments
-        if row == route.goal_row and not ends_with_approach(route, segments):
+        if row == route.goal_row and not _ends_with_approach(route, segments):
             return None
         strokes = strokes_of(length / route.radius for _, length in segments)
         cost = cost_of_segments(strokes, route.weights, entry.gear) * (1.0 - leg.discount) + fee
@@ -129,7 +130,8 @@ class Arrivals:
             turn = end_curvatures(segments[-1])[1] * route.radius if self.is_smooth else FREE
             onward = adjoining(turn, last_gear, last)
             # A cusp after so short a stroke would only hide a stop to turn the wheels.
-            if self.is_smooth and last < shortest_beside(sum(map(abs, strokes)), self.sharpness):
+            least = shortest_beside(sum(map(abs, strokes)), self.wheels.sharpness)
+            if self.is_smooth and last < least:
                 onward = onward._replace(**{"reverse" if last_gear > 0.0 else "forward": BARRED})
         has_cusp = source.has_cusp or bool(ended)
         if has_cusp and self.min_stroke:
@@ -146,6 +148,7 @@ class _Layer:
         self.front, self.row, self.is_goal = front, row, row == front.route.goal_row
         self.poses, self.turns, self.fees = states.poses(), states.turn.tolist(), fees.tolist()
         self.proposals = front.proposals[: len(fees)]
+        self.leads_on = {i for i, one in enumerate(self.proposals) if one.has_leg_from(row)}
         self.gears = [0.0] if self.is_goal else front.gears
         self.to_go = np.zeros((1, len(fees))) if self.is_goal else front.to_go[row][:, : len(fees)]
         self.found: dict[tuple[float, ...], tuple[float, Arrival]] = {}
@@ -161,8 +164,7 @@ class _Layer:
         self._offer_known_legs()
         front, pairs = self.front, self._pairs(costs)
         tried: set[int] = set()
-        leads_on = {i for i, one in enumerate(self.proposals) if one.has_leg_from(self.row)}
-        lacking = leads_on - {arrival.column for _, arrival in self.found.values()}
+        lacking = self.leads_on - {arrival.column for _, arrival in self.found.values()}
         for source, gear, column, least, estimate in pairs:
             has_room = len(tried) < MOST_TARGETS or not self.found
             if column in lacking and estimate < math.inf:
@@ -181,7 +183,7 @@ class _Layer:
         return [
             arrival
             for rank, (estimate, arrival) in enumerate(ranked)
-            if arrival.column in leads_on
+            if arrival.column in self.leads_on
             or (rank < MOST_ARRIVALS and estimate <= ranked[0][0] + front.margin)
         ]
 
@@ -257,21 +259,31 @@ class _Layer:
         entry, estimate = arrival.entry, math.inf
         gain = WORTH * (arrival.cost - source.cost)
         lacking = max(front.min_stroke - entry.stroke, 0.0)
+        onward = entry if column in self.leads_on else usable(entry, front.wheels)
         for index, gear in enumerate(self.gears):
+            if not (self.is_goal or _can_go_on(front.route, onward, gear)):
+                continue
             cost = arrival.cost + toll(entry.gear, gear, front.route.weights)
-            if entry.gear * gear < 0.0:
-                cost += math.inf if required(entry, gear) == BARRED else 2.0 * lacking
+            cost += 2.0 * lacking if entry.gear * gear < 0.0 else 0.0
             key = column, gear, turn
             self.to_beat[key] = min(self.to_beat.get(key, math.inf), cost - gain)
             estimate = min(estimate, cost + self.to_go.item(index, column))
         self.limit = min(self.limit, estimate + (0.0 if self.is_goal else front.margin))
         stage = lacking and math.ceil(2.0 * lacking / front.min_stroke)
         state = column, entry.gear, round(entry.forward, 6), round(entry.reverse, 6), stage
-        if state not in self.found or estimate < self.found[state][0] - gain:
+        if estimate < self.found.get(state, (math.inf,))[0] - gain:
             self.found[state] = estimate, arrival._replace(column=column)
 
 
-def ends_with_approach(route: Route, segments: Sequence[Segment]) -> bool:
+def _can_go_on(route: Route, entry: End, gear: float) -> bool:
+    """In this gear, or for 0 in either."""
+    return any(
+        required(entry, way) != BARRED and prices(route.weights, way)[0] < math.inf
+        for way in ([gear] if gear else [1.0, -1.0])
+    )
+
+
+def _ends_with_approach(route: Route, segments: Sequence[Segment]) -> bool:
     approach = route.preferences.approach
     if not approach or not segments:
         return not approach

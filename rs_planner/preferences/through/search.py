@@ -29,6 +29,7 @@ AROUND = 2  # Legs to either side of one that might be bettered, whose states ar
 # Joining two states takes far longer than pricing them, so these lattices are coarse.
 ON_WAYPOINTS = lattice_of(16)
 BESIDE_WAYPOINTS = lattice_of(12, (0.0, 1.0, -1.0))
+FINER = 0.4  # Of the tolerance. A second spline follows the turn-backs that are longer than this.
 SMOOTH_SWEEPS = 8  # That refine a choice
 
 
@@ -42,12 +43,16 @@ def cheapest_near(route: Route, exact: Sequence[Path]) -> list[Path]:
     states, is_known, leg_to = _proposal(route, exact)
     known = Proposal(allowed(route, states), is_known & _is_drivable(route, exact), leg_to)
     is_loose = (route.reach[:-1] > 0.0) | (route.reach[1:] > 0.0)
-    splines, is_settled = spline_proposals(route, along_polyline(route))
+    splines, is_settled = spline_proposals(route, guide := along_polyline(route))
+    if not is_settled.all() and len((finer := along_polyline(route, FINER)).cusps) > len(
+        guide.cusps
+    ):
+        splines += spline_proposals(route, finer).proposals
     proposals = [known, *splines]
 
     is_open = _around(is_loose) & _around(~is_settled)
     plain = near_legs(averse_to_cusps(route), [one.states for one in proposals], is_open)
-    return _within_rules(route, plain, proposals, is_settled | ~is_loose)
+    return _within_rules(route, plain, proposals, is_settled | (known.is_known & ~is_loose))
 
 
 def _around(is_marked: Flags) -> Flags:

@@ -49,8 +49,9 @@ class Guide(NamedTuple):
     straights: int = 0
 
 
-def along_polyline(route: Route) -> Guide:
-    keys, turn_backs = _key_rows(route)
+def along_polyline(route: Route, noise: float = 1.0) -> Guide:
+    """What stays within this share of the tolerance is taken for noise."""
+    keys, turn_backs = _key_rows(route, noise * float(route.reach[:-1].max()))
     rows, chords = np.arange(len(route.place)), np.diff(route.place[keys]) / route.radius
     gears = np.cumprod(np.where(np.isin(keys[:-1], turn_backs), -1.0, 1.0))
     along = np.interp(rows, keys, np.append(0.0, np.cumsum(abs(chords))))
@@ -68,9 +69,9 @@ def along_polyline(route: Route) -> Guide:
     return Guide(route.place, yaw, driven, cusps)
 
 
-def _key_rows(route: Route) -> tuple[list[int], list[int]]:
+def _key_rows(route: Route, reach: float) -> tuple[list[int], list[int]]:
     """Rows a clear step apart, from the start to the goal, and those where the way turns back."""
-    places, reach = route.place.tolist(), float(route.reach[:-1].max())
+    places = route.place.tolist()
     step = min(CLEAR_STEP * reach, LONGEST_STEP * route.radius)
     keys, turn_backs, farthest, direction = [0], [], 0, 0j
     for row, place in enumerate(paced(places, route.check)):

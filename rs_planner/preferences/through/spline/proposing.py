@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rs_planner.backends.ops import HALF_PI, PI
-from rs_planner.kernel.smooth.task import FREE
+from rs_planner.kernel.smooth.task import FREE, LONGEST_UNWINDING
 from rs_planner.path import make_path
 from rs_planner.preferences.through.joins import Leg, Proposal
 from rs_planner.preferences.through.route import Flags, Route, States, allowed, wrapped
@@ -32,6 +32,7 @@ from rs_planner.segments import Segment, clothoids_between
 # Of its cost. A spline's leg no longer than a ramp is preferred to one that gains less than this.
 # The smooth solver's legs would turn the wheels to and fro at the full rate, for next to no gain.
 COMFORT = 0.01
+GOAL_WEIGHT = 30.0  # Waypoints, that the goal counts for
 INSIDE = 0.9  # Of a limit, for a first guess
 LEVEL = 1e-11  # Of the full curvature. Less is none, and so is a smaller change.
 SAME_HEADING = 1e-12  # Radians
@@ -66,7 +67,10 @@ def spline_proposals(route: Route, guide: Guide) -> Fitted:
             proposals += (_proposal(route, layout, spline, is_good, way) for way in (1.0, -1.0))
         lengths = np.add.reduceat(spline.unknowns[:-1, LENGTH], at[:-1])
         chords = abs(np.add.reduceat(nodes.chords + np.diff(offsets_of(nodes, spline[0])), at[:-1]))
-        is_settled = is_good & (lengths * (1.0 - COMFORT) <= chords)
+        # Wheels that the smooth solver cannot straighten may be a dead end.
+        turns = spline.unknowns[at[:-1], FIRST_TURN]
+        can_leave = 0.5 * turns**2 <= LONGEST_UNWINDING * nodes.sharpness
+        is_settled = is_good & can_leave & (lengths * (1.0 - COMFORT) <= chords)
     return Fitted(proposals, is_settled)
 
 
@@ -133,6 +137,7 @@ def _nodes(route: Route, table: Any, at: Any) -> Nodes:
         is_free[0, FIRST_TURN], guess[0, TURNS] = False, turn * (1.0 - unwound)
     weight = np.zeros(len(table))
     weight[at] = np.maximum(lengths, reach)[at]
+    weight[-1] *= GOAL_WEIGHT
     yaw_range = np.column_stack([low, high])
     return Nodes(
         np.diff(place), reach, yaw, yaw_range, weight, guess, is_free, gears, sharpness, route.check
