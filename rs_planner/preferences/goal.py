@@ -50,7 +50,7 @@ def plan_preferred(start: Any, goal: Any, turning_radius: Any, preferences: Pref
     # The cheapest path under fewer rules is the answer if it keeps the others too.
     plain = cheapest_plain(query, shortest)
     if not has_long_strokes(plain, query.min_stroke):
-        plain = lengthened([planned_anew(query, plain)], query.min_stroke)[0]
+        plain = lengthened(planned_anew(query, plain), query.min_stroke)
     exact = steering.onto_goal(query, plain)
     if exact is None:
         raise NoRouteError(f"no path of sharpness {query.sharpness!r} was found to the goal {end}")

@@ -92,7 +92,7 @@ def path_of_miss(query: GoalQuery, near: NearMiss) -> Path:
         state = next_stretch(state, *piece)
     end = start[0] + state[0], start[1] + state[1], wrap(query.goal.yaw + near.offset)
     path = make_path(start, end if pieces else start, pieces)
-    return lengthened([path], query.min_stroke)[0] if query.min_stroke else path
+    return lengthened(path, query.min_stroke) if query.min_stroke else path
 
 
 def _of_two_arcs(goal: GoalRegion, weights: Weights, budget: float) -> Iterator[NearMiss]:

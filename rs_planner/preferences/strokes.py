@@ -11,7 +11,6 @@ from rs_planner.kernel.objective import Weights
 from rs_planner.kernel.weighted.long_strokes import HEADING_STEP, PIECES, TRIAL, WORK_ROWS
 from rs_planner.path import Path, make_path
 from rs_planner.preferences import solvers
-from rs_planner.preferences.pacing import Check, paced
 from rs_planner.preferences.target import (
     GoalQuery,
     allowed_offsets,
@@ -68,22 +67,28 @@ def planned_anew(query: GoalQuery, path: Path, before: float = 0.0, after: float
     return make_path(path.start, end, [*pieces, (0.0, goal.approach)])
 
 
-def lengthened(legs: Sequence[Path], least: float, check: Check = lambda: None) -> list[Path]:
-    """The legs, driving on past each cusp and back for as far as the strokes beside it need."""
-    strokes = strokes_of(paced(lengths_of(paced(legs, check)), check))
-    overruns, gear, found = iter(overruns_for(paced(strokes, check), least)), 0.0, []
-    for leg in paced(legs, check):
-        pieces: list[Piece] = []
-        segments = leg.segments
-        for curvature, length in segments:
-            if gear * length < 0.0 and (overrun := math.copysign(next(overruns), gear)):
-                # On the next arc it takes no more steering, but many turns would lose digits.
-                bend = curvature if abs(curvature * overrun) < PI else 0.0
-                pieces += [(bend, overrun), (bend, -overrun)]
-            pieces.append((curvature, length))
-            gear = length
-        found.append(make_path(leg.start, leg.end, pieces) if len(pieces) > len(segments) else leg)
-    return found
+def lengthened(path: Path, least: float) -> Path:
+    """The path, with the overruns that its strokes need."""
+    overruns = overruns_for(strokes_of(lengths_of([path])), least)
+    return with_overruns(path, 0.0, overruns) if any(overruns) else path
+
+
+def with_overruns(path: Path, gear: float, overruns: list[float]) -> Path:
+    """The path, driving on past each cusp and back. `gear` is that before its start.
+
+    There is an overrun for each cusp, which may also lie at either end.
+    """
+    pieces: list[Piece] = []
+    left = overruns[::-1]
+    for curvature, length in [*path.segments, (0.0, 0.0)]:
+        if left and (gear * length < 0.0 or not length):
+            overrun = math.copysign(left.pop(), gear)
+            # On the next arc it takes no more steering, but many turns would lose digits.
+            bend = curvature if abs(curvature * overrun) < PI else 0.0
+            pieces += [(bend, overrun), (bend, -overrun)]
+        pieces.append((curvature, length))
+        gear = length
+    return make_path(path.start, path.end, pieces)
 
 
 def overruns_for(strokes: Sequence[float], least: float) -> list[float]:

@@ -14,7 +14,8 @@ from rs_planner.kernel.geometry.frame import slack_at, to_local
 from rs_planner.kernel.geometry.tolerances import NEGLIGIBLE_TURN
 from rs_planner.path import Path, make_path
 from rs_planner.preferences.pacing import paced
-from rs_planner.preferences.through.legs import lengths_of, outcome_of
+from rs_planner.preferences.target import lengths_of
+from rs_planner.preferences.through.legs import outcome_of
 from rs_planner.preferences.through.route import Floats, Route, allowed_yaws
 from rs_planner.preferences.through.spline.guides import along_polyline
 from rs_planner.preferences.through.spline.proposing import spline_proposals
@@ -96,7 +97,7 @@ def _fitted_end(route: Route, first: int) -> tuple[complex, float] | None:
     for states, is_known, leg_to in spline_proposals(direct, guide).proposals:
         if (
             is_known[first - 1 :].all()
-            and lengths_of(leg_to(route.goal_row).path)[-1] * route.approach > 0.0
+            and lengths_of([leg_to(route.goal_row).path])[-1] * route.approach > 0.0
         ):
             return states.place[-1], states.yaw[-1]
     return None

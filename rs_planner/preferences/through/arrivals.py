@@ -17,6 +17,7 @@ from rs_planner.kernel.smooth.strokes import shortest_beside
 from rs_planner.kernel.smooth.task import BARRED, FREE, End, adjoining, required, usable
 from rs_planner.preferences.smooth.wheels import ROUNDING
 from rs_planner.preferences.strokes import SPARE
+from rs_planner.preferences.target import strokes_of
 from rs_planner.preferences.through.joins import (
     Joiner,
     Leg,
@@ -24,7 +25,6 @@ from rs_planner.preferences.through.joins import (
     Target,
     last_legs,
 )
-from rs_planner.preferences.through.legs import strokes_of
 from rs_planner.preferences.through.pricing import GOAL_MISS_PRICE, Block, costs_of
 from rs_planner.preferences.through.programme import gears_of
 from rs_planner.preferences.through.route import Flags, Floats, Route, States
@@ -126,7 +126,7 @@ class Arrivals:
             needed, turn = required(entry, gear), end_curvatures(segments[0])[0] * route.radius
             if needed != FREE and abs(needed - turn) > 0.5 * ROUNDING:
                 return None
-            *ended, last = map(abs, strokes_of(filter(None, [entry.gear * entry.stroke, *strokes])))
+            *ended, last = map(abs, strokes_of([entry.gear * entry.stroke, *strokes]))
             turn = end_curvatures(segments[-1])[1] * route.radius if self.is_smooth else FREE
             onward = adjoining(turn, last_gear, last)
             # A cusp after so short a stroke would only hide a stop to turn the wheels.

@@ -21,9 +21,9 @@ from rs_planner.preferences.goal import plan_preferred
 from rs_planner.preferences.pacing import paced
 from rs_planner.preferences.plain import leg_between
 from rs_planner.preferences.smooth.solver import Terms, smooth_leg
-from rs_planner.preferences.strokes import overruns_for, planned_anew
-from rs_planner.preferences.target import GoalQuery
-from rs_planner.preferences.through.legs import lengths_of, states_of, strokes_of
+from rs_planner.preferences.strokes import overruns_for, planned_anew, with_overruns
+from rs_planner.preferences.target import GoalQuery, lengths_of, strokes_of
+from rs_planner.preferences.through.legs import states_of
 from rs_planner.preferences.through.route import Flags, Route, States
 
 
@@ -110,20 +110,6 @@ def averse_to_cusps(route: Route) -> Route:
     return route.charging(0.5 * route.min_stroke * (route.weights.forward + route.weights.reverse))
 
 
-def with_overruns(path: Path, gear: float, overruns: list[float]) -> Path:
-    """The path, driving on past each cusp and back. There may be one at either of its ends."""
-    pieces, left = [], overruns[::-1]
-    for curvature, length in [*path.segments, (0.0, 0.0)]:
-        if left and (gear * length < 0.0 or not length):
-            overrun = math.copysign(left.pop(), gear)
-            # On the next arc it takes no more steering, but many turns would lose digits.
-            bend = curvature if abs(curvature * overrun) < math.pi else 0.0
-            pieces += [(bend, overrun), (bend, -overrun)]
-        pieces.append((curvature, length))
-        gear = length
-    return make_path(path.start, path.end, pieces)
-
-
 class Joiner:
     """Finds legs from a state to a target. The caller checks that one suits the way before it.
 
@@ -181,9 +167,9 @@ class Joiner:
     def _overruns(self, path: Path, entry: End, target: Target) -> list[float]:
         """The radii to drive on past each cusp and back, so that no stroke is too short."""
         before = entry.gear * entry.stroke
-        lengths = [before, *(length / self.route.radius for length in lengths_of(path))]
+        lengths = [before, *(length / self.route.radius for length in lengths_of([path]))]
         gear = target.gear if target.is_goal else math.copysign(1.0, lengths[-1])
-        strokes = strokes_of(filter(None, [*lengths, gear * target.beyond]))
+        strokes = strokes_of([*lengths, gear * target.beyond])
         return overruns_for(strokes, self.min_stroke)
 
     def _smooth(self, plain: Path, entry: End, target: Target, bound: float) -> Path | None:

@@ -2,33 +2,23 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from rs_planner.kernel.geometry.sampling import SEGMENTS
 from rs_planner.kernel.goal_region import Outcome
 from rs_planner.kernel.objective import cost_of_segments
 from rs_planner.kernel.smooth.task import FREE
 from rs_planner.path import Path
 from rs_planner.preferences.pacing import paced
+from rs_planner.preferences.target import lengths_of, strokes_of
 from rs_planner.preferences.through.route import Flags, Route, States
 from rs_planner.segments import end_curvatures
 
 
-def lengths_of(leg: Path) -> list[float]:
-    """The signed metres that it drives, none of them zero. This is quicker than its `segments`."""
-    return list(filter(None, leg._record[SEGMENTS + 1 :: 2]))
-
-
-def strokes_of(lengths: Iterable[float]) -> list[float]:
-    """The signed length of each stroke, from signed lengths of which none is zero."""
-    return [sum(run) for _, run in itertools.groupby(lengths, (0.0).__lt__)]
-
-
 def strokes_in(route: Route, legs: Sequence[Path]) -> list[float]:
     """In radii."""
-    lengths = (length for leg in paced(legs, route.check) for length in lengths_of(leg))
+    lengths = paced(lengths_of(paced(legs, route.check)), route.check)
     return [stroke / route.radius for stroke in strokes_of(lengths)]
 
 
@@ -47,7 +37,7 @@ def outcome_of(
 def has_short_stroke(route: Route, legs: Sequence[Path], least: float) -> Flags:
     """For each leg, whether a stroke under so many radii begins or ends in it, beside a cusp."""
     numbered = enumerate(paced(legs if least else (), route.check))
-    pieces = ((index, length) for index, leg in numbered for length in lengths_of(leg))
+    pieces = ((index, length) for index, leg in numbered for length in lengths_of([leg]))
     found, count = np.zeros(len(legs), bool), 0
     for _, run in itertools.groupby(pieces, lambda piece: piece[1] > 0.0):
         stroke, count = list(run), count + 1
@@ -72,6 +62,6 @@ def gears_at_rows(route: Route, legs: Sequence[Path]) -> tuple[list[float], list
     """The gear in which the path arrives at each row, and that in which it leaves, or 0."""
     before, after = [0.0], [0.0]
     for leg, back in zip(paced(legs, route.check), reversed(legs), strict=True):
-        before.append(math.copysign(1.0, lengths_of(leg)[-1]) if leg.length else before[-1])
-        after.append(math.copysign(1.0, lengths_of(back)[0]) if back.length else after[-1])
+        before.append(math.copysign(1.0, lengths_of([leg])[-1]) if leg.length else before[-1])
+        after.append(math.copysign(1.0, lengths_of([back])[0]) if back.length else after[-1])
     return before, after[::-1]

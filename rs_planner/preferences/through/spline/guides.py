@@ -11,7 +11,8 @@ from rs_planner.backends.ops import PI
 from rs_planner.kernel.objective import allows_cusps
 from rs_planner.path import Path
 from rs_planner.preferences.pacing import paced
-from rs_planner.preferences.through.legs import states_of, strokes_of
+from rs_planner.preferences.target import strokes_of
+from rs_planner.preferences.through.legs import states_of
 from rs_planner.preferences.through.route import Floats, Points, Route
 
 # Tolerances. The direction between waypoints that are this far apart is more than noise.
