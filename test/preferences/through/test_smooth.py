@@ -8,6 +8,7 @@ import pytest
 
 import rs_planner as rs
 from rs_planner.preferences.options import Preferences
+from rs_planner.preferences.through.spline.fit import WINDOW
 from rs_planner.preferences.waypoints import plan_preferred_through
 from support.backends import each_backend  # noqa: F401
 from support.smooth import check_smooth
@@ -219,3 +220,17 @@ def test_the_check_can_end_the_search():
 def test_a_start_curvature_beyond_the_radius_is_refused(sharpness):
     with pytest.raises(rs.InvalidInputError, match=r"start_curvature 2\.0 is tighter"):
         rs.plan_through(ORIGIN, [(1, 0), (2, 0)], 1.0, sharpness=sharpness, start_curvature=2.0)
+
+
+def test_a_track_longer_than_one_fit_is_followed_in_one_stroke():
+    x = 0.1 * np.arange(1, 2 * WINDOW + 100)
+    points = np.c_[x, np.sin(x / 4)] + np.random.default_rng(0).normal(0.0, 0.02, (len(x), 2))
+    loose = {"waypoint_tolerance": 0.1, "position_tolerance": 0.1}
+    path = smooth((0.0, 0.0, 0.25), points, 1.0, 1.0, costs=FORWARD, **loose)
+    assert path.length == pytest.approx(1.0155 * x[-1], abs=0.2)
+
+
+def test_a_repeat_may_give_a_waypoint_its_heading():
+    path = smooth(ORIGIN, [(3, 1), (3, 1, 0.5), (3, 1), (6, 0)], 1.0, 1.0)
+    assert path.segments == smooth(ORIGIN, [(3, 1, 0.5), (6, 0)], 1.0, 1.0).segments
+    assert len(set(path.waypoint_distances)) == 2
