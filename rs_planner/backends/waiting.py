@@ -94,7 +94,8 @@ def compiling(module: str) -> Iterator[None]:
     """Surrounds the compiling of a module's function, which the cache did not have."""
     global _wait
     began, call_site = time.monotonic(), _call_site()
-    if began - _wait.ended > _PAUSE:
+    goes_on = (call_site, _thread.subject) == (_wait.call_site, _wait.announced)
+    if began - _wait.ended > _PAUSE and not goes_on:
         _wait = _Wait()
     elif _wait.call_site != call_site and (said := _wait.announced or _wait.said_before):
         _wait = _Wait(said)  # The announced call has returned, so its wait seemed to be over.

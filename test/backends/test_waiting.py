@@ -71,6 +71,16 @@ def test_named_work_is_announced_also_after_other_work(monkeypatch, capsys):
     assert capsys.readouterr().err.count("compiling a planner.") == 1
 
 
+def test_named_work_is_announced_once_however_long_its_pauses(monkeypatch, capsys):
+    for name, value in ("_wait", waiting._Wait()), ("_PAUSE", -1.0), ("_PATIENCE", 0.0):
+        monkeypatch.setattr(waiting, name, value)
+    with waiting.announced_as("a planner"):
+        for _ in range(2):
+            with waiting.compiling("rs_planner.kernel"):
+                join_due_timers()
+    assert capsys.readouterr().err.count("compiling a planner.") == 1
+
+
 def as_of_the_package(function):
     namespace = {**globals(), "__name__": "rs_planner.planning"}
     return FunctionType(function.__code__, namespace, closure=function.__closure__)
