@@ -32,6 +32,8 @@ from rs_planner.segments import Segment, end_curvatures
 
 MOST_ARRIVALS = 6  # That are kept at a waypoint
 MOST_TARGETS = 8  # Poses at a waypoint, that legs are sought to
+# Legs that are sought at a waypoint. The prices say more about plain legs than about smooth ones.
+MOST_PLAIN_JOINS, MOST_SMOOTH_JOINS = 40, 200
 LAST_LEGS_FROM = 2  # Arrivals at the last waypoint but one, from which `plan` tries as well
 WORTH = 1e-7  # Of a leg's cost. It is not replaced for less, which would only bring up slivers.
 # Radii, and ramps. An arrival that looks dearer than the best by more than these is dropped.
@@ -86,6 +88,7 @@ class Arrivals:
         ramp = self.wheels.top / self.wheels.sharpness
         dearest = min(price_range(route.weights)[1], 10.0)
         self.margin = (MARGIN + MARGIN_RAMPS * ramp + min(self.min_stroke, LOOP)) * dearest
+        self.most_joins = MOST_SMOOTH_JOINS if self.is_smooth else MOST_PLAIN_JOINS
         self.usual_turns = (FREE, 0.0) if self.is_smooth else (FREE,)
         is_row = _lies_on_line(route) & (route.gaps >= ramp)
         self.bow_prices = (min(BOW_PRICE * ramp, math.pi) * is_row).tolist()
@@ -154,6 +157,7 @@ class _Layer:
         self.found: dict[tuple[float, ...], tuple[float, Arrival]] = {}
         self.to_beat: dict[tuple[int, float, float], float] = {}  # By column, gear and turn
         self.columns_by_state: dict[tuple[object, ...], int] = {}
+        self.joins = 0
         self.limit = math.inf  # Of the cost with the cost to go
 
     def arrivals(self, costs: Floats) -> list[Arrival]:
@@ -170,7 +174,7 @@ class _Layer:
             if column in lacking and estimate < math.inf:
                 self._join(source, gear, column, least, math.inf)
                 lacking -= {arrival.column for _, arrival in self.found.values()}
-            elif not estimate < self.limit:
+            elif not estimate < self.limit or (self.joins >= front.most_joins and self.found):
                 if not lacking:
                     break
             elif (column in tried or has_room) and not self._is_repeat(column):
@@ -228,6 +232,7 @@ class _Layer:
             bound = min(self.to_beat.get((column, gear, turn), math.inf), most)
             if least < bound:
                 front.route.check()
+                self.joins += 1
                 target = Target(pose, turn, gear, front.beyond(self.row, pose), self.is_goal)
                 room = bound - source.cost - self.fees[column]
                 for path in front.joiner.legs(source.pose, source.entry, target, room):
