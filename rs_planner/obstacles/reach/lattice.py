@@ -26,7 +26,7 @@ NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 COARSEST = 6
 """The level of the widest squares."""
-_WIDTH_PER_ROOM, _WIDTH_PER_DISTANCE = 1.5, 0.1
+_WIDTH_PER_ROOM, _WIDTH_PER_DISTANCE = 1.5, 0.12
 """A square's largest width for each cell of room around it, and of distance from the start."""
 _BACK_OFF = 0.05
 """The share of a blocked step that is left undriven, so that the next can still turn away."""

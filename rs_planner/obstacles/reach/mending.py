@@ -41,12 +41,13 @@ from rs_planner.obstacles.reach.state import (
 NUMBA_OPTIONS = WITHOUT_ALLOCATION
 
 _SIDES = (1, 0), (0, 1), (-1, 0), (0, -1)
-_STEP = 2.0
+_STEP = 1.0
 """Cells of driving by which two neighbours may differ without being mended."""
 _DETOUR = 2.0
 """In multiples of `scale`. A rerouted path that adds more is left to the lattice."""
-_PATCH = 2
-"""Cells around a mended one on which its source is first tried."""
+_PATCH = 8
+"""Cells around a mended one on which its source is first tried. It spreads only if it wins one of
+them, and a source that rounds a corner more tightly may win none of the very nearest."""
 _SAMPLES, _GOLDEN_ANGLE = 12, math.pi * (3.0 - math.sqrt(5.0))
 """So many cells around a node, on a spiral that covers a disc evenly, are compared with it."""
 

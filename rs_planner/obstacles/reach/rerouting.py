@@ -37,7 +37,9 @@ _NEAR_NODE = 1.5
 _FARTHEST, _FARTHEST_NODE = 3.0, 9.0
 """How far back branch points lie within segments, and at nodes, in multiples of `scale`."""
 _TO_POSE, _ARC_AND_STRAIGHT, _FIRST_TWO_ARCS, _FORMS = 0, 1, 2, 8
-"""The forms of curve. From the start itself, the words of two arcs are tried too, in each gear."""
+"""The forms of curve. Those from `_FIRST_TWO_ARCS` on are the words of two arcs, in each gear."""
+_FARTHEST_TWO_ARCS = 0.6
+"""How far back two arcs are tried, in multiples of `scale`. From the start it is `_FARTHEST`."""
 _FIXED_HEADING = 0.02
 """Where the heading is free, a curve to a fixed one must be cheaper than a simpler curve by this
 share of the radius, or of the cost if that is less."""
@@ -98,7 +100,8 @@ def _list_candidates(
         local = Pose(x / radius, y / radius, wrap(goal.yaw - branch.yaw))
         is_start, is_near = index == 0 and kept == 0.0, behind < _FARTHEST * scale
         gear = math.copysign(1.0, x) if has_cusps and is_near else last_gear
-        forms = _FORMS if is_start and is_near else _FIRST_TWO_ARCS
+        tries_two_arcs = (is_start and is_near) or behind < _FARTHEST_TWO_ARCS * scale
+        forms = _FORMS if tries_two_arcs else _FIRST_TWO_ARCS
         for form in range(_TO_POSE + 1 if is_fixed else forms):
             curve = _curve_to(local, form, gear, has_cusps)
             cost = _write_candidate(setting, count, base, turn, kept, curve)

@@ -28,7 +28,7 @@ TILE, DIRECT_TILE = 16, 32
 """The side, in cells, of the area that is painted at once: from any node, and from the start."""
 RECENT_SOURCES = 4
 """How many of its latest sources a tile remembers, so as not to try them again."""
-MAX_PROBES, MAX_CANDIDATES, SEGMENTS, MAX_EXIT_SEGMENTS = 32, 32, 6, 48
+MAX_PROBES, MAX_CANDIDATES, SEGMENTS, MAX_EXIT_SEGMENTS = 32, 81, 6, 48
 SPARE = 4096
 """The most entries that one event may add to each growing array."""
 REPLACE_RATIO = 1.01

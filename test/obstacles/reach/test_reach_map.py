@@ -168,7 +168,7 @@ def test_the_values_are_nearly_those_of_the_planner(name):
     for cell in some(world.cells == 0, 300):
         position = centre(world.grid, *cell)
         try:
-            planned = planner.plan(start, position, costs=costs, timeout=0.3)
+            planned = planner.plan(start, position, costs=costs, timeout=math.inf)
         except rs.PlanningError:
             continue
         ours = field.distance[cell]
