@@ -26,6 +26,7 @@ from rs_planner.errors import (
     PlanningWarning,
     StartBlockedError,
 )
+from rs_planner.following.follower import Follower
 from rs_planner.grid import Grid
 from rs_planner.occupancy.occupancy_map import OccupancyMap
 from rs_planner.path import Path
@@ -64,6 +65,7 @@ else:
 __all__ = [
     "Costs",
     "DistanceMap",
+    "Follower",
     "GoalBlockedError",
     "Grid",
     "InvalidInputError",

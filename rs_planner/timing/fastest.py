@@ -64,16 +64,20 @@ class _Span(NamedTuple):
 
 
 def fastest(
-    segments: Sequence[tuple[float, Segment]], limits: Limits, start_speed: float
+    segments: Sequence[tuple[float, Segment]], limits: Limits, start_speed: float | None
 ) -> tuple[list[Phase], list[Joint]]:
-    """The drive along segments, each with the distance at which it begins."""
+    """The drive along segments, each with the distance at which it begins.
+
+    Without a `start_speed` it begins as fast as the limits allow.
+    """
     slope = 2.0 * (limits.acceleration or math.inf)
     lateral = limits.lateral_acceleration or math.inf
     spans = [span for placed in segments for span in _spans(*placed, limits, slope, lateral)]
     squares, waits = _at_joints(spans, lateral, limits.curvature_rate or math.inf)
     for i in reversed(range(len(spans))):
         squares[i] = min(squares[i], squares[i + 1] + slope * spans[i].length)
-    squares[0] = _start_square(start_speed, squares[0], spans)
+    if start_speed is not None:
+        squares[0] = _start_square(start_speed, squares[0], spans)
     phases: list[Phase] = []
     joints = []
     for i, span in enumerate(spans):
