@@ -33,7 +33,7 @@ def short_drive(monkeypatch, tmp_path):
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_every_errand_is_done_whatever_the_pose_error(seed):
     guide = LibraryGuide(planner_for(scene.MODEL, WORLD))
-    vehicle = Vehicle(scene.MODEL, scene.START, seed)
+    vehicle = Vehicle(scene.MODEL, scene.START, seed, pace=scene.PACE)
     trips, is_success = run_errands(guide, WORLD, vehicle, scene.ERRANDS)
     assert is_success and len(trips) == len(scene.ERRANDS)
     assert trips[0].dropped_at > 0

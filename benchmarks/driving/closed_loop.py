@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 import rs_planner as rs
+from benchmarks.driving.controllers import ByFollower, ByPurePursuit, ControllerKind
 from benchmarks.driving.trips import (
     DROP_AHEAD,
     OPTIONS,
@@ -21,7 +22,18 @@ from benchmarks.driving.trips import (
     sharpness_for,
     with_box,
 )
-from benchmarks.driving.vehicle import FORKLIFT, SMALL_CAR, Model, Pose, Vehicle
+from benchmarks.driving.vehicle import (
+    FAST,
+    FORKLIFT,
+    INSTANT,
+    SLOW,
+    SMALL_CAR,
+    TICK,
+    Model,
+    Pace,
+    Pose,
+    Vehicle,
+)
 from benchmarks.timing import report
 from support.clearance import Obstacles
 
@@ -34,6 +46,14 @@ DRAWN = 10_000
 class Outcome(NamedTuple):
     trip: Trip
     least_gap: float
+
+
+class Driving(NamedTuple):
+    kind: ControllerKind = ByPurePursuit
+    pace: Pace = INSTANT
+
+
+USUAL = Driving()
 
 
 def queries(planner: rs.Planner, grid: rs.Grid) -> Iterator[tuple[int, Pose, Pose]]:
@@ -49,7 +69,9 @@ def queries(planner: rs.Planner, grid: rs.Grid) -> Iterator[tuple[int, Pose, Pos
             yield first + index, start, goal
 
 
-def outcomes(file: Path, model: Model, drops: bool, hasty: bool, smooth: bool) -> Iterator[Outcome]:
+def outcomes(
+    file: Path, model: Model, drops: bool, hasty: bool, smooth: bool, driving: Driving
+) -> Iterator[Outcome]:
     """Drive every query that has a path, also once its box has fallen."""
     world = rs.OccupancyMap.load(file)
     planner, reference = planner_for(model, world), Obstacles(world)
@@ -65,7 +87,8 @@ def outcomes(file: Path, model: Model, drops: bool, hasty: bool, smooth: bool) -
                 planner.with_world(with_box(world, *drop)).plan(start, goal, timeout=60, **OPTIONS)
         except rs.NoRouteError:
             continue
-        trip = drive(planner, world, Vehicle(model, start, seed, hasty), goal, drop, sharpness)
+        vehicle = Vehicle(model, start, seed, hasty, driving.pace)
+        trip = drive(planner, world, vehicle, goal, drop, sharpness, driving.kind)
         gaps = reference.clearances(model.footprint, trip.poses[: trip.dropped_at]).tolist()
         if trip.dropped_at is not None:
             after = trip.poses[trip.dropped_at :]
@@ -80,13 +103,16 @@ def some(
     drops: bool = False,
     hasty: bool = False,
     smooth: bool = False,
+    driving: Driving = USUAL,
 ) -> list[Outcome]:
     """As many trips for each map and vehicle, in turns."""
-    sources = [outcomes(file, model, drops, hasty, smooth) for file in maps for model in models]
+    sources = [
+        outcomes(file, model, drops, hasty, smooth, driving) for file in maps for model in models
+    ]
     return [next(source) for source in itertools.islice(itertools.cycle(sources), count)]
 
 
-def manoeuvres(count: int, smooth: bool) -> list[Outcome]:
+def manoeuvres(count: int, smooth: bool, driving: Driving = USUAL) -> list[Outcome]:
     """U-turns, and goals within two radii, on open floor."""
     world = rs.OccupancyMap.from_polygons([], (-12, -12, 12, 12), 0.05)
     planners = [(model, planner_for(model, world)) for model in (FORKLIFT, SMALL_CAR)]
@@ -96,10 +122,10 @@ def manoeuvres(count: int, smooth: bool) -> list[Outcome]:
         x, y, yaw = random.uniform(-1, 1, 3) * (2 * radius, 2 * radius, math.pi)
         goal = (x, y, yaw) if seed % 4 < 2 else (0.1 * x, math.copysign(2 * radius, y), math.pi)
         vehicle, sharpness = (
-            Vehicle(model, (0.0, 0.0, 0.0), seed),
+            Vehicle(model, (0.0, 0.0, 0.0), seed, pace=driving.pace),
             sharpness_for(model) if smooth else None,
         )
-        trip = drive(planner, world, vehicle, goal, None, sharpness)
+        trip = drive(planner, world, vehicle, goal, None, sharpness, driving.kind)
         found.append(Outcome(trip, reference.clearances(model.footprint, trip.poses).min()))
     return found
 
@@ -131,6 +157,38 @@ def summarise(work: str, found: list[Outcome], has_target: bool, counts_gears: b
         line("more gear changes than planned", f"{extra}", "1 in 20", 20 * extra <= count)
 
 
+def compare(work: str, pursued: list[Outcome], followed: list[Outcome]) -> None:
+    """The same trips by both controllers. The targets are the follower's."""
+    seconds = []
+    for name, found in ("pure pursuit", pursued), ("Follower", followed):
+        trips, has_target = [outcome.trip for outcome in found], found is followed
+        arrived, touched = sum(t.has_arrived for t in trips), sum(gap <= 0.0 for _, gap in found)
+        extra = sum(trip.gear_changes > trip.first_cusps for trip in trips)
+        misses = np.array([trip.own_miss for trip in trips])
+        median, worst = np.median(misses, axis=0), misses.max(axis=0)
+        over = int((misses > 0.05).any(axis=1).sum())
+        seconds.append(TICK * sum(len(trip.poses) for trip in trips))
+        for what, figure, target, met in (
+            ("arrived", f"{arrived} of {len(trips)}", "all", arrived == len(trips)),
+            ("touched", f"{touched}", "none", not touched),
+            ("more gear changes than planned", f"{extra}", "none", not extra),
+            ("median miss", "{:.3f} m, {:.3f} rad".format(*median), "0.02", max(median) <= 0.02),
+            ("worst miss", "{:.3f} m, {:.3f} rad; {} over".format(*worst, over), "0.05", not over),
+            ("time", f"{seconds[-1]:.0f} s", "pursuit's", seconds[-1] <= seconds[0]),
+        ):
+            verdict = bool(met) if has_target else None
+            report(f"{work}, {name}: {what}", figure, target * has_target, verdict)
+
+
+def both_controllers(maps: list[Path], models: list[Model], count: int) -> None:
+    """With a limited acceleration. A miss is by the vehicle's own estimate."""
+    for pace in SLOW, FAST:
+        both, at = (Driving(ByPurePursuit, pace), Driving(ByFollower, pace)), f"{pace.speed} m/s"
+        compare(f"Trips, {at}", *(some(maps, models, count, driving=each) for each in both))
+        compare(f"Manoeuvres, {at}", *(manoeuvres(count, False, each) for each in both))
+        compare(f"Smooth ones, {at}", *(manoeuvres(count // 2, True, each) for each in both))
+
+
 def run(data: Path, count: int) -> None:
     maps, models = [data / "maps" / f"{name}.yaml" for name in MAPS], [FORKLIFT, SMALL_CAR]
     found = some(maps, models, count)
@@ -147,3 +205,4 @@ def run(data: Path, count: int) -> None:
     summarise(
         "tb3_sandbox", some([data / "maps" / "tb3_sandbox.yaml"], [SMALL_CAR], count // 5), False
     )
+    both_controllers(maps, models, max(3 * count // 10, 2))

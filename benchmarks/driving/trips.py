@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import rs_planner as rs
-from benchmarks.driving.vehicle import LOCK_TO_LOCK, SPEED, TICK, Model, Pose, PurePursuit, Vehicle
+from benchmarks.driving.controllers import ByPurePursuit, ControllerKind
+from benchmarks.driving.vehicle import SPEED, TICK, Model, Pose, Vehicle
 
 REPLAN_TICKS = round(1.0 / TICK)
 ARRIVED_METRES, ARRIVED_RADIANS = 0.25, 0.25
@@ -31,7 +32,7 @@ DROP_SIDE, DROP_AHEAD = 0.4, 3.0  # Metres square, and planned radii from the ve
 
 
 class Trip(NamedTuple):
-    """How a trip went. `error` is that of a plan that failed, which ends it."""
+    """How a trip went. `error` is that of a plan or a controller that failed, which ends it."""
 
     poses: NDArray[np.float64]
     goal: Pose
@@ -43,12 +44,21 @@ class Trip(NamedTuple):
     dropped_at: int | None
     error: str
     paths: list[rs.Path]  # One for each REPLAN_TICKS of the poses
+    last_estimate: Pose
 
     @property
     def miss(self) -> tuple[float, float]:
-        x, y, yaw = self.poses[-1]
-        turn = abs(math.remainder(yaw - self.goal[2], math.tau))
-        return math.dist((x, y), self.goal[:2]), turn
+        return _apart(tuple(self.poses[-1]), self.goal)
+
+    @property
+    def own_miss(self) -> tuple[float, float]:
+        """From where the vehicle believes that it is to the end of its last path."""
+        return _apart(self.last_estimate, self.planned_end)
+
+    @property
+    def planned_end(self) -> Pose:
+        """An empty path begins and ends wherever the vehicle is, so it does not count."""
+        return next((path.end for path in reversed(self.paths) if path.length), self.goal)
 
     @property
     def driven(self) -> float:
@@ -58,6 +68,10 @@ class Trip(NamedTuple):
     def has_arrived(self) -> bool:
         metres, radians = self.miss
         return not self.error and metres <= ARRIVED_METRES and radians <= ARRIVED_RADIANS
+
+
+def _apart(pose: Pose, other: Pose) -> tuple[float, float]:
+    return math.dist(pose[:2], other[:2]), abs(math.remainder(pose[2] - other[2], math.tau))
 
 
 class Guide(Protocol):
@@ -91,8 +105,7 @@ def planner_for(model: Model, world: rs.OccupancyMap) -> rs.Planner:
 
 def sharpness_for(model: Model) -> float:
     """By the rule of docs/smooth.md, with the same reserve as the radius."""
-    rate = 2.0 * math.atan(model.wheelbase / model.turning_radius) / LOCK_TO_LOCK
-    return rate / (model.wheelbase * SPEED) / STEERING_RESERVE
+    return model.curvature_rate / SPEED / STEERING_RESERVE
 
 
 def cusps(path: rs.Path) -> int:
@@ -115,8 +128,9 @@ def drive(
     goal: Pose,
     drop: tuple[float, float] | None = None,
     sharpness: float | None = None,
+    kind: ControllerKind = ByPurePursuit,
 ) -> Trip:
-    return drive_guided(LibraryGuide(planner, sharpness), world, vehicle, goal, drop)
+    return drive_guided(LibraryGuide(planner, sharpness), world, vehicle, goal, drop, kind)
 
 
 def drive_guided(
@@ -125,12 +139,13 @@ def drive_guided(
     vehicle: Vehicle,
     goal: Pose,
     drop: tuple[float, float] | None = None,
+    kind: ControllerKind = ByPurePursuit,
 ) -> Trip:
     """Drive to a goal, on the guide's map. A box appears at `drop` once the vehicle is near."""
     path = guide.plan(vehicle.estimate, goal)
     first, poses, speeds, seconds = path, [vehicle.pose], [], []
     dropped_at, error, model = None, "it never got to the end of its path", vehicle.model
-    paths = []
+    paths, controller = [], kind(vehicle, path)
     warning = DROP_AHEAD * STEERING_RESERVE * model.turning_radius
     for tick in range(round((3.0 * path.length + 60.0) / (SPEED * TICK))):
         if tick % REPLAN_TICKS == 0:
@@ -145,15 +160,19 @@ def drive_guided(
                 error = str(failure)
                 break
             paths.append(path)
-            follower = PurePursuit(path.sample(0.05).poses, model.lookahead)
-        command = follower.command(vehicle.estimate)
+            controller.switch(path)
+        try:
+            command = controller.command()
+        except rs.PlanningError as failure:
+            error = str(failure)
+            break
         if command is None:
             error = ""
             break
         vehicle.drive(*command)
         poses.append(vehicle.pose)
         speeds.append(command[0])
-    changes = int(np.count_nonzero(np.diff(speeds)))
+    changes = int(np.count_nonzero(np.diff([speed > 0.0 for speed in speeds if speed])))
     return Trip(
         np.array(poses),
         goal,
@@ -165,4 +184,5 @@ def drive_guided(
         dropped_at,
         error,
         paths,
+        vehicle.estimate,
     )

@@ -26,6 +26,20 @@ class Model(NamedTuple):
     turning_radius: float
     lookahead: float
 
+    @property
+    def curvature_rate(self) -> float:
+        """The steering rate over the wheelbase, which it manages at every angle."""
+        return 2.0 * math.atan(self.wheelbase / self.turning_radius) / LOCK_TO_LOCK / self.wheelbase
+
+
+class Pace(NamedTuple):
+    """The top speed in m/s, and the acceleration in m/s²."""
+
+    speed: float
+    acceleration: float
+
+
+INSTANT, SLOW, FAST = Pace(SPEED, math.inf), Pace(SPEED, 1.0), Pace(1.5, 1.0)
 
 FORKLIFT = Model([(-0.4, -0.5), (1.6, -0.5), (1.6, 0.5), (-0.4, 0.5)], 1.2, 1.5, 0.6)
 SMALL_CAR = Model([(-0.12, -0.155), (0.46, -0.155), (0.46, 0.155), (-0.12, 0.155)], 0.33, 0.75, 0.5)
@@ -37,7 +51,10 @@ class Vehicle:
     One that is `hasty` does not, and goes from full speed ahead to full speed back at once.
     """
 
-    def __init__(self, model: Model, pose: Pose, seed: int, hasty: bool = False) -> None:
+    def __init__(
+        self, model: Model, pose: Pose, seed: int, hasty: bool = False, pace: Pace = INSTANT
+    ) -> None:
+        self.pace, self.speed = pace, 0.0
         self.model, self.pose, self.steering = model, pose, 0.0
         self._lock = math.atan(model.wheelbase / model.turning_radius)
         self._hasty, self._gear = hasty, 0.0
@@ -58,7 +75,9 @@ class Vehicle:
         if self._hasty or abs(wanted - self.steering) < most:
             self._gear = speed
         x, y, yaw = self.pose
-        length = speed * seconds if speed * self._gear > 0.0 else 0.0
+        speed, gain = speed if speed * self._gear > 0.0 else 0.0, self.pace.acceleration * seconds
+        self.speed = min(max(speed, self.speed - gain), self.speed + gain)
+        length = self.speed * seconds
         turn = length * math.tan(self.steering) / self.model.wheelbase
         middle = yaw + 0.5 * turn
         self.pose = x + length * math.cos(middle), y + length * math.sin(middle), yaw + turn
@@ -89,9 +108,13 @@ def strokes_of(poses: NDArray[np.float64]) -> list[Stroke]:
 
 
 class PurePursuit:
-    """Follows one path, stroke by stroke. Past a stroke's end it aims along the last heading."""
+    """Follows one path, stroke by stroke. Past a stroke's end it aims along the last heading.
 
-    def __init__(self, poses: NDArray[np.float64], lookahead: float) -> None:
+    It drives at full speed, and brakes for a stroke's end as late as the vehicle can.
+    """
+
+    def __init__(self, poses: NDArray[np.float64], lookahead: float, pace: Pace = INSTANT) -> None:
+        self._pace = pace
         self._strokes, self._lookahead, self._nearest = strokes_of(poses), lookahead, 0
 
     def command(self, pose: Pose) -> tuple[float, float] | None:
@@ -115,5 +138,7 @@ class PurePursuit:
                 reach = math.sqrt(max(self._lookahead**2 - left.imag**2, 0.0))
                 aim = points[-1] + onward * max(reach - left.real, 0.0)
             seen = (aim - here) * np.exp(-1j * pose[2])
-            return gear * SPEED, float(2.0 * seen.imag / abs(seen) ** 2)
+            way = np.abs(np.diff(np.r_[here, points[self._nearest + 1 : -1], points[-1]])).sum()
+            speed = min(self._pace.speed, math.sqrt(2.0 * self._pace.acceleration * way))
+            return gear * speed, float(2.0 * seen.imag / abs(seen) ** 2)
         return None

@@ -44,7 +44,8 @@ def main() -> None:
     if options.seed < 0:
         parser.error(f"--seed must not be negative, got {options.seed}")
 
-    world, vehicle = scene.warehouse(), Vehicle(scene.MODEL, scene.START, options.seed)
+    world = scene.warehouse()
+    vehicle = Vehicle(scene.MODEL, scene.START, options.seed, pace=scene.PACE)
     errands = scene.ERRANDS[:1] if options.short else scene.ERRANDS
     with guide_on(world) as guide:
         trips, is_success = run_errands(guide, world, vehicle, errands)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 import rs_planner as rs
+from benchmarks.driving.controllers import ByFollower
 from benchmarks.driving.trips import Guide, Trip, drive_guided
 from benchmarks.driving.vehicle import TICK, Vehicle
 from scripts.drive.scene import Errand
@@ -26,7 +27,7 @@ def run_errands(
     for errand in errands:
         print(f"\n{errand.name}", flush=True)
         try:
-            trip = drive_guided(guide, world, vehicle, errand.goal, errand.drop)
+            trip = drive_guided(guide, world, vehicle, errand.goal, errand.drop, ByFollower)
         except rs.PlanningError as error:
             print(f"  FAILED to set out: {error}", flush=True)
             return Outcome(trips, False)

@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 import rs_planner as rs
-from benchmarks.driving.vehicle import FORKLIFT, Pose
+from benchmarks.driving.vehicle import FORKLIFT, SLOW, Pose
 
-MODEL = FORKLIFT
+MODEL, PACE = FORKLIFT, SLOW
 WIDTH, HEIGHT, WALL, RESOLUTION = 22.0, 12.0, 0.2, 0.05  # Metres
 SLOT_WIDTH, SLOT_DEPTH, SLOT_X = 2.0, 2.8, 17.0  # Half a metre on each side of the forklift
 START = (2.0, 6.5, 0.0)
