@@ -105,5 +105,6 @@ def _paths(
         for (segments, pose), waypoint in zip(parts, waypoints[first:end], strict=True):
             reached = end_in_metres(space, waypoint.given, waypoint.ends, pose)
             paths.append(make_path(begin, reached, [*segments, Segment(0.0, waypoint.approach)]))
-            begin, before = reached, stroke_along(space, before, segments)
+            begin = reached
+            before = stroke_along(space, before, segments) if end < len(waypoints) else before
     return paths

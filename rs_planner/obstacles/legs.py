@@ -14,7 +14,6 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from rs_planner.backends.native import native
 from rs_planner.errors import NoRouteError
 from rs_planner.kernel.goal_region import LOOP
 from rs_planner.kernel.objective import Weights, price_range
@@ -22,7 +21,7 @@ from rs_planner.obstacles.courses.driving import has_one_gear, travel_cost
 from rs_planner.obstacles.search.attempts import Failure, search_leg
 from rs_planner.obstacles.search.hybrid_a_star import GOOD_ENOUGH
 from rs_planner.obstacles.search.state import MEETING_LEVEL, Attempt
-from rs_planner.obstacles.shortening.ending import NO_SCORE, Score, is_better, score_of
+from rs_planner.obstacles.shortening.ending import NO_SCORE, Score, is_better, scored
 from rs_planner.obstacles.shortening.rounds import Shortener
 from rs_planner.obstacles.space.ends import Ends
 from rs_planner.obstacles.space.leg import Leg
@@ -42,12 +41,12 @@ _REFINING = Attempt(
 """A search for a cheaper path near the estimate, with long steps and those of half their length."""
 _EXPLORING = _REFINING._replace(greed=2.2, fine_greed=2.2, patience=400.0, levels=MEETING_LEVEL)
 """A search for a far cheaper path of another kind."""
-_IN_ONE_GEAR = _EXPLORING._replace(greed=1.5, fine_greed=1.5, patience=2500.0)
-"""A search without cusps. Its expansions are quicker, and it more often runs out of poses."""
-_EXACT, _EXACT_SHARE = _IN_ONE_GEAR, 1.3
-"""A search without the goal's tolerance, which is not to be spent in vain, and its bound."""
-_FAR_CHEAPER, _FAR_ABOVE = 0.95, 1.4
-"""Times the best cost, under which that looks; and times the estimate, from which it does."""
+_PATIENT = _EXPLORING._replace(greed=1.5, fine_greed=1.5, patience=2500.0)
+"""A search under a stricter rule, such as one gear only, which more often runs out of poses."""
+_FAR_ABOVE, _FAR_CHEAPER = 1.4, 0.95
+"""Exploring begins at this multiple of the estimate, and looks for this share of the best cost."""
+_UNSHORTENED_EXACT = 1.3
+"""The bound of a search for the goal itself, whose tolerance is not to be spent in vain."""
 _MODEST, _BRIEFEST = 1.4, 120.0
 """The greed of the very first search, which gives the shortest paths where it meets no trouble,
 and the expansions without progress that end it."""
@@ -80,17 +79,11 @@ def find_leg(
     if first:
         choice.offer(first)
     if choice.score.outcome.miss:
-        choice.offer(
-            search_leg(
-                choice.problem,
-                start,
-                exactly(waypoint),
-                _EXACT._replace(bound=_EXACT_SHARE * choice.bound),
-            )
-        )
-    for restricted, attempt, to_beat in _improvements(choice, line):
-        if choice.is_within(GOOD_ENOUGH):
-            break
+        exact = _PATIENT._replace(bound=_UNSHORTENED_EXACT * choice.bound)
+        choice.offer(search_leg(choice.problem, start, exactly(waypoint), exact))
+    improvements = _improvements(choice, line)
+    while not choice.is_within(GOOD_ENOUGH) and (one := next(improvements, None)):
+        restricted, attempt, to_beat = one
         choice.offer(search_leg(restricted, start, waypoint, attempt._replace(bound=to_beat)))
     if choice.leg is None:
         raise NoRouteError(f"no cheaper route to {waypoint.name} {waypoint.given} was found")
@@ -117,12 +110,12 @@ def _any_leg(
     problem = problem.liking_plain(line + math.pi * problem.space.scale)
     if problem.driving.min_stroke:
         problem = problem.changed(short_stroke=math.inf)
-    failure, estimate, expansions = "", math.inf, 0
+    failure, estimate = "", math.inf
     for restricted, attempt in _first_tries(problem, attempts):
         found = search_leg(restricted, start, waypoint, attempt)
-        estimate, expansions = min(estimate, found.estimate), expansions + found.expansions
+        estimate = min(estimate, found.estimate)
         if isinstance(found, Leg):
-            return found._replace(estimate=estimate, expansions=expansions)
+            return found._replace(estimate=estimate)
         failure = found.why if restricted.driving.weights == problem.driving.weights else failure
     raise NoRouteError(
         f"no route to {waypoint.name} {waypoint.given} was found: the search {failure}"
@@ -133,10 +126,10 @@ def _first_tries(
     problem: Problem, attempts: tuple[Attempt, ...]
 ) -> Iterator[tuple[Problem, Attempt]]:
     """Yield searches for any path. One without a cusp keeps `min_stroke`, if no other does."""
-    gears = _in_each_gear(problem)
-    cheap = [one for one in gears if price_range(one.driving.weights)[0] == 1.0]
     brief = attempts[0]._replace(longest_stall=_BRIEF, restarts=0)
     yield problem, brief._replace(greed=_MODEST, fine_greed=_MODEST, longest_stall=_BRIEFEST)
+    gears = _in_each_gear(problem)
+    cheap = [one for one in gears if price_range(one.driving.weights)[0] == 1.0]
     for restricted in problem, *cheap:
         yield restricted, brief
     yield problem, brief._replace(avoids_narrows=True)
@@ -160,14 +153,12 @@ def _improvements(choice: _Choice, line: float) -> Iterator[tuple[Problem, Attem
     problem = choice.problem
     for restricted in _in_each_gear(problem):
         if line * price_range(restricted.driving.weights)[0] * GOOD_ENOUGH < choice.bound:
-            yield restricted, _IN_ONE_GEAR, _UNSHORTENED * choice.bound
+            yield restricted, _PATIENT, _UNSHORTENED * choice.bound
     if choice.leg is None:
         yield problem, _EXPLORING, _UNSHORTENED * choice.bound
     elif not choice.is_within(_FAR_ABOVE):
         stricter, has_many_cusps = _exaggerated(problem), choice.score.outcome.cusps >= _MANY_CUSPS
-        bound = (
-            _FAR_CHEAPER * native(score_of)(choice.leg.knots, stricter.driving, choice.ends).total
-        )
+        bound = _FAR_CHEAPER * scored(choice.leg.knots, stricter.driving, choice.ends).total
         yield stricter, _EXPLORING._replace(avoids_narrows=has_many_cusps), bound
     yield problem, _REFINING, _UNSHORTENED * choice.bound
 
@@ -201,18 +192,15 @@ class _Choice:
             goal = ends.goal._replace(position_tolerance=0.0, **held)
             aim = ends.aim._replace(**held)
             ends = ends._replace(goal=goal, aim=aim)
-        rounds = _ROUGH_ROUNDS if leg.cost > _FAR_ABOVE * (self.leg or leg).estimate else 1
+        estimate = (self.leg or leg).estimate  # That of a stricter search would be too high.
+        rounds = _ROUGH_ROUNDS if leg.cost > _FAR_ABOVE * estimate else 1
         knots, (total, outcome) = Shortener(problem, ends, leg.margin).roughly(leg.knots, rounds)
         onward = leg.free_pose.onward
         score = Score(total + onward, outcome._replace(cost=outcome.cost + onward))
         if not outcome.miss and score.total < self._exact.total:
             self._exact = score
-        estimate, expansions = leg.estimate, leg.expansions
-        if self.leg:
-            estimate, expansions = self.leg.estimate, max(expansions, self.leg.expansions)
         if is_better(score, self.score, self._exact, problem.driving):
-            self.leg, self.score = leg._replace(knots=knots, cost=score.total), score
+            self.leg = leg._replace(knots=knots, cost=score.total, estimate=estimate)
             # A path that reaches the goal is better than one beside it, even if a little dearer.
             self.bound = score.total + (LOOP * problem.driving.radius if outcome.miss else 0.0)
-        assert self.leg is not None
-        self.leg = self.leg._replace(estimate=estimate, expansions=expansions)
+            self.score = score

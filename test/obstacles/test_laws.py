@@ -12,7 +12,7 @@ pytest.importorskip("shapely")
 
 import rs_planner as rs
 from benchmarks.laws import answers, corpus
-from rs_planner.obstacles import legs
+from rs_planner.obstacles.search import attempts
 from support import scenes
 from support.promises import check_path
 from support.scenes import CAR, CAR_RADIUS, FORKLIFT, ROBOT, SMALL_CAR, box, world_of
@@ -25,16 +25,16 @@ RACKS = world_of((60, 40), *((6, 4 + 4.2 * i, 54, 5.2 + 4.2 * i) for i in range(
 
 @pytest.fixture
 def expansions(monkeypatch):
-    """The counts of all searches so far, which stand for their time."""
-    counts, real = [], legs.search_leg
+    """A function that counts those of all searches so far, which stand for their time."""
+    tallies, real = [], attempts.make_search
 
-    def counted(*arguments):
-        found = real(*arguments)
-        counts.append(found.expansions)
-        return found
+    def noted(*arguments):
+        search = real(*arguments)
+        tallies.append(search.tally)
+        return search
 
-    monkeypatch.setattr(legs, "search_leg", counted)
-    return counts
+    monkeypatch.setattr(attempts, "make_search", noted)
+    return lambda: sum(int(tally[0]["expansions"]) for tally in tallies)
 
 
 @pytest.mark.filterwarnings("ignore::rs_planner.PlanningWarning")
@@ -132,7 +132,7 @@ def test_aisles_whose_corners_take_shunting_are_given_up_for_the_open_floor(aisl
     ends = (4, 12 * pitch, 0), (15 + 12 * pitch, 12 * pitch, 0)
     path = rs.Planner(world, FORKLIFT, 1.875).plan(*ends, costs=USUAL, timeout=60)
     assert path.cost(USUAL) < 36 * pitch
-    assert sum(expansions) < 15_000
+    assert 0 < expansions() < 15_000
 
 
 def test_a_forklift_that_turns_on_the_spot_backs_out_of_its_slot_once():
@@ -162,7 +162,7 @@ def test_open_floor_beyond_the_walls_of_a_track_is_no_place_to_turn_round_in(exp
     track = rs.OccupancyMap((off > 1.0) & (off < 1.2), 0.05, (-12, -12, 0))
     path = rs.Planner(track, SMALL_CAR, 0.9).plan((5, -6, 0), (1, -6, 0), costs=FORWARD, timeout=60)
     assert 145 < path.length < 154
-    assert sum(expansions) < 2_000
+    assert 0 < expansions() < 2_000
 
 
 @pytest.mark.parametrize("radius", [0.4, 0.9])
@@ -177,7 +177,7 @@ def test_a_point_that_faces_the_edge_and_cannot_reverse_is_refused_at_once(expan
     planner = rs.Planner(rs.OccupancyMap(np.zeros((256, 256), bool), 1.0), 0.01, 4)
     with pytest.raises(rs.NoRouteError, match="every manoeuvre"):
         planner.plan((255.5, 200, 0), (20, 20, 0), costs=FORWARD, timeout=60)
-    assert sum(expansions) < 10_000
+    assert 0 < expansions() < 10_000
 
 
 def test_a_stroke_that_had_to_be_short_is_named_in_a_warning():

@@ -8,7 +8,6 @@ import pytest
 
 from rs_planner.backends import binding
 from rs_planner.obstacles import vehicles
-from rs_planner.obstacles.space.deadline import Deadline
 from rs_planner.obstacles.vehicles import interface
 
 KINDS = [found.name for found in pkgutil.iter_modules(vehicles.__path__) if found.ispkg]
@@ -42,7 +41,3 @@ def test_steps_of_the_slowest_wheels_do_not_go_round_in_circles():
 
     driving = type("Driving", (), {"sharpness": 1e-11})
     assert smooth.search_steps(driving)[0] < 4
-
-
-def test_work_begins_with_a_small_slice_since_options_can_make_it_slow():
-    assert next(Deadline(1.0, None).slices(64)) <= 8

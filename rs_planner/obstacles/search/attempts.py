@@ -41,17 +41,16 @@ _END_SHARE = 0.5
 """Of the gap at the tighter end. The margin leaves the rest, to move in."""
 _OVER_MARGIN = 1.2
 """A goal's gap must exceed the margin by a factor beyond rounding."""
-_SEARCH_SLICE = 64
-"""Expansions that take well under a millisecond, with which the slices begin."""
+_SEARCH_SLICE = 16
+"""Expansions with which the slices begin: few, since slow wheels make each take long."""
 _IMPASSE_BLOCKS = 1.5
 """Blocks beyond the body's reach that are closed, so that no region's centre is left in the gap."""
 
 
 class Failure(NamedTuple):
-    """What a search did in vain, and its figures as in a `Leg`."""
+    """What a search did in vain, and its estimate as in a `Leg`."""
 
     why: str
-    expansions: int
     estimate: float
 
 
@@ -80,7 +79,7 @@ def search_leg(
         closed += impasse
         attempt = attempt._replace(avoids_narrows=not attempt.avoids_narrows)
     why = "tried every manoeuvre that it knows" if state == EXHAUSTED else "filled its memory"
-    return Failure(why, int(search.tally[0]["expansions"]), _estimate(search))
+    return Failure(why, _estimate(search))
 
 
 def _estimate(search: Search) -> float:
@@ -88,7 +87,7 @@ def _estimate(search: Search) -> float:
 
 
 def _leg(problem: Problem, search: Search, goals: list[FreePose], margin: float) -> Leg:
-    cost, _, _, _, expansions, _, tail, head = search.tally.item()
+    cost, *_, tail, head = search.tally.item()
     tracer = bound(trace, problem.vehicle)
     knots = written(tracer, search.nodes, tail, head, search.connection, problem.driving)
     x, y, yaw, *_, root, _ = knots.item(-1)
@@ -99,7 +98,7 @@ def _leg(problem: Problem, search: Search, goals: list[FreePose], margin: float)
         nearest = min(goals, key=lambda goal: abs(wrap(goal.pose.yaw - yaw)))
         end = free_pose_at(problem.space, beside) or nearest._replace(pose=beside, gap=margin)
         end = end._replace(onward=nearest.onward)
-    return Leg(knots, end, margin, expansions, cost, _estimate(search))
+    return Leg(knots, end, margin, cost, _estimate(search))
 
 
 def _impasse(space: Space, search: Search) -> list[int]:

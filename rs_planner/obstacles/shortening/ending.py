@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index
+from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index, native
 from rs_planner.kernel.goal_region import LOOP, Outcome, is_better_end
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, pose_of
@@ -47,8 +47,19 @@ def is_better(path: Score, best: Score, exact: Score, driving: Driving) -> bool:
     )
 
 
-def score_of(knots: NDArray[np.void], driving: Driving, ends: Ends) -> Score:
-    """Return the score of knots that have their penalties, and their strokes."""
+def scored(knots: NDArray[np.void], driving: Driving, ends: Ends) -> Score:
+    """Return the score of knots that have their penalties."""
+    total, *outcome = native(_flat_score)(knots, driving, ends)
+    return Score(total, Outcome(*outcome))
+
+
+def _flat_score(knots: NDArray[np.void], driving: Driving, ends: Ends) -> tuple[float, ...]:
+    """Compiled code hands over a plain tuple much faster than a named one."""
+    total, (cost, length, cusps, miss) = _score_of(knots, driving, ends)
+    return total, cost, length, cusps, miss
+
+
+def _score_of(knots: NDArray[np.void], driving: Driving, ends: Ends) -> Score:
     last = len(knots) - 1
     course, penalty = course_of(knots[last]), knots[last]["penalty"]
     return _score(knots, last - 1, course, pose_of(knots[last]), penalty, driving, ends)
@@ -56,7 +67,7 @@ def score_of(knots: NDArray[np.void], driving: Driving, ends: Ends) -> Score:
 
 def choose_ending(knots: NDArray[np.void], checker: Checker, driving: Driving, ends: Ends) -> int:
     """Replace the last of some priced knots by a better end, if any. Return how many are left."""
-    last, best = len(knots) - 1, score_of(knots, driving, ends)
+    last, best = len(knots) - 1, _score_of(knots, driving, ends)
     exact = best if best.outcome.miss == 0.0 else NO_SCORE
     origin, end, chosen = last - 1, pose_of(knots[last]), course_of(knots[last])
     for option in range(3):  # The exact ends come first, since the others must save on them.

@@ -11,7 +11,7 @@ from rs_planner.backends.native import native
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.penalties import has_wishes
 from rs_planner.obstacles.collision.poses import Pose, drive
-from rs_planner.obstacles.shortening.ending import Score, choose_ending, score_of
+from rs_planner.obstacles.shortening.ending import Score, choose_ending, scored
 from rs_planner.obstacles.shortening.lengths import adjust_lengths, merge_segments
 from rs_planner.obstacles.shortening.relax import relax
 from rs_planner.obstacles.shortening.shortcut import keep_chosen, shortcut
@@ -25,7 +25,7 @@ _FIRST_KNOTS, _WIDEST_STRIDE = 14, 10
 _FINENESSES = 1.0, 1.5, 2.0
 """Rounds take turns with these, so that each cuts the path in other places."""
 _ROUGH, _FINE = 0.02, 0.003
-"""Of the cost. A round that gains less is idle: while paths are compared, and then at last."""
+"""Of the cost. A round that gains less is idle. Only cusps and penalties call for the fine one."""
 _MOST_ROUNDS, _MOST_IDLE = 12, 4
 """In one go. Each cusp allows one more idle round, since shunts often give way only at last."""
 _WORTH_SWINGING = 0.5
@@ -50,15 +50,19 @@ class Shortener:
         knots = self._rounds(sliding, self._round(sliding, knots, 1.0, stride), most - 1, _ROUGH, 1)
         if miss_of(self._ends, Pose(*knots.item(-1)[:3])):
             knots = self._priced(self.with_best_ending(knots))
-        return knots, native(score_of)(knots, self._problem.driving, self._ends)
+        return knots, scored(knots, self._problem.driving, self._ends)
 
     def finished(self, knots: NDArray[np.void]) -> NDArray[np.void]:
         """Return the cheapest path that small changes lead to. Pinned knots keep their place."""
         driving = self._problem.driving
-        cusps = native(score_of)(knots, driving, self._ends).outcome.cusps
+        cusps = scored(knots, driving, self._ends).outcome.cusps
         idle = min(1 + int(cusps), _MOST_IDLE)
-        for problem in self._problem.changed(joint=0.0), self._problem:
-            knots = self._rounds(problem, knots, _MOST_ROUNDS, _FINE, idle)
+        is_simple = not (cusps or has_wishes(driving.wishes))
+        if not is_simple:
+            knots = self._rounds(self._problem.changed(joint=0.0), knots, _MOST_ROUNDS, _FINE, idle)
+        knots = self._rounds(
+            self._problem, knots, _MOST_ROUNDS, _ROUGH if is_simple else _FINE, idle
+        )
         if has_wishes(driving.wishes) and knots["penalty"].sum() > _WORTH_SWINGING * driving.radius:
             knots = self.swung_out(knots)
         knots = self.with_best_ending(knots)
@@ -75,10 +79,10 @@ class Shortener:
     def _rounds(
         self, problem: Problem, knots: NDArray[np.void], most: int, gain: float, idle: int
     ) -> NDArray[np.void]:
-        cost = native(score_of)(knots, problem.driving, self._ends).total if most else 0.0
+        cost = scored(knots, problem.driving, self._ends).total if most else 0.0
         for index in range(most):
-            knots = self._round(problem, knots, _FINENESSES[(index + 1) % len(_FINENESSES)], 1)
-            before, cost = cost, native(score_of)(knots, problem.driving, self._ends).total
+            knots = self._round(problem, knots, _FINENESSES[index % len(_FINENESSES)], 1)
+            before, cost = cost, scored(knots, problem.driving, self._ends).total
             idle -= not cost < (1.0 - gain) * before
             if not idle:
                 break
@@ -134,7 +138,7 @@ class Shortener:
             arguments = knots, np.empty_like(knots), self._checker, driving, self._ends
             for begin, end in deadline.ranges(len(knots), space.first_slice(_RELAX_SLICE)):
                 native(adjust_lengths)(*arguments, begin, end)
-            cost = native(score_of)(knots, driving, self._ends).total
+            cost = scored(knots, driving, self._ends).total
             if not cost < (1.0 - _FINE) * knots[-1]["cost"]:
                 break
         return knots

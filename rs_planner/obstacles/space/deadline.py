@@ -14,8 +14,7 @@ _LONGEST_SLICE = 0.003
 """Seconds. Each slice gives up the interpreter's lock, which a busy thread is slow to give back."""
 _SLICES_PER_TIMEOUT = 50
 _GROWTH = 8
-"""The most that a slice exceeds the one before. The first is as much smaller than is usual, since
-extreme options can make each piece of work a thousand times as slow."""
+"""The most times that a slice exceeds the one before."""
 
 
 class Deadline:
@@ -41,7 +40,6 @@ class Deadline:
     def slices(self, size: int) -> Iterator[int]:
         """Yield amounts of work that each take a moment. Results must not depend on them."""
         moment = min(_LONGEST_SLICE, self._timeout / _SLICES_PER_TIMEOUT)
-        size = max(size // _GROWTH, 1)
         while True:
             self.check()
             began = working_time()

@@ -11,7 +11,7 @@ from rs_planner.obstacles.space.waypoints import FreePose
 
 
 class Leg(NamedTuple):
-    """A free path to a free pose, the margin that it keeps, and the work that it took.
+    """A free path to a free pose, and the margin that it keeps.
 
     `cost` is the search's, and `estimate` is about the least that any path between its ends costs.
     """
@@ -19,6 +19,5 @@ class Leg(NamedTuple):
     knots: NDArray[np.void]
     free_pose: FreePose
     margin: float
-    expansions: int
     cost: float
     estimate: float
