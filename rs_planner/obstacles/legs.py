@@ -191,7 +191,7 @@ class _Choice:
             held = {"yaw": leg.free_pose.pose.yaw, "heading_tolerance": 0.0}
             goal = ends.goal._replace(position_tolerance=0.0, **held)
             aim = ends.aim._replace(**held)
-            ends = ends._replace(goal=goal, aim=aim)
+            ends = ends._replace(goal=goal, aim=aim, after=leg.free_pose.stroke_after(ends))
         estimate = (self.leg or leg).estimate  # That of a stricter search would be too high.
         rounds = _ROUGH_ROUNDS if leg.cost > _FAR_ABOVE * estimate else 1
         knots, (total, outcome) = Shortener(problem, ends, leg.margin).roughly(leg.knots, rounds)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections.abc import Sequence
@@ -10,6 +11,7 @@ import numpy as np
 
 from rs_planner.backends.native import native
 from rs_planner.errors import NoRouteError
+from rs_planner.obstacles.answers.passing import legs_past
 from rs_planner.obstacles.answers.query import Query
 from rs_planner.obstacles.collision.checker import gap
 from rs_planner.obstacles.detour import find_detour
@@ -139,11 +141,9 @@ def _around(
         if stays:
             paths += legs[first:end]
         else:
-            waypoints = [_waypoint(query, start, index) for index in range(first, end - 1)]
-            waypoints.append(_waypoint(query, start, end - 1, legs[end:]))
-            paths += find_detour(
-                query.problem, start, waypoints, bound if len(legs) == 1 else math.inf, efforts
-            )
+            to_beat = bound if len(legs) == 1 else math.inf
+            solve = functools.partial(_detour, query, start, legs[end:], to_beat, efforts)
+            paths += legs_past(query, legs, range(first, end), solve)
         if end < len(legs):
             segments = [segment for path in paths[first:] for segment in path.segments]
             following = query.departure(
@@ -153,6 +153,15 @@ def _around(
                 raise NoRouteError(f"{query.named_places[end - 1][0]} is too near an obstacle")
             start = following
     return paths
+
+
+def _detour(
+    query: Query, start: Departure, rest: list[Path], bound: float, efforts: int, aims: list[int]
+) -> list[Path]:
+    """Return a leg to each of these places, from the last of which the `rest` goes on."""
+    waypoints = [_waypoint(query, start, index) for index in aims[:-1]]
+    waypoints.append(_waypoint(query, start, aims[-1], rest))
+    return find_detour(query.problem, start, waypoints, bound, efforts)
 
 
 def _waypoint(query: Query, start: Departure, index: int, rest: Sequence[Path] = ()) -> Waypoint:

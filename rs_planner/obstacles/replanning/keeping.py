@@ -93,7 +93,11 @@ def remainder_of(
         if left - own > radius + _PASSING:  # It leads to a waypoint that is no longer asked for.
             return Remainder(start, gear, [], [])
     is_over = len(legs) == 1 and left <= space.noise * space.grid.resolution
-    has_arrived = contains(goals[0].goal, *space.to_cells(*start)) or _is_on(space, places[0])
+    # No vehicle meets a heading exactly.
+    goal = goals[0].goal._replace(
+        heading_tolerance=goals[0].goal.heading_tolerance or _NEAR_RADIANS
+    )
+    has_arrived = contains(goal, *space.to_cells(*start)) or _is_on(space, places[0])
     if is_over and not has_arrived:
         return None  # It takes a new trip to get there.
     return Remainder(start, gear, legs, places)

@@ -97,7 +97,7 @@ def _leg(problem: Problem, search: Search, goals: list[FreePose], margin: float)
         beside = Pose(x, y, yaw)
         nearest = min(goals, key=lambda goal: abs(wrap(goal.pose.yaw - yaw)))
         end = free_pose_at(problem.space, beside) or nearest._replace(pose=beside, gap=margin)
-        end = end._replace(onward=nearest.onward)
+        end = end._replace(onward=nearest.onward, leaving=nearest.leaving)
     return Leg(knots, end, margin, cost, _estimate(search))
 
 

@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index, native
+from rs_planner.kernel.smooth.task import FREE
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose
-from rs_planner.obstacles.courses.course import is_free
+from rs_planner.obstacles.courses.course import SLOTS, Course, is_free
 from rs_planner.obstacles.courses.driving import Driving
-from rs_planner.obstacles.courses.motions import OPEN_ENDED
+from rs_planner.obstacles.courses.motions import OPEN_ENDED, STANDING, Stroke, motion_of
 from rs_planner.obstacles.search.analytic import BESIDE
 from rs_planner.obstacles.space.problem import Problem
 from rs_planner.obstacles.space.waypoints import FreePose, Waypoint, poses_around
@@ -33,6 +34,7 @@ _MOST_BESIDE = 4
 """Of them, for one waypoint."""
 _SLICE = 16
 """Poses that take well under a millisecond, with which the slices begin."""
+_COST, _MOTION = 3, 4
 
 
 def with_onward_costs(
@@ -42,19 +44,25 @@ def with_onward_costs(
     arrivals = [_rows([start])]
     for waypoint in waypoints[:-2]:
         arrivals.append(_extended(problem, arrivals[-1], waypoint.poses, True))
-    found = [waypoints[-1]]
+    goal = waypoints[-1]
+    found = [
+        goal._replace(poses=[one._replace(leaving=goal.ends.after.motion) for one in goal.poses])
+    ]
     for waypoint, arrival in zip(waypoints[-2::-1], arrivals[::-1], strict=False):
         following, exact = _rows(found[-1].poses), len(waypoint.poses)
         poses = [*waypoint.poses, *_beside(problem, waypoint, start.island)]
-        onward = _extended(problem, following, poses, False)[:, 3]
+        onward, leaving = _extended(problem, following, poses, False)[:, _COST:].T
         kept = list(range(exact))
         if len(poses) > exact:
-            totals = onward + _extended(problem, arrival, poses, True)[:, 3]
+            totals = onward + _extended(problem, arrival, poses, True)[:, _COST]
             to_beat = totals[:exact].min() - BESIDE * problem.driving.radius
             best = exact + np.argsort(totals[exact:], kind="stable")[:_MOST_BESIDE]
             kept += best[totals[best] < to_beat].tolist()
         least = onward[kept].min()
-        priced = [poses[i]._replace(onward=float(onward[i] - least)) for i in kept]
+        priced = [
+            poses[i]._replace(onward=float(onward[i] - least), leaving=int(leaving[i]))
+            for i in kept
+        ]
         found.append(waypoint._replace(poses=priced))
     return found[::-1]
 
@@ -69,13 +77,16 @@ def _beside(problem: Problem, waypoint: Waypoint, island: int) -> list[FreePose]
 
 
 def _rows(poses: list[FreePose]) -> NDArray[np.float64]:
-    return np.array([(*free.pose, free.onward) for free in poses])
+    return np.array([(*free.pose, free.onward, free.leaving) for free in poses])
 
 
 def _extended(
     problem: Problem, known: NDArray[np.float64], poses: list[FreePose], follows: bool
 ) -> NDArray[np.float64]:
-    """Return rows of a pose and its least cost by way of known ones, before or after it."""
+    """Return rows of a pose, its least cost by way of known ones, and the motion to them.
+
+    If it `follows` the known ones, there is no such motion.
+    """
     rows, space = _rows(poses), problem.space
     for begin, end in problem.deadline.ranges(len(rows), space.first_slice(_SLICE)):
         native(_extend)(space.checker, problem.driving, known, rows[begin:end], follows)
@@ -89,18 +100,26 @@ def _extend(
     rows: NDArray[np.float64],
     follows: bool,
 ) -> None:
-    strokes, effort = (OPEN_ENDED, OPEN_ENDED), as_index(QUICK)
     for i in range(len(rows)):
         least, own = math.inf, Pose(rows[i, 0], rows[i, 1], rows[i, 2])
         for j in range(len(known)):
-            other, so_far = Pose(known[j, 0], known[j, 1], known[j, 2]), known[j, 3]
+            other, so_far = Pose(known[j, 0], known[j, 1], known[j, 2]), known[j, _COST]
+            there = Stroke(int(known[j, _MOTION]), math.inf, FREE)
             start, end = (other, own) if follows else (own, other)
-            cost, course = cheapest_course(driving, start, end, strokes, least - so_far, effort)
+            strokes = OPEN_ENDED, there
+            cost, course = cheapest_course(
+                driving, start, end, strokes, least - so_far, as_index(QUICK)
+            )
+            if so_far + cost < least and not is_free(checker, driving.radius, start, course):
+                cost += _BLOCKED * driving.radius
             if so_far + cost < least:
-                cost += (
-                    0.0
-                    if is_free(checker, driving.radius, start, course)
-                    else _BLOCKED * driving.radius
-                )
-                least = min(least, so_far + cost)
-        rows[i, 3] = least
+                least = so_far + cost
+                rows[i, _MOTION] = STANDING if follows else _first_motion(course, there.motion)
+        rows[i, _COST] = least
+
+
+def _first_motion(course: Course, following: int) -> int:
+    for i in range(SLOTS):
+        if course.lengths[i] != 0.0:
+            return motion_of(course.turns[i], course.lengths[i])
+    return following

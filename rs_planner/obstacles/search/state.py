@@ -136,7 +136,7 @@ def make_search(
     levels = min(
         max(math.ceil(math.log2(step / finest)), _FEWEST_LEVELS), MEETING_LEVEL, attempt.levels
     )
-    roots = [(*start, 0.0), *((goal.pose, ends.after, goal.onward) for goal in goals)]
+    roots = [(*start, 0.0), *((goal.pose, goal.stroke_after(ends), goal.onward) for goal in goals)]
     nodes = np.empty(attempt.nodes, NODE)
     nodes[: len(roots)] = [
         (

@@ -81,8 +81,13 @@ def with_wishes_between(problem: Problem, start: Pose, goals: list[Pose]) -> Pro
 
 def split_at_waypoints(path: Path) -> list[Path]:
     """Return the legs of a path through waypoints."""
+    return split_at(path, path.waypoint_distances)
+
+
+def split_at(path: Path, distances: Sequence[float]) -> list[Path]:
+    """Return the parts of a path that end after so many metres."""
     legs, start, segments, driven = [], path.start, list(path.segments[::-1]), 0.0
-    for distance in path.waypoint_distances:
+    for distance in distances:
         taken, slack = [], SUMMING * path.length
         while segments and distance - driven > slack:
             segment = segments.pop()

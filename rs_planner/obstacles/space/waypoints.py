@@ -14,7 +14,7 @@ from rs_planner.errors import GoalBlockedError, NoRouteError
 from rs_planner.kernel.goal_region import GoalRegion, nearest_heading
 from rs_planner.obstacles.collision.checker import Checker, gap, reach
 from rs_planner.obstacles.collision.poses import Pose, body_point, drive
-from rs_planner.obstacles.courses.motions import AT_REST, Stroke, motion_of
+from rs_planner.obstacles.courses.motions import AT_REST, STANDING, Stroke, motion_of
 from rs_planner.obstacles.regions.graph import Regions, region_at
 from rs_planner.obstacles.space.beside import INSIDE
 from rs_planner.obstacles.space.blocked import describe
@@ -47,13 +47,18 @@ _X, _Y, _YAW, _GAP, _ISLAND = range(5)
 class FreePose(NamedTuple):
     """A free pose, its gap, and the island of regions on which it lies.
 
-    At a waypoint, `onward` is how much more the rest of the way costs from it than from the best.
+    At a waypoint, `onward` is how much more the rest of the way costs from it than from the best,
+    and `leaving` the motion with which that begins.
     """
 
     pose: Pose
     gap: float
     island: int
     onward: float = 0.0
+    leaving: int = STANDING
+
+    def stroke_after(self, ends: Ends) -> Stroke:
+        return ends.after._replace(motion=self.leaving) if self.leaving else ends.after
 
 
 class Departure(NamedTuple):

@@ -59,9 +59,7 @@ def two_segments(radius: float, end: Pose, gear: float, shape: int) -> tuple[flo
 
 
 def estimate(driving: Driving, start: Pose, end: Pose, strokes: Strokes, effort: int) -> float:
-    # Paths without a cusp are worth their time only where the gears differ in price.
-    bound = 0.0 if driving.weights.forward == driving.weights.reverse else math.inf
-    return cheapest_course(driving, start, end, strokes, bound, effort)[0]
+    return cheapest_course(driving, start, end, strokes, math.inf, effort)[0]
 
 
 @compiled_apart
