@@ -36,9 +36,9 @@ _REFINING = Attempt(
     restarts=0,
     heeds_wishes=True,
     patience=1000.0,
-    levels=2,
+    levels=3,
 )
-"""A search for a cheaper path near the estimate, with long steps and those of half their length."""
+"""A search for a cheaper path near the estimate, with steps down to a quarter of the longest."""
 _EXPLORING = _REFINING._replace(greed=2.2, fine_greed=2.2, patience=400.0, levels=MEETING_LEVEL)
 """A search for a far cheaper path of another kind."""
 _PATIENT = _EXPLORING._replace(greed=1.5, fine_greed=1.5, patience=2500.0)
@@ -112,7 +112,9 @@ def _any_leg(
         problem = problem.changed(short_stroke=math.inf)
     failure, estimate = "", math.inf
     for restricted, attempt in _first_tries(problem, attempts):
-        found = search_leg(restricted, start, waypoint, attempt)
+        # Only a search for the goal itself runs out of poses soon where long strokes cannot do.
+        is_strict = problem.driving.min_stroke and attempt.nodes > attempts[0].nodes
+        found = search_leg(restricted, start, exactly(waypoint) if is_strict else waypoint, attempt)
         estimate = min(estimate, found.estimate)
         if isinstance(found, Leg):
             return found._replace(estimate=estimate)

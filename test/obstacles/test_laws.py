@@ -111,6 +111,51 @@ def test_to_keep_its_strokes_long_a_forklift_leaves_its_aisle_to_turn_round(shar
 
 
 @pytest.mark.parametrize("costs", [USUAL, FORWARD])
+@pytest.mark.parametrize("tolerance", [0.3, 1.0])
+@pytest.mark.parametrize("step", [0.5, 1.0])
+def test_a_row_of_waypoints_swerves_round_a_post(costs, tolerance, step):
+    planner = rs.Planner(world_of((40, 30), (20, 15.4, 20.2, 15.6), resolution=0.1), FORKLIFT, 2.0)
+    places = [(x, 15.0) for x in np.arange(6, 35.1, step)]
+    options = {"costs": costs, "waypoint_tolerance": tolerance, "timeout": 60}
+    path = planner.plan_through((5, 15, 0), places, **options)
+    assert planner.is_free(path) and path.cost(FORWARD) < 30.1
+    misses = np.hypot(*(path.pose_at(path.waypoint_distances)[:, :2] - places).T)
+    assert misses.max() <= tolerance
+
+
+def test_waypoints_round_a_bend_are_still_met_in_order_where_the_way_swerves():
+    planner = rs.Planner(world_of((30, 30), (21.5, 15, 21.7, 15.2), resolution=0.1), FORKLIFT, 2.0)
+    turns = np.linspace(0, 2.5 * math.pi, 100)[1:]
+    places = np.c_[15 + 6 * np.sin(turns), 15 - 6 * np.cos(turns)]
+    path = planner.plan_through((15, 9, 0), places[:-12], waypoint_tolerance=0.6, timeout=60)
+    misses = np.hypot(*(path.pose_at(path.waypoint_distances)[:, :2] - places[:-12]).T)
+    assert planner.is_free(path) and misses.max() <= 0.6
+    assert not cusps(path) and path.length < 6 * turns[-13]
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("approach", [0.0, 0.7])
+def test_a_dear_cusp_is_avoided_also_where_both_gears_cost_the_same(seed, approach):
+    random, costs = np.random.default_rng(seed), rs.Costs(cusp=10)
+    planner = rs.Planner(world_of((24, 16), (10, 6, 13, 9), (5, 3, 6, 12)), SMALL_CAR, 1.0)
+    poses = random.uniform((2, 2, -math.pi), (22, 14, math.pi), (60, 3))
+    for ends in itertools.pairwise(poses[planner.gap(poses) > 1.5][:12].tolist()):
+        own, forward = (
+            planner.plan(*ends, costs=one, approach=approach, timeout=60).cost(costs)
+            for one in (costs, FORWARD)
+        )
+        assert own <= 1.05 * forward
+
+
+def test_a_vehicle_that_rolls_just_past_its_goal_has_arrived():
+    planner = rs.Planner(world_of((30, 20), (13, 8, 17, 12)), FORKLIFT, 1.875)
+    goal, options = (25, 10, 0), {"costs": FORWARD, "approach": 1, "position_tolerance": 0.1}
+    path = planner.plan((5, 10, 0), goal, **options)
+    assert planner.plan((25.01, 10.02, 0.01), goal, previous=path, **options).length == 0
+    assert planner.plan((25.15, 10.02, 0.01), goal, previous=path, **options).length > 10
+
+
+@pytest.mark.parametrize("costs", [USUAL, FORWARD])
 def test_a_waypoint_in_a_corner_is_passed_on_the_inside(costs):
     world = world_of((6, 6), (0, 1.21, 4.79, 6), resolution=0.02)
     planner, places = (

@@ -22,7 +22,7 @@ from rs_planner.obstacles.space.problem import Problem
 
 _FIRST_KNOTS, _WIDEST_STRIDE = 14, 10
 """The first round takes only about so many of the search's many knots."""
-_FINENESSES = 1.0, 1.5, 2.0
+_FINENESSES = 1.5, 2.0, 1.0
 """Rounds take turns with these, so that each cuts the path in other places."""
 _ROUGH, _FINE = 0.02, 0.003
 """Of the cost. A round that gains less is idle. Only cusps and penalties call for the fine one."""
