@@ -57,12 +57,9 @@ class Shortener:
         driving = self._problem.driving
         cusps = scored(knots, driving, self._ends).outcome.cusps
         idle = min(1 + int(cusps), _MOST_IDLE)
-        is_simple = not (cusps or has_wishes(driving.wishes))
-        if not is_simple:
-            knots = self._rounds(self._problem.changed(joint=0.0), knots, _MOST_ROUNDS, _FINE, idle)
-        knots = self._rounds(
-            self._problem, knots, _MOST_ROUNDS, _ROUGH if is_simple else _FINE, idle
-        )
+        gain = _FINE if cusps or has_wishes(driving.wishes) else _ROUGH
+        for problem in self._problem.changed(joint=0.0), self._problem:
+            knots = self._rounds(problem, knots, _MOST_ROUNDS, gain, idle)
         if has_wishes(driving.wishes) and knots["penalty"].sum() > _WORTH_SWINGING * driving.radius:
             knots = self.swung_out(knots)
         knots = self.with_best_ending(knots)
