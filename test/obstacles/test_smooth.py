@@ -179,11 +179,12 @@ def test_it_also_wins_where_the_answer_begins_beside_the_vehicle(pillar, costs):
 
 def test_an_answer_beside_a_vehicle_that_overlaps_begins_abreast_of_it(pillar):
     rng, goal, beside = np.random.default_rng(0), (6.9, 4.6, -1.5), 0
-    path = pillar.plan((4.5, 5.5, 0.0), goal)
+    costs = rs.Costs(cusp=1.0)  # Just before a cusp, an answer begins beyond it.
+    path = pillar.plan((4.5, 5.5, 0.0), goal, costs=costs)
     distances = rng.uniform(0.0, path.length, 2000)
     poses = rng.normal(path.pose_at(distances), 0.02)
     for i in np.flatnonzero(~pillar.planner.is_free(poses))[:12]:
-        again = pillar.plan(poses[i], goal, previous=path, start_tolerance=0.1)
+        again = pillar.plan(poses[i], goal, costs=costs, previous=path, start_tolerance=0.1)
         assert math.dist(again.start[:2], poses[i, :2]) < 0.1
         assert curvature_at(again, 0.0) == pytest.approx(curvature_at(path, distances[i]), abs=0.06)
         beside += again.start != tuple(poses[i])

@@ -136,20 +136,25 @@ def _aim(wishes: Wishes) -> float:
 
 
 def _gap_about(checker: Checker, frame: Frame, enough: float) -> float:
-    """Estimate the gap, up to `enough`, from points of the outline."""
-    body = checker.body
+    """Estimate the gap, up to `enough`, from points of the outline.
+
+    Each step must wait for the last one's result, so an edge is walked from both ends at once.
+    """
+    body, distances = checker.body, checker.obstacles.distances
     least = enough + body.padding
     for i in range(len(body.edges)):
-        done = 0.0
-        while least > WITHIN and (done == 0.0 or done < body.edges[i, 4]):
-            x, y = to_map(
-                frame,
-                body.edges[i, 0] + done * body.edges[i, 2],
-                body.edges[i, 1] + done * body.edges[i, 3],
-            )
-            room = room_about(checker.obstacles.distances, x, y)
-            least = min(least, room)
-            done += max(room - least, _OUTLINE_STEP * room, 1.0)
+        x, y = to_map(frame, body.edges[i, 0], body.edges[i, 1])
+        turned = Frame(0.0, 0.0, frame.sin, frame.cos)
+        along_x, along_y = to_map(turned, body.edges[i, 2], body.edges[i, 3])
+        near, far = 0.0, body.edges[i, 4]
+        while least > WITHIN:
+            first = room_about(distances, x + near * along_x, y + near * along_y)
+            second = room_about(distances, x + far * along_x, y + far * along_y)
+            least = min(least, first, second)
+            near += max(first - least, _OUTLINE_STEP * first, 1.0)
+            far -= max(second - least, _OUTLINE_STEP * second, 1.0)
+            if far < near - max(_OUTLINE_STEP * min(first, second), 1.0):
+                break
     return least - body.padding
 
 

@@ -59,7 +59,10 @@ def two_segments(radius: float, end: Pose, gear: float, shape: int) -> tuple[flo
 
 
 def estimate(driving: Driving, start: Pose, end: Pose, strokes: Strokes, effort: int) -> float:
-    return cheapest_course(driving, start, end, strokes, math.inf, effort)[0]
+    # Paths without a cusp are worth their time only where the costs favour them.
+    forward, reverse, cusp = driving.weights
+    bound = 0.0 if forward == reverse and cusp == 0.0 else math.inf
+    return cheapest_course(driving, start, end, strokes, bound, effort)[0]
 
 
 @compiled_apart
