@@ -181,7 +181,7 @@ def test_an_answer_beside_a_vehicle_that_overlaps_begins_abreast_of_it(pillar):
     rng, goal, beside = np.random.default_rng(0), (6.9, 4.6, -1.5), 0
     costs = rs.Costs(cusp=1.0)  # Just before a cusp, an answer begins beyond it.
     path = pillar.plan((4.5, 5.5, 0.0), goal, costs=costs)
-    distances = rng.uniform(0.0, path.length, 2000)
+    distances = rng.uniform(0.0, path.length, 10_000)
     poses = rng.normal(path.pose_at(distances), 0.02)
     for i in np.flatnonzero(~pillar.planner.is_free(poses))[:12]:
         again = pillar.plan(poses[i], goal, costs=costs, previous=path, start_tolerance=0.1)
