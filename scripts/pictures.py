@@ -53,7 +53,8 @@ def smooth() -> Figure:
     planner = rs.Planner(world, car, 3.0, clearance=0.2)
     kinds = (("Plain", None), ("With a sharpness of 0.2", 0.2))
     for ax, (title, sharpness) in zip(figure.subplots(1, 2), kinds, strict=True):
-        route = planner.plan((2, 8, 0), (11, 1.3, math.pi / 2), sharpness=sharpness)
+        ends = (2, 8, 0), (11, 1.3, math.pi / 2)
+        route = planner.plan(*ends, costs=rs.Costs(cusp=2), sharpness=sharpness)
         plot.path(ax, route, footprint=car, world=world)
         ax.set_title(f"{title}: {route.length:.1f} m")
     return figure
