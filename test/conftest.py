@@ -23,6 +23,11 @@ os.environ.pop("ROS_DOMAIN_ID", None)
 os.environ["MPLBACKEND"] = "Agg"
 
 
+def pytest_configure(config):
+    # pytest-xdist would put files with few tests last, and the longest compile is in one of them.
+    config.option.loadscopereorder = False
+
+
 def fail_if_skipped_in_ci(report):
     """On the wheels all that tests need is installed, so a skip there hides a fault."""
     strict = os.environ.get("CI") and os.environ.get("RS_PLANNER_ROS_WHEELS")
