@@ -44,12 +44,10 @@ def with_onward_costs(
     arrivals = [_rows([start])]
     for waypoint in waypoints[:-2]:
         arrivals.append(_extended(problem, arrivals[-1], waypoint.poses, True))
-    goal = waypoints[-1]
-    found = [
-        goal._replace(poses=[one._replace(leaving=goal.ends.after.motion) for one in goal.poses])
-    ]
+    found = [waypoints[-1]]
     for waypoint, arrival in zip(waypoints[-2::-1], arrivals[::-1], strict=False):
         following, exact = _rows(found[-1].poses), len(waypoint.poses)
+        following[:, _MOTION] = [one.stroke_after(found[-1].ends).motion for one in found[-1].poses]
         poses = [*waypoint.poses, *_beside(problem, waypoint, start.island)]
         onward, leaving = _extended(problem, following, poses, False)[:, _COST:].T
         kept = list(range(exact))
@@ -77,7 +75,7 @@ def _beside(problem: Problem, waypoint: Waypoint, island: int) -> list[FreePose]
 
 
 def _rows(poses: list[FreePose]) -> NDArray[np.float64]:
-    return np.array([(*free.pose, free.onward, free.leaving) for free in poses])
+    return np.array([(*free.pose, free.onward, STANDING) for free in poses])
 
 
 def _extended(

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rs_planner.backends.native import WITHOUT_ALLOCATION, as_index, native
-from rs_planner.kernel.goal_region import LOOP, Outcome, is_better_end
+from rs_planner.kernel.goal_region import LOOP, NO_PATH, Outcome, is_better_end
 from rs_planner.obstacles.collision.checker import Checker
 from rs_planner.obstacles.collision.poses import Pose, pose_of
 from rs_planner.obstacles.courses.course import SLOTS, Course, course_length, end_of
@@ -34,7 +34,7 @@ class Score(NamedTuple):
     outcome: Outcome
 
 
-NO_SCORE = Score(math.inf, Outcome(math.inf, math.inf, math.inf, 0.0))
+NO_SCORE = Score(math.inf, NO_PATH)
 
 
 def is_better(path: Score, best: Score, exact: Score, driving: Driving) -> bool:

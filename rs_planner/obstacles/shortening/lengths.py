@@ -177,11 +177,14 @@ def _take_if_cheaper(
     driving: Driving,
     ends: Ends,
 ) -> bool:
-    saving, old, new = -_WORTHWHILE * driving.radius, ends.before, ends.before
-    for i in range(1, last + 1):
+    before = ends.before
+    for i in range(1, first + 1):
+        before = course_cost(driving, course_of(knots[i]), before)[1]
+    saving, old, new = -_WORTHWHILE * driving.radius, before, before
+    for i in range(first + 1, last + 1):
         cost, old = course_cost(driving, course_of(knots[i]), old)
-        other, new = course_cost(driving, course_of(trial[i] if i > first else knots[i]), new)
-        saving += cost + knots[i]["penalty"] - other if i > first else 0.0
+        other, new = course_cost(driving, course_of(trial[i]), new)
+        saving += cost + knots[i]["penalty"] - other
     after = stroke_after(knots, last, driving, ends)
     saving += closing_cost(driving, old, after) - closing_cost(driving, new, after)
     for i in range(first + 1, last + 1):

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 
 from rs_planner.errors import InvalidInputError
 from rs_planner.kernel.smooth.task import FREE, GENTLEST, LONGEST_UNWINDING
-from rs_planner.path import Path
 from rs_planner.preferences.options import check_within_lock
 from rs_planner.segments import Segment, end_curvatures, sharpest_curvature
 
@@ -35,12 +34,6 @@ def start_turn(radius: float, sharpness: float, start_curvature: float | None) -
 def unwinds(turn: float, steep: float) -> bool:
     """Whether the kernel can straighten wheels from this turn, at a sharpness in radii."""
     return 0.5 * turn * turn <= LONGEST_UNWINDING * steep
-
-
-def turns_at_ends(path: Path, radius: float) -> tuple[float, float]:
-    """The shares of the full curvature with which a path of some length begins and ends."""
-    segments = path.segments
-    return end_curvatures(segments[0])[0] * radius, end_curvatures(segments[-1])[1] * radius
 
 
 def is_smooth(
